@@ -1,0 +1,59 @@
+"""Availability, reliability and mean time to system failure of repairable systems.
+
+Read a model with `load`, or build a `System`, `Diagram` or `InspectionChain`, and pass it to `simulate`.
+"""
+
+from importlib import import_module
+from typing import TYPE_CHECKING
+
+from sim.version import __version__
+
+__all__ = [
+    "Component",
+    "Diagram",
+    "Estimate",
+    "InspectionChain",
+    "ModelError",
+    "Result",
+    "Shock",
+    "System",
+    "__version__",
+    "distributions",
+    "load",
+    "load_result",
+    "simulate",
+    "trace",
+]
+
+# Names are imported on first use, so that `repairsim --help` does not wait for NumPy, pydantic or Numba.
+_HOMES = {
+    "Component": "sim.model",
+    "Diagram": "sim.model",
+    "Estimate": "sim.result",
+    "InspectionChain": "sim.model",
+    "ModelError": "sim.model",
+    "Result": "sim.result",
+    "Shock": "sim.model",
+    "System": "sim.model",
+    "load": "sim.files",
+    "load_result": "sim.result",
+    "simulate": "sim.estimate",
+    "trace": "sim.estimate",
+}
+
+if TYPE_CHECKING:
+    from sim.estimate import simulate, trace
+    from sim.files import load
+    from sim.model import Component, Diagram, InspectionChain, ModelError, Shock, System, distributions
+    from sim.result import Estimate, Result, load_result
+else:  # hidden from type checkers, which would otherwise accept any misspelt name
+
+    def __getattr__(name: str) -> object:
+        if name == "distributions":
+            return import_module("sim.model.distributions")
+        if name in _HOMES:
+            return getattr(import_module(_HOMES[name]), name)
+        raise AttributeError(f"module 'sim' has no attribute {name!r}")
+
+    def __dir__() -> list[str]:
+        return list(__all__)

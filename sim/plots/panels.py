@@ -1,0 +1,99 @@
+"""The kinds of panel: lines with bands, and bars with whiskers.
+
+All text is drawn with `parse_math=False`, since a "$" in a user's name is not the start of a formula.
+"""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from itertools import cycle
+
+import numpy as np
+from matplotlib.axes import Axes
+from numpy.typing import NDArray
+
+# Okabe and Ito's palette, which readers with any common colour blindness can tell apart; the dashes survive print.
+COLOURS = ("#0072B2", "#D55E00", "#009E73", "#CC79A7", "#E69F00", "#56B4E9", "#000000")
+DASHES = ("-", "--", "-.", ":")
+MOST_MARKERS = 30
+LONGEST_NAME = 32
+
+
+@dataclass(frozen=True)
+class Series:
+    """Values and the ends of their intervals. NaN and infinity leave a gap."""
+
+    label: str
+    values: Sequence[float]
+    low: Sequence[float]
+    high: Sequence[float]
+
+    def columns(self) -> NDArray[np.float64]:
+        table = np.array([self.values, self.low, self.high], dtype=float)
+        return np.where(np.isfinite(table), table, np.nan)
+
+
+@dataclass(frozen=True, kw_only=True)
+class Lines:
+    title: str
+    x_label: str
+    y_label: str
+    x: Sequence[float]
+    series: Sequence[Series]
+
+    def draw(self, axes: Axes) -> None:
+        order = np.argsort(self.x)
+        x = np.asarray(self.x, dtype=float)[order]
+        marker = "o" if len(x) <= MOST_MARKERS else ""
+        lines = []
+        for series, colour, dash in zip(self.series, cycle(COLOURS), cycle(DASHES)):
+            values, low, high = series.columns()[:, order]
+            lines += axes.plot(x, values, color=colour, linestyle=dash, marker=marker, markersize=3)
+            if len(x) > 1:
+                axes.fill_between(x, low, high, color=colour, alpha=0.2, linewidth=0)
+            else:  # a band one point wide cannot be seen
+                axes.vlines(x, low, high, color=colour)
+        legend = axes.legend(lines, [series.label for series in self.series], frameon=False)
+        legend.set_visible(len(lines) > 1 or self.series[0].label.lower() != self.title.lower())
+        for text in legend.get_texts():
+            text.set_parse_math(False)
+        axes.set_ylabel(self.y_label, parse_math=False)
+        axes.ticklabel_format(useOffset=False)
+        axes.grid(alpha=0.3)
+        _frame(axes, self.title, self.x_label)
+
+
+@dataclass(frozen=True, kw_only=True)
+class Bars:
+    """Horizontal bars, the first at the top, each with a caption that gives its value."""
+
+    title: str
+    x_label: str
+    names: Sequence[str]
+    series: Series
+    captions: Sequence[str]
+
+    def draw(self, axes: Axes) -> None:
+        values, low, high = self.series.columns()
+        rows = np.arange(len(self.names))
+        axes.barh(rows, np.nan_to_num(values), height=0.6, color=COLOURS[0], alpha=0.75)
+        axes.hlines(rows, low, high, color="black", linewidth=1.5)
+        ends = np.nan_to_num(np.fmax(values, high))
+        for row, end, caption in zip(rows, ends, self.captions, strict=True):
+            axes.annotate(caption, (end, row), (4, 0), textcoords="offset points", va="center", parse_math=False)
+        axes.set_yticks(rows, [_shorten(name) for name in self.names], parse_math=False)
+        spare = max(0, 4 - len(rows)) / 2  # keeps one or two bars from filling the panel
+        axes.set_ylim(len(rows) - 0.5 + spare, -0.5 - spare)
+        axes.set_xlim(0, 1.2 * ends.max(initial=0) or 1)
+        _frame(axes, self.title, self.x_label)
+
+
+def _frame(axes: Axes, title: str, x_label: str) -> None:
+    axes.set_title(title, parse_math=False)
+    axes.set_xlabel(x_label, parse_math=False)
+    axes.spines[["top", "right"]].set_visible(False)
+
+
+def _shorten(name: str) -> str:
+    """Drop the middle of a long name: generated names tend to differ at their ends."""
+    half = LONGEST_NAME // 2
+    return name if len(name) <= LONGEST_NAME else f"{name[:half]}…{name[1 - half :]}"
