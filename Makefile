@@ -1,0 +1,48 @@
+# Every target sets up its own environment. `make test PYTHON=/path/to/python` chooses the interpreter.
+VENV ?= .venv
+BIN := $(VENV)/bin
+CANDIDATES := python3 python3.14 python3.13 python3.12 python3.11 python
+PYTHON ?= $(shell for python in $(CANDIDATES); do \
+	$$python -c 'import sys; sys.exit(sys.version_info < (3, 11))' 2>/dev/null && echo $$python && break; done)
+
+.PHONY: help demo test lint validate clean
+
+help:
+	@echo "make demo      simulate the head-of-line repair model, beside its paper's formulas"
+	@echo "make test      run the tests"
+	@echo "make lint      check style and types"
+	@echo "make validate  compare both engines with all five papers"
+	@echo "make clean     remove the environment and build products"
+
+demo: $(VENV)/installed
+	$(BIN)/python -m validation.demo
+
+test: $(VENV)/installed-dev
+	$(BIN)/python -m pytest
+
+lint: $(VENV)/installed-dev
+	$(BIN)/ruff check .
+	$(BIN)/ruff format --check .
+	$(BIN)/mypy
+
+validate: $(VENV)/installed-dev
+	$(BIN)/python -m validation
+
+clean:
+	rm -rf .venv build dist .hypothesis .mypy_cache .pytest_cache .ruff_cache
+
+# Each stamp is written last, so a set-up that failed half way is tried again.
+$(VENV)/created:
+	@test -n "$(PYTHON)" || { echo "Python 3.11 or newer was not found. Install it, or set PYTHON." >&2; exit 2; }
+	$(PYTHON) -m venv $(VENV)
+	@touch $@
+
+$(VENV)/installed: pyproject.toml | $(VENV)/created
+	@echo "Installing repairsim and its dependencies into $(VENV)"
+	$(BIN)/python -m pip install --quiet --disable-pip-version-check --editable .
+	@touch $@
+
+$(VENV)/installed-dev: pyproject.toml | $(VENV)/created
+	@echo "Installing repairsim and the development tools into $(VENV)"
+	$(BIN)/python -m pip install --quiet --disable-pip-version-check --editable ".[dev]"
+	@touch $(VENV)/installed $@

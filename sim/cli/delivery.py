@@ -1,0 +1,66 @@
+"""Handing a result over: printed, saved and plotted."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+import typer
+
+import sim
+from sim.cli import terminal
+
+if TYPE_CHECKING:
+    from sim.result import Result
+
+UNASKED_TIMES = 6  # curves that nobody asked for must not push the measures off the screen
+
+
+@dataclass(frozen=True)
+class Delivery:
+    """Where a command's result goes."""
+
+    json: bool
+    out: Path | None
+    plot: Path | None
+
+    @classmethod
+    def checked(cls, *, source: Path, json: bool, out: Path | None, plot: Path | None = None) -> Delivery:
+        """Refuse unusable paths now, before any work is done. `source` is the command's input file."""
+        from sim import output
+
+        return cls(json, _check(out, output.DATA_SUFFIXES, source), _check(plot, output.PLOT_SUFFIXES, source))
+
+    def send(self, result: Result, *, all_times: bool) -> None:
+        """Print first: should the disk turn out to be full, the numbers are on the screen."""
+        from sim import output, tables
+
+        if self.json:
+            terminal.emit(output.json_text(result.to_dict()))
+        else:
+            summary = tables.summarise(result, most_times=len(result.times) if all_times else UNASKED_TIMES)
+            terminal.emit(replace(summary, warnings=()).text() + "\n")
+        for warning in result.warnings:
+            terminal.tell(f"Warning: {warning}", style="yellow")
+        if self.out:
+            result.save(self.out)
+            terminal.tell(f"Saved {self.out}")
+        if self.plot:
+            output.save_figure(result.plot(), self.plot)
+            terminal.tell(f"Saved {self.plot}")
+        if result.run.get("partial"):
+            terminal.tell("Interrupted: the result is partial.", style="yellow")
+            raise typer.Exit(terminal.INTERRUPTED)
+
+
+def _check(path: Path | None, suffixes: Sequence[str], source: Path) -> Path | None:
+    from sim import output
+
+    if path is None:
+        return None
+    target = output.check_path(path, suffixes)
+    if target.resolve() == source.resolve():
+        raise sim.ModelError(f"{path}: is the input file, which the result would replace. Choose another name.")
+    return target

@@ -1,0 +1,66 @@
+"""`repairsim example`"""
+
+import difflib
+import shlex
+from pathlib import Path
+from typing import Annotated
+
+from typer import Argument, Option
+
+import sim
+from sim.cli import terminal
+
+Name = Annotated[str | None, Argument(metavar="[NAME]", help="The example to write out. Without it, all are listed.")]
+Out = Annotated[Path | None, Option(metavar="FILE", help="Where to write it; - prints it.  [default: NAME.yaml]")]
+Force = Annotated[bool, Option("--force", help="Replace a file that is already there.")]
+
+
+def example(name: Name = None, out: Out = None, force: Force = False) -> None:
+    """List the example models, or write one to a file."""
+    if name is None:
+        if out is not None:
+            raise sim.ModelError("--out needs the name of an example. 'repairsim example' lists them.")
+        terminal.emit(_listing())
+        return
+    source = _find(name)
+    if out == Path("-"):
+        terminal.emit(source.read_text(encoding="utf-8"))
+        return
+    target = _copy(source, out or Path(source.name), force)
+    terminal.tell(f"Wrote {target}. Next: repairsim run {shlex.quote(str(target))}")
+
+
+def examples() -> dict[str, Path]:
+    """The model files of scenarios/, which the build copies to sim/examples; a checkout has only the originals."""
+    package = Path(sim.__file__).parent
+    folder = package / "examples" if (package / "examples").is_dir() else package.parent / "scenarios"
+    return {path.stem: path for path in sorted(folder.glob("*.yaml"))}
+
+
+def _listing() -> str:
+    from sim.tables import Table
+
+    rows = [(name, sim.load(path).name or "") for name, path in examples().items()]
+    return "\n".join([*Table(("example", "model"), rows).lines(), "", "Write one out: repairsim example NAME", ""])
+
+
+def _find(name: str) -> Path:
+    known = examples()
+    key = name.lower().removesuffix(".yaml").replace("-", "_")
+    if key in known:
+        return known[key]
+    hint = "".join(f" Did you mean {close}?" for close in difflib.get_close_matches(key, known, n=1))
+    raise sim.ModelError(f"there is no example {name!r}.{hint} The examples are {', '.join(known)}.")
+
+
+def _copy(source: Path, path: Path, force: bool) -> Path:
+    from sim import output
+
+    target = output.check_path(path, (".yaml", ".yml"))
+    content = source.read_bytes()
+    # An empty file, or the example itself, holds nothing that could be lost.
+    if not force and target.exists() and target.read_bytes() not in (b"", content):
+        raise sim.ModelError(f"{path}: already exists. Choose another name with --out, or replace it with --force.")
+    with output.replacing(target) as draft:
+        draft.write_bytes(content)
+    return target

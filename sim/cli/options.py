@@ -1,0 +1,45 @@
+"""The arguments and options that commands share, so that each has one spelling and one help text."""
+
+from pathlib import Path
+from typing import Annotated
+
+from typer import Argument, Option
+
+from sim.cli.parsing import whole_number
+
+ModelFile = Annotated[Path, Argument(metavar="MODEL", help="A model file, in YAML or JSON.")]
+Settings = Annotated[
+    list[str] | None,
+    Option(
+        "--set", metavar="NAME=VALUE", help="Replace a parameter, or a number by its path (pump.count). Repeatable."
+    ),
+]
+Start = Annotated[str | None, Option(metavar="STATE", help="The state in which a diagram or chain starts.")]
+
+Times = Annotated[str | None, Option(metavar="LIST", help="Times of the curves: 1,5,10 or START:STOP:STEP.")]
+Measures = Annotated[str | None, Option(metavar="LIST", help="Compute only these, such as availability,mtsf.")]
+Horizon = Annotated[float | None, Option(metavar="TIME", help="The length of a mission: adds mission_availability.")]
+
+Engine = Annotated[str, Option(metavar="fast|simpy", help="The compiled kernel, or SimPy processes.")]
+Seed = Annotated[int | None, Option(metavar="N", help="Repeats a run. Without it, one is drawn and reported.")]
+Precision = Annotated[
+    float | None,
+    Option(
+        metavar="SHARE",
+        help="The relative half-width to reach on unavailability and MTSF; probability curves reach half of it, "
+        "absolute.  [default: 0.01, or 0.05 in SimPy]",
+    ),
+]
+Replications = Annotated[
+    int | None, Option(metavar="N", parser=whole_number, help="Run this many replications, in place of a precision.")
+]
+Confidence = Annotated[float, Option(metavar="LEVEL", help="The confidence level of the intervals.")]
+Workers = Annotated[int | None, Option(metavar="N", help="How many cores to use.  [default: all]")]
+MaxEvents = Annotated[
+    int | None,
+    Option(metavar="N", parser=whole_number, help="The work limit of each experiment, in events, such as 1e9."),
+]
+
+Json = Annotated[bool, Option("--json", help="Print one JSON object in place of tables.")]
+Out = Annotated[Path | None, Option(metavar="FILE", help="Save as .json, .csv or .xlsx.")]
+Plot = Annotated[Path | None, Option(metavar="FILE", help="Save a figure as .png, .svg or .pdf.")]

@@ -1,0 +1,104 @@
+"""Results go to standard output; messages and progress go to standard error."""
+
+from __future__ import annotations
+
+import io
+import os
+import re
+import sys
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager, suppress
+from typing import TYPE_CHECKING, TextIO
+
+import sim
+
+if TYPE_CHECKING:
+    from rich.console import Console
+
+BAD_INPUT = 2
+INTERRUPTED = 130
+COMPILING = "Compiling the simulation kernel. This happens once; later runs start at once."
+
+_CONTROL = re.compile(r"[\x00-\x08\x0b-\x1f\x7f-\x9f]")
+
+
+def tolerate_any_encoding() -> None:
+    """Escape the characters that the terminal lacks, so that a name in another script cannot lose a finished run."""
+    for stream in (sys.stdout, sys.stderr):
+        if isinstance(stream, io.TextIOWrapper):
+            stream.reconfigure(errors="backslashreplace")
+
+
+def emit(text: str) -> None:
+    """Write to standard output. If the reader has left (`| head`), carry on: there may be files to save."""
+    try:
+        print(text, end="", flush=True)
+    except OSError as error:
+        _discard(sys.stdout)
+        if not isinstance(error, BrokenPipeError):
+            raise sim.ModelError(f"standard output cannot be written: {error.strerror}.") from None
+
+
+def tell(message: str, *, style: str = "") -> None:
+    """Write a message to standard error, as plain text whatever it holds."""
+    message = _CONTROL.sub(" ", message)
+    try:
+        if _on_terminal():
+            _console().print(message, style=style, markup=False, emoji=False, highlight=False, soft_wrap=True)
+        elif sys.stderr is not None:
+            print(message, file=sys.stderr, flush=True)
+    except OSError:
+        _discard(sys.stderr)
+
+
+@contextmanager
+def progress() -> Iterator[Callable[[str, float | None], None]]:
+    """A `progress` callback that announces compilation and, on a terminal, draws a bar."""
+    with _bar() as draw:
+        announced = False
+
+        def report(stage: str, fraction: float | None) -> None:
+            nonlocal announced
+            if stage == "compiling" and not announced:
+                announced = True
+                tell(COMPILING)
+            draw(stage, fraction)
+
+        yield report
+
+
+@contextmanager
+def _bar() -> Iterator[Callable[[str, float | None], None]]:
+    if not _on_terminal():
+        yield lambda stage, fraction: None
+        return
+    from rich.progress import BarColumn, Progress, TaskProgressColumn, TextColumn, TimeElapsedColumn
+
+    columns = TextColumn("{task.description}", markup=False), BarColumn(), TaskProgressColumn(), TimeElapsedColumn()
+    with Progress(*columns, console=_console(), transient=True, redirect_stdout=False) as bar:
+
+        def draw(stage: str, fraction: float | None) -> None:
+            if not bar.tasks or bar.tasks[0].description != stage:
+                for task in bar.task_ids:
+                    bar.remove_task(task)
+                bar.add_task(stage, total=None)
+            if fraction is not None:
+                bar.update(bar.task_ids[0], total=1, completed=fraction)
+
+        yield draw
+
+
+def _on_terminal() -> bool:
+    return sys.stderr is not None and sys.stderr.isatty()
+
+
+def _console() -> Console:
+    from rich.console import Console
+
+    return Console(file=sys.stderr)
+
+
+def _discard(stream: TextIO) -> None:
+    """Point a broken stream at the null device, or Python's last flush would fail on it again."""
+    with suppress(OSError):
+        os.dup2(os.open(os.devnull, os.O_WRONLY), stream.fileno())

@@ -1,0 +1,67 @@
+"""`repairsim trace`"""
+
+from __future__ import annotations
+
+from typing import TYPE_CHECKING, Annotated, Any
+
+from typer import Option
+
+import sim
+from sim.cli import options, parsing, terminal
+from sim.cli.delivery import Delivery
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+Horizon = Annotated[float | None, Option(metavar="TIME", help="The time at which the log ends.")]
+MaxEvents = Annotated[int | None, Option(metavar="N", parser=parsing.whole_number, help="The most events to log.")]
+
+
+def trace(
+    model_file: options.ModelFile,
+    settings: options.Settings = None,
+    start: options.Start = None,
+    horizon: Horizon = None,
+    max_events: MaxEvents = None,
+    engine: options.Engine = "fast",
+    seed: options.Seed = None,
+    json: options.Json = False,
+    out: options.Out = None,
+) -> None:
+    """Print or save the event log of one replication.
+
+    Each row has the time, the unit, the event, and the repair queue and the condition after it.
+    """
+    from sim import output
+
+    model = sim.load(model_file, set=parsing.settings(settings))
+    target = Delivery.checked(source=model_file, json=json, out=out).out
+    log = sim.trace(model, engine=engine, seed=seed, horizon=horizon, max_events=max_events, start=start)
+    run = {"engine": engine, **log.attrs}
+    if json:
+        terminal.emit(output.json_text(_as_dict(log, run)))
+    elif target is None:
+        terminal.emit(_as_text(log, model.time_unit))
+    if target is not None:
+        if target.suffix.lower() == ".json":
+            output.save_json(_as_dict(log, run), target)
+        else:
+            output.save_table(log, target, notes=run.items())
+        terminal.tell(f"Saved {target}")
+    if not json:
+        terminal.tell(f"engine {engine}, seed {run['seed']}, {len(log):,} rows")
+    if run["truncated"]:
+        terminal.tell("Warning: the log stops at its limit of events. Raise --max-events for more.", style="yellow")
+
+
+def _as_dict(log: pd.DataFrame, run: dict[str, Any]) -> dict[str, Any]:
+    return {"events": log.to_dict("records"), "run": run}
+
+
+def _as_text(log: pd.DataFrame, time_unit: str | None) -> str:
+    from sim.labels import with_unit
+    from sim.tables import Table
+
+    header = [with_unit("time", time_unit), *log.columns[1:]]
+    rows = [(f"{time:.10g}", *map(str, rest)) for time, *rest in log.itertuples(index=False, name=None)]
+    return "\n".join(Table(header, rows).lines()) + "\n"
