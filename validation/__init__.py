@@ -1,0 +1,1 @@
+"""Five published models, solved from their own equations and compared with repairsim: `python -m validation`."""

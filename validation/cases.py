@@ -1,0 +1,132 @@
+"""What a paper's module supplies: models, and for each the values that its equations and its pages give."""
+
+from collections.abc import Callable, Iterable, Mapping
+from dataclasses import dataclass
+from decimal import Decimal
+from pathlib import Path
+from typing import Any
+
+from sim.files import load
+from sim.model import Model, build
+from validation.laplace import ACCURACY, Function
+from validation.repairs import Repair
+
+SCENARIOS = Path(__file__).resolve().parent.parent / "scenarios"
+
+
+@dataclass(frozen=True)
+class Printed:
+    """A value as the paper gives it; it stands for anything within `tolerance`."""
+
+    text: str
+    value: float
+    tolerance: float
+
+    @classmethod
+    def of(cls, given: str | float) -> "Printed":
+        """Text is a figure from the page; a float is the value of a formula as printed."""
+        if not isinstance(given, str):
+            return cls(f"{given:.7g}", given, ACCURACY * max(1, abs(given)))
+        # A whole unit in the last place, as the papers both round and truncate. Their 0 and 1 are exact.
+        unit = 10.0 ** int(Decimal(given).as_tuple().exponent)
+        return cls(given, float(given), unit if unit < 1 else ACCURACY)
+
+
+@dataclass(frozen=True)
+class Quantity:
+    """A measure, one `part` of a breakdown, or a curve at one `time`, under its name in a result."""
+
+    name: str
+    time: float | None = None
+    part: str | None = None
+
+    def __str__(self) -> str:
+        if self.time is not None:
+            return f"{self.name}(t={self.time:g})"
+        return self.name if self.part is None else f"{self.name}[{self.part}]"
+
+
+@dataclass(frozen=True)
+class Check:
+    """One row. `erratum` says why the printed value is expected to differ from the derived one."""
+
+    source: str
+    quantity: Quantity
+    derived: float
+    printed: Printed | None = None
+    erratum: str = ""
+    formula: Function | None = None  # the whole derived curve, for plots
+
+
+@dataclass(frozen=True)
+class Case:
+    """One model and its rows. `sharpen` divides the kernel's half-widths, to resolve a small erratum."""
+
+    title: str
+    model: Model
+    checks: list[Check]
+    sharpen: float = 1
+    stepwise: bool = False  # its curves change only at whole times
+
+
+@dataclass(frozen=True)
+class Paper:
+    title: str
+    cases: Callable[[], list[Case]]
+
+
+def measure(
+    source: str,
+    name: str,
+    derived: float,
+    *,
+    part: str | None = None,
+    printed: str | float | None = None,
+    erratum: str = "",
+) -> Check:
+    """The row for a measure, or for one part of a breakdown."""
+    figure = None if printed is None else Printed.of(printed)
+    return Check(source, Quantity(name, part=part), derived, figure, erratum)
+
+
+def curve(
+    source: str,
+    name: str,
+    formula: Function,
+    times: Iterable[float],
+    *,
+    printed: Function | None = None,
+    erratum: str = "",
+) -> list[Check]:
+    """The rows for a curve, beside the paper's own formula for it where there is one."""
+    return [
+        Check(source, Quantity(name, t), formula(t), Printed.of(printed(t)) if printed else None, erratum, formula)
+        for t in times
+    ]
+
+
+def table(
+    source: str, name: str, formula: Function, printed: Mapping[int, str], errata: Mapping[int, str] | None = None
+) -> list[Check]:
+    """The rows for a curve that the paper tabulates by time."""
+    return [
+        Check(source, Quantity(name, t), formula(t), Printed.of(text), (errata or {}).get(t, ""), formula)
+        for t, text in printed.items()
+    ]
+
+
+def scenario(name: str, **parameters: float) -> Model:
+    """A model file from `scenarios/`, with some parameters changed."""
+    return load(SCENARIOS / f"{name}.yaml", set=parameters)
+
+
+def edited(model: Model, changes: Mapping[str, Any]) -> Model:
+    """The model with the entries at some dotted paths replaced, each by a plain value or a `Repair`."""
+    description = model.to_dict()
+    for path, value in changes.items():
+        *parents, key = path.split(".")
+        entry = description
+        for parent in parents:
+            entry = entry[parent]
+        entry[key] = value.description() if isinstance(value, Repair) else value
+    return build(description)
