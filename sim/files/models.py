@@ -1,0 +1,89 @@
+"""Loading a model file."""
+
+import json
+import os
+from collections.abc import Mapping
+from pathlib import Path
+from typing import Any
+
+from sim.files.columns import read_durations
+from sim.files.json_document import JsonDocument
+from sim.files.text import decode, located, read_bytes
+from sim.files.yaml_document import MAX_YAML_CHARACTERS, YamlDocument
+from sim.model import Model, ModelError, build
+from sim.model.errors import KeyPath, shown
+from sim.model.limits import MAX_NESTING, MAX_VALUES
+
+_LOG_KEYS = ("file", "column", "sheet", "encoding", "decimal", "unit")
+
+
+def load(path: str | os.PathLike[str], *, set: Mapping[str, Any] | None = None) -> Model:
+    """Read a YAML or JSON model file. `set` replaces parameters, or any number by its path, as `with_values` does."""
+    if not isinstance(path, str | os.PathLike):
+        raise ModelError(f"expected the path of a model file, but found {shown(path)}")
+    file = Path(path)
+    document = _parse(decode(read_bytes(file), file), file)
+    if document.value is None:
+        raise located(file, None, "the file is empty; start from one that `repairsim example` writes")
+    try:
+        model = build(_Logs(file.parent).inlined(document.value, ()))
+    except ModelError as error:
+        raise located(file, document.line_of(error.path), error) from None
+    if not set:
+        return model
+    try:
+        return model.with_values(set)
+    except ModelError as error:
+        if not error.path:
+            raise located(file, None, error) from None
+        changes = ", ".join(f"{name}={value}" for name, value in set.items())
+        raise located(file, document.line_of(error.path), f"with {changes}: {error}") from None
+
+
+def _parse(text: str, file: Path) -> JsonDocument | YamlDocument:
+    if text.lstrip().startswith(("{", "[")):
+        try:
+            return JsonDocument(text, file)
+        except json.JSONDecodeError as error:
+            if len(text) > MAX_YAML_CHARACTERS:
+                raise located(file, error.lineno, f"not valid JSON: {error.msg}; check the commas and quotes") from None
+    return YamlDocument(text, file)
+
+
+class _Logs:
+    """Replaces each `file` + `column` of an empirical distribution by the `values` that it names."""
+
+    def __init__(self, folder: Path) -> None:
+        self.folder = folder
+        self.read: dict[tuple[tuple[str, str], ...], list[float]] = {}
+        self.count = 0
+
+    def inlined(self, node: Any, path: KeyPath) -> Any:
+        if not isinstance(node, dict | list):
+            return node
+        if len(path) >= MAX_NESTING:
+            raise ModelError(f"nested more than {MAX_NESTING} deep; check the brackets", path=path[:3])
+        if isinstance(node, list):
+            return [self.inlined(x, (*path, i)) if isinstance(x, dict | list) else x for i, x in enumerate(node)]
+        if str(node.get("dist")).strip().casefold() == "empirical" and ("file" in node or "column" in node):
+            try:
+                return {**{key: item for key, item in node.items() if key not in _LOG_KEYS}, "values": self.values(node)}
+            except ModelError as error:
+                raise error.under(*path) from None
+        return {key: self.inlined(item, (*path, key)) for key, item in node.items()}
+
+    def values(self, node: dict[str, Any]) -> list[float]:
+        if "values" in node or node.get("file") is None or node.get("column") is None:
+            raise ModelError("empirical takes either `values`, or both `file` and `column`")
+        request = tuple((key, str(node[key])) for key in _LOG_KEYS if node.get(key) is not None)
+        if request not in self.read:
+            options = dict(request)
+            file = self.folder / options.pop("file").replace("\\", "/")
+            try:
+                self.read[request] = read_durations(file, options.pop("column"), **options)
+            except ModelError as error:
+                raise error.under("file") from None
+        self.count += len(self.read[request])
+        if self.count > MAX_VALUES:
+            raise ModelError(f"the logs give more than {MAX_VALUES:,} values in all; fit a distribution to them instead")
+        return self.read[request]

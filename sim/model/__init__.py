@@ -1,0 +1,31 @@
+"""Immutable, validated descriptions of repairable systems. Nothing here knows how a model is simulated or solved."""
+
+from sim.model.base import Economics
+from sim.model.components import Component, Crew, Duty, Overhaul, Shock
+from sim.model.diagram import Diagram, Inspection, InspectionChain, Transition
+from sim.model.distributions import Distribution
+from sim.model.errors import ModelError
+from sim.model.fields import CONDITIONS
+from sim.model.kinds import Model, build
+from sim.model.structure import Gate
+from sim.model.system import System
+
+__all__ = [
+    "CONDITIONS",
+    "Component",
+    "Crew",
+    "Diagram",
+    "Distribution",
+    "Duty",
+    "Economics",
+    "Gate",
+    "Inspection",
+    "InspectionChain",
+    "Model",
+    "ModelError",
+    "Overhaul",
+    "Shock",
+    "System",
+    "Transition",
+    "build",
+]

@@ -1,0 +1,70 @@
+"""What the three kinds of model share: labels, parameters and economics."""
+
+from collections.abc import Mapping
+from graphlib import CycleError, TopologicalSorter
+from typing import Annotated, Any, Self
+
+from pydantic import BeforeValidator, Field
+
+from sim.model.arithmetic import NAME, names_in
+from sim.model.errors import ModelError, listed
+from sim.model.fields import SCOPE, ByName, Count, Label, Number, named, number
+from sim.model.overrides import overridden
+from sim.model.part import Part
+
+
+class Economics(Part):
+    """Revenue per unit of time not down, and the cost of service per unit of time."""
+
+    revenue: Number = 0.0
+    service_cost: Number = 0.0
+
+
+class ModelBase(Part):
+    """The keys that every kind of model has."""
+
+    format: Count = 1
+    name: Label = None
+    time_unit: Label = None
+    parameters: Annotated[dict[str, Number], ByName] = Field(default_factory=dict)
+    economics: Annotated[Economics, BeforeValidator(Economics._read)] | None = None
+
+    def _build(self, given: dict[str, Any]) -> None:
+        if given.get("format", 1) not in (1, "1"):
+            raise ModelError("this version reads format 1 only; write format: 1, or upgrade", path=("format",))
+        values: dict[str, float] = {}
+        token = SCOPE.set(values)
+        try:
+            _evaluate_parameters(given.get("parameters"), values)
+            super()._build(given)
+        finally:
+            SCOPE.reset(token)
+
+    def _can_wait(self) -> bool:
+        return False
+
+    def with_values(self, values: Mapping[str, Any]) -> Self:
+        """A new model with parameters, or numbers named by a path such as `pump.repair.mean`, replaced."""
+        return self._read(overridden(self._description(), values))
+
+
+def _evaluate_parameters(given: object, values: dict[str, float]) -> None:
+    """Fill `values`, each parameter after those that it uses."""
+    place: tuple[str, ...] = ("parameters",)
+    try:
+        written = {} if given is None else named(given)
+        uses = {}
+        for name, value in written.items():
+            place = ("parameters", name)
+            if not NAME.fullmatch(name):
+                raise ModelError("arithmetic could not refer to this name; use letters, digits and _, a letter first")
+            uses[name] = [used for used in names_in(value) if used in written] if isinstance(value, str) else []
+        for name in TopologicalSorter(uses).static_order():
+            place = ("parameters", name)
+            values[name] = number(written[name])
+    except CycleError as error:
+        circle = error.args[1]
+        cause = f"these parameters are defined in a circle: {listed(circle)}; give one of them a number"
+        raise ModelError(cause, path=("parameters", circle[0])) from None
+    except ModelError as error:
+        raise error.under(*place) from None

@@ -1,0 +1,159 @@
+"""The parts of a system: components, shocks, crews and the duty cycle."""
+
+import math
+from collections.abc import Mapping
+from typing import Annotated, Self
+
+from pydantic import BeforeValidator, Field
+
+from sim.model.distributions import Distribution, Time
+from sim.model.errors import ModelError, unknown
+from sim.model.fields import (
+    SCOPE,
+    ByName,
+    Conditions,
+    Count,
+    Flag,
+    Integer,
+    Name,
+    Names,
+    Probability,
+    choice,
+    probability,
+    whole,
+)
+from sim.model.limits import MAX_UNITS
+from sim.model.part import Part
+
+POLICIES = ("fcfs", "priority", "preempt_resume", "preempt_restart")
+_SPARE_SPEEDS = {"hot": 1.0, "cold": 0.0}
+
+
+def _word(value: object) -> str:
+    """The value as a word of the format; empty if it is arithmetic or a parameter."""
+    is_word = isinstance(value, str) and value.strip().isalpha() and value.strip() not in (SCOPE.get() or {})
+    return str(value).strip().casefold() if is_word else ""
+
+
+def _standby(value: object) -> str | float:
+    word = _word(value)
+    if word in _SPARE_SPEEDS:
+        return word
+    if word == "warm":
+        raise ModelError("say how warm: give the speed at which spares age, from 0 (cold) to 1 (hot)")
+    if word and SCOPE.get() is not None:
+        raise ModelError(unknown("standby", value, [*_SPARE_SPEEDS, *(SCOPE.get() or ())]))
+    return probability(value)
+
+
+def crew_size(value: object) -> int | float:
+    word = _word(value)
+    if word == "unlimited" or (isinstance(value, float) and value == math.inf):
+        return math.inf
+    if word and SCOPE.get() is not None:
+        raise ModelError(unknown("number of crews", value, ["unlimited", *(SCOPE.get() or ())]))
+    return whole(0)(value)
+
+
+def _instant(*times: Distribution | None) -> bool:
+    return all(time is None or time.fixed_value == 0 for time in times)
+
+
+Policy = Annotated[str, BeforeValidator(choice("policy", POLICIES))]
+
+
+class Crew(Part):
+    """A pool of `size` repair crews. Without a `policy` it follows the system's."""
+
+    size: Annotated[int | float, BeforeValidator(crew_size)] = 1
+    policy: Policy | None = None
+
+    @classmethod
+    def _read(cls, value: object) -> Self:
+        if isinstance(value, Mapping):
+            return super()._read(value)
+        crew_size(value)  # A bare size has no `size` key for an error to point at.
+        return cls(size=value)
+
+
+class Overhaul(Part):
+    """One job that renews all of a component's units once it has stopped working."""
+
+    repair: Time
+    wait: Time | None = None
+
+
+class Component(Part):
+    """A group of `count` identical units, which works while `need` of them do."""
+
+    count: Count = 1
+    need: Count = 0  # stands for `count` until the part is checked
+    failure: Time
+    repair: Time | None = None
+    wait: Time | None = None
+    crew: Name | None = None
+    priority: Integer = 0
+    standby: Annotated[str | float, BeforeValidator(_standby)] = "hot"
+    switch_success: Probability = 1.0
+    overhaul: Annotated[Overhaul, BeforeValidator(Overhaul._read)] | None = None
+    renews: Names = ()
+    degrades: Flag = True
+    fails_in: Conditions | None = None
+
+    @property
+    def spare_speed(self) -> float:
+        """How fast a spare ages, from 0 (cold) to 1 (hot)."""
+        return _SPARE_SPEEDS[self.standby] if isinstance(self.standby, str) else self.standby
+
+    def _absent(self, key: str, value: object) -> bool:
+        return value is None if key == "need" else super()._absent(key, value)
+
+    def _check(self) -> None:
+        self._resolve(need=self.need or self.count)
+        if self.count > MAX_UNITS:
+            raise ModelError(f"{self.count:,} units are too many; the limit is {MAX_UNITS:,}", path=("count",))
+        if self.need > self.count:
+            raise ModelError(f"need is {self.need}, above count ({self.count}); lower need or raise count", path=("need",))
+        if self.wait is not None and self.repair is None:
+            raise ModelError("there is no repair to wait for; add `repair`, or remove `wait`", path=("wait",))
+        jobs = [job for job in (self, self.overhaul) if job is not None and job.repair is not None]
+        if _instant(self.failure) and any(_instant(job.repair, job.wait) for job in jobs):
+            raise ModelError(
+                "a life of zero with a repair of zero would repeat for ever in one instant; make one of them positive",
+                path=("failure",),
+            )
+
+
+class Shock(Part):
+    """An outside event that holds the system down until its `repair`, fails the units that it `hits`, or both."""
+
+    arrival: Time
+    strikes_in: Conditions | None = None
+    repair: Time | None = None
+    wait: Time | None = None
+    crew: Name | None = None
+    priority: Integer = 0
+    renews: Names = ()
+    hits: Annotated[dict[str, Probability], ByName] = Field(default_factory=dict)
+
+    def _check(self) -> None:
+        if self.repair is None and not self.hits:
+            raise ModelError("this shock does nothing; give it `repair` (it stops the system) or `hits` (it fails units)")
+        for key in ("wait", "renews", "crew", "priority"):
+            if self.repair is None and getattr(self, key):
+                raise ModelError(f"this belongs to a shock's repair; add `repair`, or remove `{key}`", path=(key,))
+        if _instant(self.arrival):
+            raise ModelError("shocks with no time between them never let up; give a positive time", path=("arrival",))
+
+
+class Duty(Part):
+    """Intermittent use: periods of `work` alternate with `idle` periods, each ended by a recall."""
+
+    work: Time
+    idle: Time
+    works_in: Conditions = ("normal", "degraded")
+    after_repair: Annotated[str, BeforeValidator(choice("choice", ("idle",)))] | None = None
+
+    def _check(self) -> None:
+        if _instant(self.work, self.idle):
+            raise ModelError("zero work with zero idle time would alternate for ever in one instant; make one positive")

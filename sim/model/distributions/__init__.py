@@ -1,0 +1,28 @@
+"""Distributions of times: one class for each family that a model file can name."""
+
+from sim.model.distributions import scipy_stats as scipy_stats
+from sim.model.distributions.base import Distribution
+from sim.model.distributions.base import Time as Time
+from sim.model.distributions.bounded import Deterministic, Empirical, Triangular, Uniform
+from sim.model.distributions.composite import Mixture, Sum
+from sim.model.distributions.copula import GumbelHougaard
+from sim.model.distributions.parametric import Erlang, Exponential, Gamma, Lognormal, Lomax, Weibull
+from sim.model.distributions.phase_type import PhaseType
+
+__all__ = [
+    "Deterministic",
+    "Distribution",
+    "Empirical",
+    "Erlang",
+    "Exponential",
+    "Gamma",
+    "GumbelHougaard",
+    "Lognormal",
+    "Lomax",
+    "Mixture",
+    "PhaseType",
+    "Sum",
+    "Triangular",
+    "Uniform",
+    "Weibull",
+]

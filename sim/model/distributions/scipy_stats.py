@@ -1,0 +1,122 @@
+"""Frozen scipy.stats distributions as times."""
+
+import math
+from collections.abc import Iterable
+from functools import cached_property
+from typing import Annotated, Any, ClassVar
+
+import numpy as np
+from pydantic import Field
+
+from sim.model.distributions.base import Array, Distribution
+from sim.model.errors import ModelError, shown, unknown
+from sim.model.fields import ByName, Number
+
+_EXPONENTIAL_AT_SHAPE_ONE = ("expon", "gamma", "erlang", "weibull_min")
+_CUSTOM = "custom"
+
+
+def _families() -> dict[str, Any]:
+    import scipy.stats
+
+    kinds = (scipy.stats.rv_continuous, scipy.stats.rv_discrete)
+    return {name: family for name, family in vars(scipy.stats).items() if isinstance(family, kinds)}
+
+
+def describe(frozen: Any, *, portable: bool) -> Any:
+    """A SciPy distribution as a model file gives it. One without a name in scipy.stats cannot be written down."""
+    family: Any = getattr(frozen, "dist", None)
+    name = getattr(family, "name", "")
+    named = _families().get(name)
+    if named is not None and type(named) is type(family) and (named.a, named.b) == (family.a, family.b):
+        keys = [*(family.shapes or "").replace(",", " ").split(), "loc", "scale"]
+        arguments = {**dict(zip(keys, frozen.args, strict=False)), **frozen.kwds}
+        if all(np.ndim(value) == 0 and np.isfinite(value) for value in arguments.values()):
+            return {"dist": "scipy", "family": name, "arguments": {key: float(x) for key, x in arguments.items()}}
+    return {"dist": "scipy", "family": _CUSTOM} if portable else frozen
+
+
+class ScipyDistribution(Distribution):
+    """A `family` of scipy.stats with its `arguments`, or any frozen distribution object."""
+
+    dist: ClassVar[str] = "scipy"
+
+    family: Any
+    arguments: Annotated[dict[str, Number], ByName] = Field(default_factory=dict)
+
+    @cached_property
+    def frozen(self) -> Any:
+        if hasattr(self.family, "rvs"):
+            return self.family
+        if self.family == _CUSTOM:
+            raise ModelError("this stood for a Python object, which could not be saved; build the model in Python")
+        families = _families()
+        if not isinstance(self.family, str) or self.family not in families:
+            raise ModelError(unknown("scipy.stats family", self.family, families), path=("family",))
+        return families[self.family](**self.arguments)
+
+    @cached_property
+    def _bounds(self) -> tuple[float, float]:
+        low, high = self.frozen.support()
+        return float(low), 0.0 if low == 0 and self.frozen.sf(0) == 0 else float(high)
+
+    def _check(self) -> None:
+        try:
+            low, _ = self._bounds
+        except (TypeError, AttributeError):
+            name = shown(getattr(self.family, "name", self.family))
+            cause = f"{name} needs one number for each of its arguments, as in scipy.stats.gamma(a=2, scale=5)"
+            raise ModelError(cause) from None
+        if math.isnan(low):
+            raise ModelError("SciPy rejects this distribution's arguments; check their ranges")
+        if low < 0:
+            raise ModelError(f"this distribution reaches down to {low:g}; a time needs one on [0, ∞), so truncate it")
+
+    def _support(self) -> tuple[float, float]:
+        return self._bounds
+
+    def _expectation(self) -> float:
+        return _moment(self.frozen.mean())
+
+    def _variance(self) -> float:
+        return _moment(self.frozen.var())
+
+    def _cdf(self, x: Array) -> Array:
+        return self.frozen.cdf(x)
+
+    def _sf(self, x: Array) -> Array:
+        return self.frozen.sf(x)
+
+    def _inverse(self, below: Array, above: Array) -> Array:
+        times, lower = np.empty(below.shape), below < 0.5
+        times[lower], times[~lower] = self.frozen.ppf(below[lower]), self.frozen.isf(above[~lower])
+        return np.maximum(times, self._bounds[0])
+
+    def _sample(self, rng: np.random.Generator, size: int) -> Array:
+        return np.asarray(self.frozen.rvs(size=size, random_state=rng), dtype=float)
+
+    @cached_property
+    def _positive_median(self) -> float:
+        positive = float(self.frozen.sf(0))
+        return float(self.frozen.isf(positive / 2)) if positive else 0.0
+
+    def _typical(self) -> float:
+        return self._positive_median
+
+    def _constants(self) -> Iterable[float]:
+        low = self._bounds[0]
+        if not hasattr(self.frozen, "pmf"):
+            return (low,) if low else ()
+        listed = getattr(getattr(self.frozen, "dist", self.frozen), "xk", None)
+        return (low, 1.0) if listed is None else (listed - listed[0] + float(low)).tolist()
+
+    def _exponential_rate(self) -> float | None:
+        if self.family not in _EXPONENTIAL_AT_SHAPE_ONE or self._bounds[0]:
+            return None
+        shapes = [value for key, value in self.arguments.items() if key not in ("loc", "scale")]
+        return 1 / self.arguments.get("scale", 1.0) if shapes in ([], [1]) else None
+
+
+def _moment(value: float) -> float:
+    """SciPy gives NaN for some moments that diverge; those of a time can only diverge upwards."""
+    return math.inf if math.isnan(value) or value < 0 else float(value)

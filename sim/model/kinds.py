@@ -1,0 +1,29 @@
+"""Telling the three kinds of model apart."""
+
+from collections.abc import Mapping
+from typing import Any
+
+from sim.model.diagram import Diagram, InspectionChain
+from sim.model.errors import ModelError, shown, unknown
+from sim.model.system import System
+
+Model = System | Diagram | InspectionChain
+
+_KINDS: dict[str, type[Model]] = {"components": System, "transitions": Diagram, "inspection": InspectionChain}
+_REMEDY = "a model has `components`, or `states` with `transitions`, or `states` with `inspection`"
+
+
+def build(description: Mapping[str, Any]) -> Model:
+    """The model that a description, with the keys of a model file, stands for."""
+    if not isinstance(description, Mapping):
+        raise ModelError(f"expected 'key: value' entries, but found {shown(description)}; {_REMEDY}")
+    marks = [key for key in description if key in _KINDS]
+    if len(marks) > 1:
+        raise ModelError(f"this cannot stand beside `{marks[0]}`; {_REMEDY}", path=(marks[1],))
+    if marks:
+        return _KINDS[marks[0]]._read(description)
+    known = dict.fromkeys(key for kind in _KINDS.values() for key in kind.model_fields)
+    for key in description:
+        if key not in known:
+            raise ModelError(unknown("key", key, known), path=(str(key),))
+    raise ModelError(f"cannot tell what kind of model this is; {_REMEDY}")

@@ -1,0 +1,12 @@
+"""Bounds on a model's size. They lie far above real use, so that a slip is refused quickly instead of exhausting memory."""
+
+MAX_UNITS = 1_000_000
+MAX_COMPONENTS = 100_000
+MAX_STATES = 200_000
+MAX_CHAIN_STATES = 2_000
+MAX_PHASES = 200
+MAX_VALUES = 5_000_000  # numbers and names in one description
+MAX_NESTING = 50
+MAX_EXPRESSION_LENGTH = 1_000
+MAX_STRUCTURE_LENGTH = 2_000_000
+MAX_NAME_LENGTH = 1_000
