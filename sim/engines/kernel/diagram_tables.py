@@ -1,0 +1,52 @@
+"""A state diagram as the kernel's tables."""
+
+from itertools import accumulate
+
+from sim.engines.kernel.memory import NONE
+from sim.engines.kernel.tables import Tables
+from sim.model import CONDITIONS, Diagram, Transition
+from sim.model.outlook import DiagramOutlook
+
+
+def diagram_tables(diagram: Diagram, ticks_per_unit: float) -> Tables:
+    tables = Tables(ticks_per_unit)
+    states = {name: number for number, name in enumerate(diagram.states)}
+    timers = {
+        name: tables.add("timers", stream=tables.stream(time), wears=time.exponential_rate is None, seen=NONE)
+        for name, time in diagram.clocks.items()
+    }
+    exits: dict[str, list[Transition]] = {name: [] for name in states}
+    for transition in diagram.transitions:
+        exits[transition.source].append(transition)
+
+    def add_arrow(transition: Transition, cumulative: float) -> None:
+        targets, restarts = tables.size("targets"), tables.size("restarts")
+        chances = {name: chance for name, chance in transition.targets.items() if chance > 0}
+        for name, total in zip(chances, accumulate(chances.values()), strict=True):
+            tables.add("targets", state=states[name], cumulative=total)
+        for name in (*transition.restart, *([transition.clock] if transition.clock else [])):
+            tables.add("restarts", value=timers[name])
+        tables.add(
+            "arrows",
+            cumulative=cumulative,
+            timer=timers[transition.clock] if transition.clock else NONE,
+            targets=targets,
+            targets_end=tables.size("targets"),
+            restarts=restarts,
+            restarts_end=tables.size("restarts"),
+        )
+
+    closed = DiagramOutlook(diagram).closed
+    for name, condition in diagram.states.items():
+        rates, total = tables.size("arrows"), 0.0
+        for transition in exits[name]:
+            if transition.rate:
+                total += transition.rate / ticks_per_unit
+                add_arrow(transition, total)
+        timed = tables.size("arrows")
+        for _, transition in sorted((timers[t.clock], t) for t in exits[name] if t.clock):
+            add_arrow(transition, 0)
+        spans = {"rates": rates, "timed": timed, "end": tables.size("arrows")}
+        tables.add("states", rate=total, condition=CONDITIONS.index(condition), closed=name in closed, **spans)
+    tables.settings |= {"diagram": True, "start": states[diagram.start], "n_sources": len(states)}
+    return tables.finish()

@@ -1,0 +1,168 @@
+"""The experiments: replications of the event loop, with their tallies written to `rows`."""
+
+import math
+from typing import Any
+
+from sim.engines import contract
+from sim.engines.contract import COMMON, Experiment
+from sim.engines.kernel.crews import update_tally
+from sim.engines.kernel.loop import advance_system, begin_system, system_is_new, system_is_settled
+from sim.engines.kernel.memory import (
+    ABSORBED,
+    AT_MARK,
+    CUT,
+    ENDLESS,
+    PAUSED,
+    cell,
+    log_row,
+    mark,
+    pool,
+    source,
+    spell,
+    state,
+    stop_flag,
+)
+from sim.engines.kernel.native import Record, entry, inline, routine
+from sim.engines.kernel.walk import advance_diagram, begin_diagram
+
+MISSIONS, FIRST_FAILURES, CYCLES, WINDOWS = map(int, Experiment)
+TRACE = len(Experiment)
+POLL = 1 << 18  # events between looks at the stop flag
+
+
+@routine
+def _take_tally(k: Record, start: int, width: int) -> None:
+    """Move the tallies to the row at `start`; the columns are those of `contract.Layout`."""
+    for condition in range(4):
+        cell(k, start + condition).value = spell(k, condition).value
+        spell(k, condition).value = 0
+    cell(k, start + contract.FAILURES).value = k.failures
+    cell(k, start + contract.CONDITION).value = k.condition
+    cell(k, start + contract.CAUSE).value = k.cause
+    k.failures = busy = queued = jobs = 0.0
+    for number in range(k.n_pools):
+        crews = pool(k, number)
+        update_tally(k, crews)
+        busy += crews.busy_time * crews.limited
+        queued += crews.queued_time
+        jobs += crews.jobs
+        if width > COMMON:
+            cell(k, start + COMMON + number).value = crews.busy_time
+            cell(k, start + COMMON + k.n_pools + number).value = crews.queued_time
+            cell(k, start + COMMON + 2 * k.n_pools + number).value = crews.jobs
+        crews.busy_time = crews.queued_time = crews.jobs = 0
+    cell(k, start + contract.BUSY).value = busy
+    cell(k, start + contract.QUEUED).value = queued
+    cell(k, start + contract.JOBS).value = jobs
+    if width > COMMON:
+        start += COMMON + 3 * k.n_pools
+        for number in range(k.n_sources):
+            cell(k, start + number).value = source(k, number).time
+            cell(k, start + k.n_sources + number).value = source(k, number).count
+            source(k, number).time = source(k, number).count = 0
+
+
+@routine
+def _advance(k: Record, events: int) -> int:
+    """Go on for about this many events at most, unless the batch must end."""
+    if k.events >= k.max_events or stop_flag(k, 0).value:
+        return CUT
+    k.pause_at = min(k.events + events, k.max_events)
+    return advance_diagram(k) if k.diagram else advance_system(k)
+
+
+@routine
+def _run_for(k: Record, time: float) -> int:
+    k.left = time
+    outcome = PAUSED
+    while outcome == PAUSED:
+        outcome = _advance(k, POLL)
+    return outcome
+
+
+@inline
+def _is_new(k: Record) -> bool:
+    return k.state == k.start and k.fresh != 0 if k.diagram else system_is_new(k)
+
+
+@inline
+def _is_settled(k: Record) -> bool:
+    return state(k, k.state).closed != 0 if k.diagram else system_is_settled(k)
+
+
+@routine
+def _run_cycles(k: Record) -> int:
+    enough = k.events + k.min_events
+    outcome = PAUSED
+    while outcome == PAUSED and not (k.events >= enough and _is_new(k)):
+        outcome = _advance(k, min(max(enough - k.events, 1), POLL))
+    return CUT if outcome == ABSORBED else outcome
+
+
+@routine
+def _run_until_settled(k: Record) -> int:
+    outcome = PAUSED
+    while outcome == PAUSED and not _is_settled(k):
+        outcome = _advance(k, 1 + k.n_groups)
+    return outcome
+
+
+@routine
+def _run_traced(k: Record) -> int:
+    """Pause after each instant, to stamp its rows with the state that it ended in."""
+    k.left = mark(k, 0).value
+    outcome, stamped = _advance(k, 0), 0
+    while True:
+        queue = 0
+        for number in range(k.n_pools):
+            queue += pool(k, number).queued
+        for position in range(stamped, min(k.logged, k.n_log)):
+            row = log_row(k, position)
+            row.time, row.queue, row.condition = k.elapsed + k.now, queue, k.condition
+        stamped = k.logged
+        if outcome != PAUSED:
+            return outcome
+        outcome = _advance(k, 1)
+
+
+@routine
+def _replicate(k: Record) -> int:
+    k.now = k.elapsed = k.same_instant = 0
+    k.left = math.inf
+    k.instants += 1
+    if k.diagram:
+        begin_diagram(k)
+    else:
+        begin_system(k)
+    start = k.finished * k.n_marks * k.width
+    if k.experiment == TRACE:
+        return _run_traced(k)
+    if k.experiment in (FIRST_FAILURES, CYCLES):
+        outcome = _run_cycles(k) if k.experiment == CYCLES else _run_for(k, math.inf)
+        if outcome == ABSORBED:
+            spell(k, 0).value = math.inf
+        _take_tally(k, start, k.width)
+        return outcome
+    outcome, before = AT_MARK, 0.0
+    if k.experiment == WINDOWS:
+        outcome = _run_until_settled(k)
+        _take_tally(k, start, k.width)
+    for number in range(k.n_marks):
+        if outcome >= ENDLESS:
+            break
+        time = mark(k, k.finished * k.mark_stride + number).value
+        outcome, before = _run_for(k, time - before), time
+        _take_tally(k, start + number * k.width, k.width)
+    return outcome
+
+
+@entry
+def perform(header: Any) -> int:
+    k = header[0]
+    k.stop_at_down = k.experiment == FIRST_FAILURES
+    while k.finished < k.replications:
+        outcome = _replicate(k)
+        if outcome >= ENDLESS:
+            return outcome
+        k.finished += 1
+    return AT_MARK

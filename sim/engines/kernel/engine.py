@@ -1,0 +1,138 @@
+"""Sets the kernel's memory up for a batch, runs it, and reads the tallies."""
+
+import ctypes
+import math
+from collections.abc import Callable
+from typing import Any
+
+import numba
+import numpy as np
+from numpy.typing import NDArray
+
+from sim.engines import contract
+from sim.engines.contract import Floats, Layout, LogRow, Plan, Tallies
+from sim.engines.kernel import driver, memory
+from sim.engines.kernel.diagram_tables import diagram_tables
+from sim.engines.kernel.system_tables import system_tables
+from sim.engines.kernel.tables import Tables
+from sim.engines.ticks import LONGEST, ticks_per_unit
+from sim.model import CONDITIONS, Diagram, ModelError, System
+
+
+class KernelEngine:
+    batch_events = 2_000_000
+    threads = True
+
+    def __init__(self, model: System | Diagram) -> None:
+        self.model = model
+        self.layout = Layout(model)
+        self.start_events = 2 + self.layout.units // 4
+        ticks = ticks_per_unit(model)
+        self.tables = system_tables(model, ticks) if isinstance(model, System) else diagram_tables(model, ticks)
+
+    def prepare(self, announce: Callable[[], None]) -> None:
+        class Listener(numba.core.event.Listener):
+            heard = False
+
+            def on_start(self, event: Any) -> None:
+                if not self.heard:
+                    self.heard = True
+                    announce()
+
+            def on_end(self, event: Any) -> None:
+                """Only the start matters."""
+
+        with numba.core.event.install_listener("numba:compile", Listener()):
+            driver.perform(np.zeros(1, memory.HEADER))  # no replications: this only loads or compiles the code
+
+    def run(self, plan: Plan, seed: np.random.SeedSequence, stop: NDArray[np.int64]) -> Tallies:
+        rows = np.zeros((plan.replications, plan.marks.shape[1], self.layout.width(plan.experiment)))
+        batch = _Batch(self.tables, seed, plan.marks, rows=rows, stop=stop)
+        header = batch.perform(
+            experiment=plan.experiment,
+            replications=plan.replications,
+            n_marks=rows.shape[1],
+            mark_stride=rows.shape[1] if len(plan.marks) > 1 else 0,
+            width=rows.shape[2],
+            min_events=plan.min_events,
+            max_events=plan.max_events,
+            instant_limit=self.layout.instant_limit,
+        )
+        ticks, finished = self.tables.ticks_per_unit, header["finished"]
+        unfinished = (
+            0.0 if finished == plan.replications else (header["elapsed"] + header["now"]) / ticks or math.ulp(0)
+        )
+        return Tallies(self.layout.to_time_units(rows[:finished], ticks), int(header["events"]), float(unfinished))
+
+    def trace(self, horizon: float, max_events: int, seed: np.random.SeedSequence) -> tuple[list[LogRow], bool]:
+        room, needed = 0, 4096
+        while room < needed:
+            room, log = needed, np.zeros(needed, memory.TABLES["log"])
+            header = _Batch(self.tables, seed, np.array([[horizon]]), log=log, stop=np.zeros(1, np.int64)).perform(
+                experiment=driver.TRACE,
+                replications=1,
+                max_events=max_events,
+                instant_limit=self.layout.instant_limit,
+                tracing=True,
+                n_log=room,
+            )
+            needed = header["logged"]
+        names, ticks = self._slot_names(), self.tables.ticks_per_unit
+        rows = [
+            LogRow(time / ticks, names[slot], contract.EVENTS[event], queue, CONDITIONS[condition])
+            for time, slot, event, queue, condition in log[:needed].tolist()
+        ]
+        return rows, not header["finished"]
+
+    def _slot_names(self) -> list[str]:
+        if isinstance(self.model, Diagram):
+            return list(self.model.states)
+        names = []
+        for name, part in self.model.components.items():
+            names += [*(contract.unit_name(name, part.count, index) for index in range(part.count)), name]
+        return [*names, *self.model.shocks, "duty"]
+
+
+class _Batch:
+    """A private copy of the tables, so that batches can run side by side."""
+
+    def __init__(self, tables: Tables, seed: np.random.SeedSequence, marks: Floats, **shared: NDArray[Any]) -> None:
+        self.tables = tables
+        self.arrays = {name: np.frombuffer(bytearray(a.data), a.dtype) for name, a in tables.arrays.items() if a.size}
+        self.arrays |= shared
+        if marks.max() > LONGEST / tables.ticks_per_unit:
+            raise ModelError(f"a time of {marks.max():g} is too long to simulate for this model")
+        self.arrays["marks"] = np.rint(marks * tables.ticks_per_unit)
+        self.rng = np.random.default_rng(seed)
+        self.arrays["generators"] = self.rng.bit_generator.random_raw(4 * 8)
+        self.blocks: dict[int, int] = {}
+        self.error: BaseException | None = None
+
+    def perform(self, **settings: int) -> Any:
+        header = np.zeros(1, memory.HEADER)
+        sampler = ctypes.CFUNCTYPE(None, ctypes.c_int64)(self._refill)
+        addresses = {name: array.ctypes.data for name, array in self.arrays.items()}
+        addresses["sampler"] = ctypes.cast(sampler, ctypes.c_void_p).value or 0
+        for name, value in (self.tables.settings | settings | addresses).items():
+            header[name] = value
+        self.header = header
+        outcome = driver.perform(header)
+        if self.error:
+            raise self.error
+        if outcome == memory.ENDLESS:
+            raise contract.endless_instant()
+        return header[0]
+
+    def _refill(self, number: int) -> None:
+        """The kernel's call for a block of a distribution that NumPy or SciPy draws. Blocks grow with demand."""
+        stream = self.arrays["streams"][number]
+        size = self.blocks[number] = min(4 * self.blocks.get(number, 16), int(stream["end"] - stream["start"]))
+        stream["next"] = stream["end"] - size
+        block = self.arrays["values"]["value"][stream["next"] : stream["end"]]
+        try:
+            with np.errstate(over="ignore"):
+                np.rint(self.tables.foreign[number].sample(self.rng, size) * self.tables.ticks_per_unit, out=block)
+        except BaseException as error:  # it cannot pass through compiled code, so end the batch and raise it then
+            self.error = error
+            block[:] = np.inf
+            self.header["max_events"] = self.header["pause_at"] = 0

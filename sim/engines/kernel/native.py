@@ -1,0 +1,78 @@
+"""The few pieces of Numba plumbing that let the kernel be written as small functions over tables.
+
+Every function takes one argument for all its state, the record `k`, which holds the tables' addresses. Passing the
+arrays themselves would copy and reference-count each of them at every call.
+"""
+
+import hashlib
+from collections.abc import Callable
+from pathlib import Path
+from typing import Any, TypeVar, cast
+
+import numba
+import numpy as np
+from llvmlite import ir
+from numba import types
+from numba.extending import intrinsic
+
+Record = Any  # a row of a table, by reference
+Function = TypeVar("Function", bound=Callable[..., Any])
+
+_OPTIONS = {"error_model": "numpy", "_nrt": False}
+_INTERNAL = {**_OPTIONS, "no_cpython_wrapper": True, "no_cfunc_wrapper": True}
+
+
+def inline(function: Function) -> Function:
+    """Compile a function into its callers."""
+    return cast(Function, numba.njit(forceinline=True, **_INTERNAL)(function))
+
+
+def routine(function: Function) -> Function:
+    """Compile a function that is called, and stays out of the hot loop."""
+    return cast(Function, numba.njit(**_INTERNAL)(function))
+
+
+def entry(function: Callable[..., Any]) -> Any:
+    """Compile a function that Python calls, and keep it on disk wherever that is possible."""
+    # Numba's cache notices changes to the function's own file only, so the name carries those of the others.
+    folder = Path(__file__).parent
+    sources = sorted([*folder.glob("*.py"), folder.parent / "contract.py"])
+    function.__qualname__ += "_" + hashlib.sha256(b"".join(path.read_bytes() for path in sources)).hexdigest()[:12]
+    try:
+        return numba.njit(cache=True, nogil=True, **_OPTIONS)(function)
+    except RuntimeError:  # neither the install folder nor the user's cache folder can be written to
+        return numba.njit(nogil=True, **_OPTIONS)(function)
+
+
+def table(field: str, dtype: np.dtype) -> Callable[[Record, int], Record]:
+    """Make `row(k, index)`, which gives a row of the table whose address is in that field of `k`."""
+    row_type = numba.from_dtype(dtype)
+
+    def row(typing_context: Any, k: Any, index: Any) -> Any:
+        def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
+            byte_pointer = ir.IntType(8).as_pointer()
+            start = builder.bitcast(arguments[0], byte_pointer)
+            holder = builder.gep(start, [ir.IntType(64)(k.offset(field))])
+            base = builder.load(builder.bitcast(holder, byte_pointer.as_pointer()))
+            base.set_metadata("invariant.load", builder.module.add_metadata([]))  # tables never move during a run
+            number = context.cast(builder, arguments[1], signature.args[1], types.int64)
+            address = builder.gep(base, [builder.mul(number, ir.IntType(64)(dtype.itemsize))])
+            return builder.bitcast(address, context.get_value_type(row_type))
+
+        return row_type(k, types.int64), generate
+
+    return intrinsic(row)
+
+
+def _call_python(typing_context: Any, address: Any, argument: Any) -> Any:
+    """Call a ctypes callback of one integer, given its address."""
+
+    def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
+        callback = ir.FunctionType(ir.VoidType(), [ir.IntType(64)])
+        builder.call(builder.inttoptr(arguments[0], callback.as_pointer()), [arguments[1]])
+        return context.get_dummy_value()
+
+    return types.none(types.int64, types.int64), generate
+
+
+call_python: Callable[[int, int], None] = intrinsic(_call_python)

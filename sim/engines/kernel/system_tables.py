@@ -1,0 +1,232 @@
+"""A system of components as the kernel's tables."""
+
+import math
+from collections import Counter, defaultdict
+from collections.abc import Iterable
+from itertools import accumulate
+
+import numpy as np
+
+from sim.engines.kernel import memory
+from sim.engines.kernel.memory import ALWAYS, NONE
+from sim.engines.kernel.tables import Tables
+from sim.model import CONDITIONS, Component, Gate, Overhaul, Shock, System
+from sim.model.outlook import SystemOutlook
+
+FEW_BAGS = 6  # each bag costs a little at every event, and each void failure of a mixed bag costs a draw
+MOST_BAGS = 120
+UNLIMITED = 2**31 - 1
+
+
+def system_tables(system: System, ticks_per_unit: float) -> Tables:
+    return _Builder(system, Tables(ticks_per_unit)).build()
+
+
+class _Builder:
+    def __init__(self, system: System, tables: Tables) -> None:
+        self.system = system
+        self.tables = tables
+        self.number = {name: number for number, name in enumerate(system.components)}
+        self.spent = SystemOutlook(system).spent
+        self.renewed = {name for part in self._parts() for name in part.renews}
+        self.domains: dict[tuple[int, bool], int] = {(0b1111, False): ALWAYS}
+        self.runs: list[tuple[int, int, int, int, int]] = []  # of like slots: how many, kind, group, task, domain
+        self.slots = 0
+
+    def build(self) -> Tables:
+        self.levels = self._add_pools()
+        self.bags = self._add_bags()
+        self.gates = self._add_gates()
+        for name, component in self.system.components.items():
+            self._add_component(name, component)
+        for name, shock in self.system.shocks.items():
+            self._add_shock(name, shock)
+        tables = self.tables
+        tables.settings |= {"n_components": len(self.number), "duty": NONE}
+        tables.settings |= dict.fromkeys(("n_groups", "n_sources"), tables.size("groups"))
+        self._add_duty()
+        self._add_slots()
+        tables.settings |= {f"n_{name}": tables.size(name) for name in ("bags", "gates", "levels", "pools", "domains")}
+        tables.reserve("unsettled", tables.size("pools"))
+        tables.reserve("stack", tables.size("renewals") + 1)
+        tables.reserve("lost", max(part.count for part in self.system.components.values()))
+        return tables.finish()
+
+    def _parts(self) -> list[Component | Shock]:
+        return [*self.system.components.values(), *self.system.shocks.values()]
+
+    def _mask(self, conditions: Iterable[str] | None) -> int:
+        return sum(
+            {1 << CONDITIONS.index(name) for name in (self.system.fails_in if conditions is None else conditions)}
+        )
+
+    def _domain(self, mask: int, long_lived: bool) -> int:
+        """Many lives get a heap of their own, which keeps that of the short-lived repairs small."""
+        return self.domains.setdefault((mask, long_lived), len(self.domains))
+
+    def _rank(self, part: Component | Shock) -> tuple[str, float]:
+        pool = self.system.pool_of(part)
+        return pool, 0 if self.system.pools[pool].policy == "fcfs" else part.priority
+
+    def _add_pools(self) -> dict[tuple[str, float], int]:
+        priorities = defaultdict(set)
+        for part in self._parts():
+            if _raises_job(part) or (isinstance(part, Component) and _raises_job(part.overhaul)):
+                pool, priority = self._rank(part)
+                priorities[pool].add(priority)
+        levels = {}
+        for number, (name, crew) in enumerate(self.system.pools.items()):
+            first = self.tables.size("levels")
+            for priority in sorted(priorities[name]):
+                levels[name, priority] = self.tables.add("levels", pool=number)
+            self.tables.add(
+                "pools",
+                size=min(crew.size, UNLIMITED),
+                limited=math.isfinite(crew.size),
+                preempts=crew.policy.startswith("preempt"),
+                restarts=crew.policy == "preempt_restart",
+                levels=first,
+                levels_end=self.tables.size("levels"),
+            )
+        return levels
+
+    def _add_bags(self) -> dict[tuple[int, float], int]:
+        """Give each (mask, rate) of an exponential life a bag, letting near rates share one where there are many."""
+        room: Counter[tuple[int, float]] = Counter()
+        for part in self.system.components.values():
+            rate, mask = part.failure.exponential_rate or 0, self._mask(part.fails_in)
+            for speed in {1, part.spare_speed if _has_spares(part) else 1}:
+                if rate * speed > 0:
+                    room[mask, rate * speed] += part.count
+        for ratio in (1, 1.1, 1.25, 1.5, 2, 4, 16, 1e3, 1e6, 1e12, 1e30):
+            bags: list[list[tuple[int, float]]] = []
+            for mask, rate in sorted(room, reverse=True):
+                if not bags or bags[-1][0][0] != mask or bags[-1][0][1] > rate * ratio:
+                    bags.append([])
+                bags[-1].append((mask, rate))
+            if len(bags) <= (FEW_BAGS if ratio < 2 else MOST_BAGS):
+                break
+        bases = [0, *accumulate(sum(room[key] for key in keys) for keys in bags)]
+        for keys, base in zip(bags, bases, strict=False):
+            mask, rate = keys[0]
+            self.tables.add("bags", rate=rate / self.tables.ticks_per_unit, mask=mask, base=base, exact=len(keys) == 1)
+        self.tables.reserve("members", bases[-1])
+        return {key: number for number, keys in enumerate(bags) for key in keys}
+
+    def _add_gates(self) -> dict[str, list[int]]:
+        """Return the gates that each component feeds."""
+        feeds = defaultdict(list)
+        pending: list[tuple[Gate, int]] = [(self.system.gate, NONE)]
+        while pending:
+            gate, parent = pending.pop()
+            number = self.tables.add("gates", initial=len(gate.inputs) - gate.need, parent=parent)
+            for item in gate.inputs:
+                if isinstance(item, str):
+                    feeds[item].append(number)
+                else:
+                    pending.append((item, number))
+        return feeds
+
+    def _task(self, owner: Component | Shock, job: Component | Shock | Overhaul | None) -> int:
+        if job is None or job.repair is None or job.repair.never:
+            return NONE
+        wait = NONE if job.wait is None else self.tables.stream(job.wait)
+        repair = self.tables.stream(job.repair)
+        return self.tables.add("tasks", wait=wait, repair=repair, level=self.levels[self._rank(owner)])
+
+    def _span(self, table: str, values: Iterable[int], field: str) -> dict[str, int]:
+        start = self.tables.size(table)
+        for value in values:
+            self.tables.add(table, value=value)
+        return {field: start, f"{field}_end": self.tables.size(table)}
+
+    def _claim(self, count: int, kind: int, task: int, domain: int) -> int:
+        """Slots for the group that will be added next."""
+        self.runs.append((count, kind, self.tables.size("groups"), task, domain))
+        self.slots += count
+        return self.slots - count
+
+    def _add_component(self, name: str, part: Component) -> None:
+        rate, mask = part.failure.exponential_rate, self._mask(part.fails_in)
+        standby = _has_spares(part)
+        domain = self._domain(mask, True) if rate is None else NONE
+        first = self._claim(part.count, memory.UNIT, self._task(part, part), domain)
+        self._claim(1, memory.OVERHAUL, self._task(part, part.overhaul), NONE)
+        self.tables.add(
+            "groups",
+            need=part.need,
+            life=self.tables.stream(part.failure) if rate is None else NONE,
+            wears=rate is None,
+            bag=self.bags.get((mask, rate or 0), NONE),
+            degrades=part.degrades,
+            standby=standby,
+            overhaul=part.overhaul is not None,
+            plain=not (standby or part.overhaul or part.renews or name in self.renewed),
+            **self._span("leaves", self.gates[name], "leaves"),
+        )
+        self.tables.add(
+            "details",
+            first=first,
+            count=part.count,
+            rate=(rate or 0) / self.tables.ticks_per_unit,
+            speed=part.spare_speed,
+            switch=part.switch_success,
+            spare_bag=self.bags.get((mask, (rate or 0) * part.spare_speed), NONE),
+            spent=self.spent.get(name, part.count),
+            **self._span("renewals", map(self.number.__getitem__, part.renews), "renews"),
+        )
+
+    def _add_shock(self, name: str, shock: Shock) -> None:
+        first = self._claim(
+            1, memory.SHOCK, self._task(shock, shock), self._domain(self._mask(shock.strikes_in), False)
+        )
+        self.tables.add("groups", life=self.tables.stream(shock.arrival), wears=shock.arrival.exponential_rate is None)
+        hits = self.tables.size("hits")
+        for number, chance in sorted((self.number[victim], chance) for victim, chance in shock.hits.items() if chance):
+            self.tables.add("hits", group=number, log_miss=math.log1p(-chance) if chance < 1 else -math.inf)
+        self.tables.add(
+            "details",
+            first=first,
+            count=1,
+            holds=shock.repair is not None,
+            spent=self.spent.get(name, 1),
+            hits=hits,
+            hits_end=self.tables.size("hits"),
+            **self._span("renewals", map(self.number.__getitem__, shock.renews), "renews"),
+        )
+
+    def _add_duty(self) -> None:
+        if duty := self.system.duty:
+            first = self._claim(1, memory.DUTY, NONE, self._domain(self._mask(duty.works_in), False))
+            self.tables.add("groups", wears=duty.work.exponential_rate is None)
+            self.tables.add("details", first=first, count=1)
+            self.tables.settings |= {
+                "duty": first,
+                "duty_work": self.tables.stream(duty.work),
+                "duty_idle": self.tables.stream(duty.idle),
+                "rest_after_repair": duty.after_repair == "idle",
+            }
+
+    def _add_slots(self) -> None:
+        runs = np.array(self.runs)
+        kind, group, task, domain = np.repeat(runs[:, 1:], runs[:, 0], axis=0).T
+        slots = self.tables.reserve("slots", self.slots)
+        slots["kind"], slots["group"], slots["task"] = kind, group, task
+        clocks = self.tables.reserve("clocks", 2 * self.slots)
+        clocks["domain"][::2] = domain
+        room = np.bincount(clocks["domain"][clocks["domain"] != NONE], minlength=len(self.domains))
+        for (mask, _), base in zip(self.domains, room.cumsum() - room, strict=True):
+            self.tables.add("domains", mask=mask, base=base)
+        self.tables.reserve("entries", room.sum() + 1)
+        self.tables.reserve("due", room.sum())
+        self.tables.reserve("extras", self.slots)
+        self.tables.settings["n_slots"] = self.slots
+
+
+def _raises_job(job: Component | Shock | Overhaul | None) -> bool:
+    return job is not None and job.repair is not None and not job.repair.never
+
+
+def _has_spares(part: Component) -> bool:
+    """Whether it matters which of the working units are the spares."""
+    return part.count > part.need and (part.spare_speed < 1 or part.switch_success < 1)

@@ -1,0 +1,86 @@
+"""A model as the kernel's tables: the part that systems and diagrams share."""
+
+from collections import defaultdict
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from sim.engines.kernel import sampling
+from sim.engines.kernel.memory import TABLES
+from sim.model import distributions
+from sim.model.distributions import Distribution
+
+BLOCK = 256  # times drawn at once, where there are few streams
+FOREIGN_BLOCK = 8192
+VALUES = 1 << 20  # roughly the most that all streams hold together
+
+
+class Tables:
+    """Collects rows by table name, and the header's settings."""
+
+    def __init__(self, ticks_per_unit: float) -> None:
+        self.ticks_per_unit = ticks_per_unit
+        self.settings: dict[str, float] = {"ticks_per_unit": ticks_per_unit}
+        self.arrays: dict[str, NDArray[Any]] = {}
+        self.foreign: dict[int, Distribution] = {}
+        self._rows: dict[str, list[dict[str, float]]] = defaultdict(list)
+        self._streams: dict[Distribution, int] = {}
+        self.add("streams", family=sampling.STANDARD_EXPONENTIAL)
+        self.add("streams", family=sampling.STANDARD_UNIFORM)
+
+    def add(self, table: str, **fields: float) -> int:
+        """Append a row, and return its index."""
+        self._rows[table].append(fields)
+        return len(self._rows[table]) - 1
+
+    def size(self, table: str) -> int:
+        return len(self._rows[table])
+
+    def reserve(self, table: str, size: int) -> NDArray[Any]:
+        self.arrays[table] = np.zeros(size, TABLES[table])
+        return self.arrays[table]
+
+    def stream(self, time: Distribution) -> int:
+        if time not in self._streams:
+            family, a, b = _family(time)
+            shift = 0 if family == sampling.FIXED else time.shift
+            self._streams[time] = self.add("streams", family=family, a=a, b=b, shift=shift)
+            if family == sampling.FOREIGN:
+                self.foreign[self._streams[time]] = time
+        return self._streams[time]
+
+    def finish(self) -> "Tables":
+        for name, rows in self._rows.items():
+            array = self.reserve(name, len(rows))
+            for field in {field for row in rows for field in row}:
+                array[field] = [row.get(field, 0) for row in rows]
+        self._rows.clear()
+        streams = self.arrays["streams"]
+        share = max(8, VALUES // len(streams) // 8 * 8)
+        blocks = np.where(streams["family"] == sampling.FOREIGN, FOREIGN_BLOCK, BLOCK).clip(max=share)
+        blocks[:2] = BLOCK
+        streams["next"] = streams["end"] = blocks.cumsum()
+        streams["start"] = streams["end"] - blocks
+        self.reserve("values", blocks.sum())
+        self.reserve("spells", 4)
+        self.reserve("sources", int(self.settings["n_sources"]) + 1)  # the last takes the time that is nobody's fault
+        return self
+
+
+def _family(time: Distribution) -> tuple[int, float, float]:
+    """The kernel's own sampler for this distribution, if it has one, and the two numbers that it needs."""
+    if time.never:
+        return sampling.FIXED, np.inf, 0
+    if time.fixed_value is not None:
+        return sampling.FIXED, time.fixed_value, 0
+    if isinstance(time, distributions.Lognormal):
+        return sampling.LOGNORMAL, *time.log_parameters
+    if isinstance(time, distributions.Weibull):
+        shape, scale = time.shape_and_scale
+        return sampling.WEIBULL, scale, 1 / shape
+    if isinstance(time, distributions.Uniform):
+        return sampling.UNIFORM, time.low, time.high - time.low
+    if time.exponential_rate:
+        return sampling.EXPONENTIAL, 1 / time.exponential_rate, 0
+    return sampling.FOREIGN, 0, 0

@@ -1,0 +1,108 @@
+"""What the three experiments (long run, first failure, curves) have in common."""
+
+from collections.abc import Iterable
+from dataclasses import dataclass, field
+from typing import Any, NamedTuple, Protocol
+
+import numpy as np
+
+from sim.engines.contract import Layout, Plan, Tallies
+from sim.estimate.intervals import half_width
+from sim.estimate.settings import UNLIMITED, Settings
+from sim.model import Diagram, System
+from sim.model.measures import Request
+from sim.model.outlook import Outlook
+from sim.result import Estimate
+
+LOOSER = 3  # measures other than unavailability and MTSF are run to this multiple of the precision
+
+
+@dataclass(frozen=True)
+class Question:
+    model: System | Diagram
+    outlook: Outlook
+    layout: Layout
+    request: Request
+    settings: Settings
+
+
+@dataclass
+class Findings:
+    measures: dict[str, Estimate] = field(default_factory=dict)
+    curves: dict[str, tuple[Estimate, ...]] = field(default_factory=dict)
+    breakdowns: dict[str, dict[str, Estimate]] = field(default_factory=dict)
+    warnings: list[str] = field(default_factory=list)
+
+
+class Goal(NamedTuple):
+    """An estimate's half-width, and what the precision allows it to be."""
+
+    name: str
+    reached: float
+    allowed: float
+    scale: float  # what a relative half-width is relative to; 0 for an absolute one
+
+    @property
+    def shortfall(self) -> float:
+        return 0 if self.reached == 0 else self.reached / self.allowed if self.allowed > 0 else np.inf
+
+
+def relative(name: str, estimate: Estimate, precision: float, floor: float = 0) -> Goal:
+    scale = max(abs(estimate.value or 0), floor)
+    return Goal(name, half_width(estimate), precision * scale if scale < np.inf else 0, scale)
+
+
+class Recipe(Protocol):
+    """The part of an experiment that travels to the workers: it plans a batch and boils its tallies down."""
+
+    @property
+    def cells(self) -> int:
+        """The numbers tallied in one replication."""
+
+    def plan(self, replications: int, max_events: int, rng: np.random.Generator) -> Plan: ...
+
+    def summarise(self, tallies: Tallies) -> dict[str, Any]:
+        """Sums that `+` merges, whose size does not depend on the number of replications."""
+
+
+class Experiment:
+    """Gathers batches until its goals are met. Subclasses supply `recipe`, `findings` and `goals`."""
+
+    name: str
+    method: str
+    recipe: Recipe
+    least = 100  # replications before the stopping rule is trusted
+    allowance = UNLIMITED  # the most events that one batch may take, if less than the work limit
+    open_ended = False  # whether a replication can go on without end
+
+    def __init__(self, question: Question) -> None:
+        self.question = question
+        self.sums: dict[str, Any] = {}
+        self.n = 0
+        self.unfinished = 0.0  # the length of a replication that the work limit cut short
+        self.needed = True  # false once further replications could add nothing
+
+    def absorb(self, sums: dict[str, Any], replications: int) -> None:
+        merged = {name: self.sums[name] + part for name, part in sums.items()} if self.sums else sums
+        self.sums, self.n = merged, self.n + replications
+
+    def review(self, events: int, replications: int, spare: int) -> bool:
+        """Look at a round of this size, with `spare` work left. True means that the experiment began afresh."""
+        return False
+
+    def findings(self) -> Findings:
+        raise NotImplementedError
+
+    def goals(self, found: Findings, precision: float) -> Iterable[Goal]:
+        raise NotImplementedError
+
+    def worst_goal(self) -> Goal | None:
+        precision = self.question.settings.precision
+        if precision is None or not self.n or not self.needed:
+            return None
+        return max(self.goals(self.findings(), precision), key=lambda goal: goal.shortfall, default=None)
+
+
+def listing(names: Iterable[str]) -> str:
+    unique = list(dict.fromkeys(names))
+    return ", ".join(unique[:4]) + (f" and {len(unique) - 4} more" if len(unique) > 4 else "")

@@ -1,0 +1,129 @@
+"""MTSF and its kin: every replication runs until the system is first down."""
+
+import math
+from collections.abc import Iterator
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from sim.engines import contract
+from sim.engines.contract import Plan, Tallies
+from sim.estimate.experiment import LOOSER, Experiment, Findings, Goal, Question, listing, relative
+from sim.estimate.intervals import Moments, certain, half_width, poisson_high, proportions
+from sim.result import Estimate
+
+FEW = 50  # failures, below which the intervals' normal theory is not to be relied on
+
+
+@dataclass(frozen=True)
+class UntilFailure:
+    sources: int
+    cells = contract.COMMON
+
+    def plan(self, replications: int, max_events: int, rng: np.random.Generator) -> Plan:
+        return Plan(contract.Experiment.FIRST_FAILURES, replications, max_events)
+
+    def summarise(self, tallies: Tallies) -> dict[str, Any]:
+        times = tallies.rows[:, 0, : contract.DOWN].sum(axis=1)
+        failed = np.isfinite(times)
+        causes = tallies.rows[failed, 0, contract.CAUSE].astype(int)
+        return {"times": Moments.of(times[failed]), "causes": np.bincount(causes, minlength=self.sources)}
+
+
+class FirstFailure(Experiment):
+    name = "first failure"
+    method = "independent replications, each to its first failure"
+    least = 400
+    open_ended = True
+
+    def __init__(self, question: Question) -> None:
+        super().__init__(question)
+        self.recipe = UntilFailure(len(question.layout.sources))
+        self.shares_wanted = "first_failure_share" in question.request.names and not question.outlook.never_fails
+        self.needed = self.shares_wanted or not question.outlook.may_never_fail
+
+    @property
+    def failures(self) -> int:
+        return self.sums["times"].n if self.sums else 0
+
+    @property
+    def infinite(self) -> bool:
+        """Proved by the structure, or by a replication that came to rest without failing."""
+        return self.question.outlook.may_never_fail or self.failures < self.n
+
+    def review(self, events: int, replications: int, spare: int) -> bool:
+        settled = (self.n and self.question.outlook.deterministic) or (self.infinite and not self.shares_wanted)
+        self.needed = not settled
+        return False
+
+    def findings(self) -> Findings:
+        found = Findings()
+        mtsf, variance = self._times(found.warnings)
+        found.measures = {"mtsf": mtsf, "tsf_variance": variance}
+        if variance.value is None and self.infinite and "tsf_variance" in self.question.request.names:
+            found.warnings.append("tsf_variance is undefined, since the time to failure can be infinite.")
+        if self.shares_wanted:
+            found.breakdowns["first_failure_share"] = self._shares()
+        return found
+
+    def goals(self, found: Findings, precision: float) -> Iterator[Goal]:
+        names = self.question.request.names
+        if not self.infinite and not self._endless_lives():
+            if "mtsf" in names:
+                yield relative("mtsf", found.measures["mtsf"], precision)
+            if "tsf_variance" in names:
+                floor = (0.1 * (found.measures["mtsf"].value or 0)) ** 2
+                yield relative("tsf_variance", found.measures["tsf_variance"], LOOSER * precision, floor)
+        if self.failures:
+            for name, share in found.breakdowns.get("first_failure_share", {}).items():
+                yield Goal(f"the first_failure_share of {name}", half_width(share), precision, 0)
+
+    def _endless_lives(self) -> list[str]:
+        return [timer.owner for timer in self.question.outlook.infinite_mean if timer.role not in ("repair", "wait")]
+
+    def _times(self, warnings: list[str]) -> tuple[Estimate, Estimate]:
+        outlook, tail = self.question.outlook, self.question.settings.tail
+        if self.infinite:
+            return certain(math.inf), Estimate(None)
+        if self.unfinished or not self.n:
+            return self._bound(warnings), Estimate(None, 0, math.inf)
+        moments: Moments = self.sums["times"]
+        if outlook.deterministic:
+            return certain(moments.mean), certain(0)
+        mtsf, variance = moments.intervals(tail).each()
+        heavy = [timer.owner for timer in outlook.infinite_variance if timer.role not in ("repair", "wait")]
+        if endless := self._endless_lives():
+            warnings.append(f"MTSF may be infinite, since a time of {listing(endless)} has an infinite mean.")
+            mtsf = Estimate(mtsf.value, mtsf.low, math.inf)
+        elif heavy:
+            warnings.append(
+                f"A time of {listing(heavy)} has an infinite variance, so MTSF's interval may be too narrow."
+            )
+        if self.n < FEW:
+            warnings.append(f"MTSF rests on only {self.n} failures, so its interval may be too narrow.")
+        return mtsf, Estimate(variance.value, variance.low, math.inf) if heavy else variance
+
+    def _bound(self, warnings: list[str]) -> Estimate:
+        """A replication was cut short, and might have gone on for ever: only a lower bound is honest."""
+        if not self.unfinished:
+            return Estimate(None, 0, math.inf)
+        exposure = self.unfinished + (self.sums["times"].mean * self.n if self.n else 0)
+        exact = self.question.outlook.deterministic
+        low = exposure if exact else exposure / float(poisson_high(self.n, self.question.settings.tail))
+        warnings.append(
+            f"A replication ran for {self.unfinished:.3g} without a system failure, so MTSF has only a lower bound. "
+            "The system may never fail."
+        )
+        return Estimate(None, low, math.inf)
+
+    def _shares(self) -> dict[str, Estimate]:
+        sources = self.question.layout.sources
+        able = [sources[number] for number in self.question.layout.down_sources]
+        if not self.failures:
+            return dict.fromkeys(able, Estimate(None, 0, 1))
+        shares = proportions(self.sums["causes"], self.failures, self.question.settings.tail)
+        if self.question.outlook.deterministic or len(able) == 1:
+            shares = shares.exact()
+        by_source = dict(zip(sources, shares.each(), strict=True))
+        return {name: by_source[name] for name in able}

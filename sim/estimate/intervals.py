@@ -1,0 +1,217 @@
+"""Confidence intervals for proportions, means and ratios, from sums that batches can add up."""
+
+import math
+from dataclasses import dataclass
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import ArrayLike
+from scipy import special
+
+from sim.engines.contract import Floats
+from sim.result import Estimate
+
+SPARSE = 30  # with fewer non-zero observations than this, their number is the main uncertainty
+
+
+class Intervals(NamedTuple):
+    """Several estimates at once. An undefined value is NaN."""
+
+    value: Floats
+    low: Floats
+    high: Floats
+
+    def __call__(self, index: int) -> Estimate:
+        return Estimate(self.value[index], self.low[index], self.high[index])
+
+    def each(self) -> tuple[Estimate, ...]:
+        return tuple(map(self, range(len(self.value))))
+
+    def complement(self) -> "Intervals":
+        return Intervals(1 - self.value, 1 - self.high, 1 - self.low)
+
+    def clip(self, most: float) -> "Intervals":
+        return Intervals(*(np.clip(part, 0, most) for part in self))
+
+    def widen(self, margin: ArrayLike) -> "Intervals":
+        return Intervals(self.value, self.low - margin, self.high + margin)
+
+    def unless(self, known: ArrayLike, other: "Intervals") -> "Intervals":
+        return Intervals(*(np.where(known, theirs, mine) for mine, theirs in zip(self, other, strict=True)))
+
+    def exact(self) -> "Intervals":
+        return Intervals(self.value, self.value, self.value)
+
+
+def certain(value: float) -> Estimate:
+    """A value that follows from the model's structure."""
+    return Estimate(value, value, value)
+
+
+def half_width(estimate: Estimate) -> float:
+    if estimate.low is None or estimate.high is None or estimate.low == estimate.high:
+        return 0.0
+    return (estimate.high - estimate.low) / 2
+
+
+def proportions(successes: ArrayLike, trials: int, tail: float) -> Intervals:
+    """Clopper and Pearson's intervals, which never cover less often than they claim."""
+    k = np.asarray(successes, dtype=float)
+    low = np.where(k > 0, special.betaincinv(np.maximum(k, 1), trials - k + 1, tail), 0)
+    high = np.where(k < trials, special.betaincinv(k + 1, np.maximum(trials - k, 1), 1 - tail), 1)
+    return Intervals(k / trials, low, high)
+
+
+def poisson_high(count: ArrayLike, tail: float) -> Floats:
+    """The upper bound on a Poisson mean, given one count."""
+    return special.gammainccinv(np.asarray(count) + 1, tail)
+
+
+def skewed(mean: Floats, error: Floats, skewness: Floats, n: int, tail: float) -> Intervals:
+    """Student's interval for the mean of `n` observations, with Hall's cubic transformation for their skewness."""
+    t = -special.stdtrit(n - 1, tail)
+    a = np.clip(np.nan_to_num(skewness) / (6 * math.sqrt(n)), -1 / 6, 1 / 6)
+
+    def reach(quantile: float) -> Floats:
+        root = np.cbrt(1 + 6 * a * (quantile - a))
+        return 3 * (quantile - a) / (root**2 + root + 1)  # (root - 1) / 2a, without its cancellation at a = 0
+
+    return Intervals(mean, mean - np.maximum(reach(t), 0) * error, mean - np.minimum(reach(-t), 0) * error)
+
+
+@dataclass(frozen=True)
+class Ratios:
+    """Sums for ratios E[x] / E[y] over independent replications, one for each column of x."""
+
+    n: int
+    sums: Floats  # of x, y, xx, xy, yy, xxx, xxy, xyy, yyy, and of x != 0
+
+    @classmethod
+    def of(cls, x: Floats, y: Floats) -> "Ratios":
+        """`y` has the columns of `x`, or just one."""
+        xx, yy = x * x, y * y
+        terms = (x, y, xx, x * y, yy, xx * x, xx * y, x * yy, yy * y, x != 0)
+        return cls(len(x), np.array([np.broadcast_to(term.sum(axis=0), x.shape[1]) for term in terms], dtype=float))
+
+    def __add__(self, other: "Ratios") -> "Ratios":
+        return Ratios(self.n + other.n, self.sums + other.sums)
+
+    @property
+    def numerators(self) -> Floats:
+        return self.sums[0]
+
+    @property
+    def denominators(self) -> Floats:
+        return self.sums[1]
+
+    @property
+    @np.errstate(all="ignore")
+    def residual_squares(self) -> Floats:
+        x, y, xx, xy, yy = self.sums[:5]
+        return np.maximum(xx - 2 * x / y * xy + (x / y) ** 2 * yy, 0)
+
+    @np.errstate(all="ignore")
+    def signed(self, tail: float) -> Intervals:
+        """Intervals by the delta method, for numerators of either sign."""
+        x, y, xx, _, _, xxx, xxy, xyy, yyy, nonzero = self.sums
+        r, n, squares = x / y, self.n, self.residual_squares
+        if n < 2:
+            return Intervals(r, np.full_like(r, -np.inf), np.full_like(r, np.inf))
+        cubes = xxx - 3 * r * xxy + 3 * r**2 * xyy - r**3 * yyy
+        skewness = np.where(squares > 1e-8 * xx, cubes / n / (squares / n) ** 1.5, 0)  # below that, rounding noise
+        found = skewed(r, np.sqrt(squares * n / (n - 1)) / y, skewness, n, tail)
+        # Replications that all agree show only that a different one is rare.
+        return found.widen(np.where(squares > 1e-13 * xx, 0, abs(r) * poisson_high(0, tail) / np.maximum(nonzero, 1)))
+
+    @np.errstate(all="ignore")
+    def intervals(self, tail: float, unseen: ArrayLike) -> Intervals:
+        """For numerators from 0 up. `unseen` is the size to assume for one, in a column where all were 0."""
+        x, y, xx, *_, nonzero = self.sums
+        r, low, high = self.signed(tail)
+        # Few non-zero observations say little of their own spread, so take it to be at least an exponential's.
+        count = np.minimum(x**2 / xx, nonzero / 2)
+        sparse = (nonzero > 0) & (nonzero < min(SPARSE, self.n / 2))
+        if sparse.any():
+            k = count[sparse]
+            low[sparse] = np.minimum(low[sparse], r[sparse] * special.gammaincinv(k, tail) / k)
+            high[sparse] = np.maximum(high[sparse], r[sparse] * poisson_high(k, tail) / k)
+        high = np.where(nonzero > 0, high, np.maximum(high, poisson_high(0, tail) * np.asarray(unseen) / y))
+        return Intervals(r, np.maximum(low, 0), high)
+
+
+@dataclass(frozen=True)
+class Shares:
+    """Ratios between 0 and 1. Both a part and the rest are summed, so that a share near 1 keeps its digits too."""
+
+    part: Ratios
+    rest: Ratios
+
+    @classmethod
+    def of(cls, part: Floats, rest: Floats) -> "Shares":
+        whole = part + rest
+        return cls(Ratios.of(part, whole), Ratios.of(rest, whole))
+
+    @classmethod
+    def among(cls, parts: Floats) -> "Shares":
+        """Each column's share of all the columns."""
+        before, after = np.zeros_like(parts), np.zeros_like(parts)
+        before[:, 1:] = parts[:, :-1].cumsum(axis=1)
+        after[:, :-1] = parts[:, :0:-1].cumsum(axis=1)[:, ::-1]
+        return cls.of(parts, before + after)
+
+    def __add__(self, other: "Shares") -> "Shares":
+        return Shares(self.part + other.part, self.rest + other.rest)
+
+    def swapped(self) -> "Shares":
+        return Shares(self.rest, self.part)
+
+    def intervals(self, tail: float, unseen: ArrayLike) -> Intervals:
+        from_rest = self.rest.intervals(tail, unseen).complement()
+        return self.part.intervals(tail, unseen).unless(self.rest.numerators < self.part.numerators, from_rest).clip(1)
+
+
+@dataclass(frozen=True)
+class Moments:
+    """Sums of the powers 0 to 6 of a sample about `centre`, which is near its mean."""
+
+    centre: float
+    sums: Floats
+
+    @classmethod
+    def of(cls, sample: Floats) -> "Moments":
+        centre = float(sample.mean()) if len(sample) else 0.0
+        with np.errstate(over="ignore"):
+            return cls(centre, np.vander(sample - centre, 7, increasing=True).sum(axis=0))
+
+    @property
+    def n(self) -> int:
+        return round(self.sums[0])
+
+    @property
+    def mean(self) -> float:
+        return self.centre + self.sums[1] / self.sums[0]
+
+    @np.errstate(all="ignore")
+    def about(self, centre: float) -> Floats:
+        shift = np.float64(self.centre - centre)
+        return np.array(
+            [sum(math.comb(p, j) * self.sums[j] * shift ** (p - j) for j in range(p + 1)) for p in range(7)]
+        )
+
+    def __add__(self, other: "Moments") -> "Moments":
+        return Moments(self.centre, self.sums + other.about(self.centre)) if self.n else other
+
+    @np.errstate(all="ignore")
+    def intervals(self, tail: float) -> Intervals:
+        """For the mean and the variance of a quantity from 0 up."""
+        n, mean = self.n, self.mean
+        if n < 2:
+            return Intervals(np.array([mean, np.nan]), np.zeros(2), np.full(2, np.inf))
+        _, _, m2, m3, m4, _, m6 = self.about(mean) / n
+        variance = max(m2, 0) * n / (n - 1)
+        spread = np.array([variance, max(m4 - m2**2 * (n - 3) / (n - 1), 0) * (n / (n - 1)) ** 2])
+        third = np.array([m3, m6 - 3 * m4 * m2 + 2 * m2**3])
+        found = skewed(np.array([mean, variance]), np.sqrt(spread / n), third / spread**1.5, n, tail)
+        if variance <= 1e-24 * mean**2:  # a sample of one value shows only that another is rare
+            found = found.widen(np.array([mean, mean**2]) * poisson_high(0, tail) / n)
+        return found.clip(np.inf)

@@ -1,0 +1,174 @@
+"""The long-run experiment: regenerative cycles where the model returns to new often enough, else checked windows."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from sim.engines import contract
+from sim.engines.contract import DOWN, NORMAL, Floats, Layout, Plan, Tallies
+from sim.estimate import long_run_measures
+from sim.estimate.experiment import LOOSER, Experiment, Findings, Goal, Question, relative
+from sim.estimate.intervals import Ratios
+from sim.estimate.settings import UNLIMITED
+from sim.model.measures import LONG_RUN, SHARES, SPELLS
+from sim.model.scales import memory_time
+
+LONGEST_CYCLE = 5_000  # events; if the first cycles take more than this each, windows serve better
+WINDOW = 40  # the window's length, in multiples of the time for which the model remembers its start
+LEAST_WINDOWS = 40
+DRIFT = 3.3  # standard errors
+
+
+@dataclass(frozen=True)
+class Cycles:
+    """A replication is as many whole cycles as it takes to see `min_events`: that needs no warm-up."""
+
+    layout: Layout
+    min_events: int
+
+    @property
+    def cells(self) -> int:
+        return 8 * self.layout.width(contract.Experiment.CYCLES)
+
+    def plan(self, replications: int, max_events: int, rng: np.random.Generator) -> Plan:
+        return Plan(contract.Experiment.CYCLES, replications, max_events, min_events=self.min_events)
+
+    def summarise(self, tallies: Tallies) -> dict[str, Any]:
+        return long_run_measures.summarise(tallies.rows[:, 0], self.layout)
+
+
+@dataclass(frozen=True)
+class Windows:
+    """A replication is a warm-up and then a window of this length, each in two halves.
+
+    The warm-up's length is random, so that a periodic model is caught at every phase.
+    """
+
+    layout: Layout
+    length: float
+
+    @property
+    def cells(self) -> int:
+        return 12 * self.layout.width(contract.Experiment.WINDOWS)
+
+    def plan(self, replications: int, max_events: int, rng: np.random.Generator) -> Plan:
+        warm_up = rng.triangular(0.2, 0.3, 0.4, (replications, 1))
+        marks = (warm_up * [0.5, 1, 1, 1] + [0, 0, 0.5, 1]) * self.length
+        return Plan(contract.Experiment.WINDOWS, replications, max_events, marks)
+
+    def summarise(self, tallies: Tallies) -> dict[str, Any]:
+        _, warm_up, early, late = tallies.rows.transpose(1, 0, 2)
+        window = early + late
+
+        def shares(rows: Floats) -> Floats:
+            return rows[:, [NORMAL, DOWN]] / rows[:, : DOWN + 1].sum(axis=1, keepdims=True)
+
+        drift = np.hstack([shares(warm_up) - shares(window), shares(early) - shares(late), shares(window)])
+        return {**long_run_measures.summarise(window, self.layout), "drift": Ratios.of(drift, np.ones((len(drift), 1)))}
+
+
+class LongRun(Experiment):
+    name = "long run"
+    recipe: Cycles | Windows
+
+    def __init__(self, question: Question) -> None:
+        super().__init__(question)
+        outlook, layout = question.outlook, question.layout
+        self.names = question.request.among(LONG_RUN)
+        self.min_events = 500 + 8 * (layout.units + len(layout.sources))
+        self.needed = not (outlook.ends_down and set(self.names) <= {*SHARES, *SPELLS})
+        self.open_ended = not outlook.reversible
+        self.cramped = False  # whether the work limit keeps the windows shorter than they should be
+        self.trial = True  # whether the round to come only tests the method
+        if outlook.may_regenerate:
+            self.recipe, self.method = Cycles(layout, self.min_events), "regenerative cycles"
+            self.allowance = 4 * (self.min_events + LONGEST_CYCLE)
+        else:
+            self._try_windows()
+
+    def review(self, events: int, replications: int, spare: int) -> bool:
+        trial, self.trial = self.trial, False
+        self.allowance = UNLIMITED if self.open_ended else self.question.settings.max_events
+        if isinstance(self.recipe, Cycles):
+            if self.unfinished and spare > self.question.settings.max_events / 2:
+                return self._try_windows()
+            self.needed = not (self.n and self.question.outlook.deterministic)
+            return False
+        self.allowance = UNLIMITED
+        if trial:
+            return self._size_windows(events, spare)
+        if self._drift() and not self.cramped:
+            if 4 * LEAST_WINDOWS * events / max(replications, 1) < spare:
+                return self._use_windows(4 * self.recipe.length)
+            self.cramped = True
+        return False
+
+    def findings(self) -> Findings:
+        exact = self.question.outlook.deterministic and isinstance(self.recipe, Cycles)
+        drift = self._drift()
+        sums = self.sums if self.n and not (self.trial and isinstance(self.recipe, Windows)) else None
+        lost = self.unfinished if isinstance(self.recipe, Cycles) else 0
+        found = long_run_measures.findings(self.question, sums, exact=exact, drift=drift, lost=lost)
+        if sums and (self.cramped or drift):
+            found.warnings.append(
+                "The model forgets its start too slowly for the work limit, so the long-run measures may be biased "
+                "by more than their intervals show. Raise --max-events."
+            )
+        return found
+
+    def goals(self, found: Findings, precision: float) -> Iterator[Goal]:
+        if self.question.outlook.infinite_mean or self.question.outlook.ends_down:
+            return
+        if self.question.outlook.deterministic and not self.sums["spells"].numerators[0]:
+            return  # more of the same will show no failure either
+        if {"availability", "unavailability"} & set(self.names):
+            yield relative("unavailability", found.measures["unavailability"], precision)
+        for name in self.names:
+            estimate = found.measures.get(name)
+            if estimate is None or name == "unavailability":
+                continue
+            if name in SPELLS:
+                if self.question.outlook.reversible or self.sums["spells"].numerators[0]:
+                    yield relative(name, estimate, LOOSER * precision)
+            elif name == "mean_queue_time":
+                yield relative(name, estimate, LOOSER * precision, long_run_measures.job_time(self.sums) / 10)
+            else:
+                yield relative(name, estimate, LOOSER * precision, 0.01)
+        for name in ("down_time_share", "state_probability"):
+            for part, share in found.breakdowns.get(name, {}).items():
+                if name in self.names and share.value is not None:
+                    yield relative(f"the {name} of {part}", share, precision, 1)
+
+    def _try_windows(self) -> bool:
+        self._use_windows(WINDOW * memory_time(self.question.model))
+        self.trial, self.allowance = True, 20 * self.min_events + self.question.settings.max_events // 100
+        return True
+
+    def _size_windows(self, events: int, spare: int) -> bool:
+        """Lengthen the windows until they hold enough events, or shorten them until enough of them fit the limit."""
+        assert isinstance(self.recipe, Windows)
+        length = self.recipe.length
+        per_window = max(events, 1) * length / (1.3 * length * self.n + self.unfinished)
+        affordable = max(spare, 1) / (2 * 1.3 * LEAST_WINDOWS)
+        factor = min(max(1, self.min_events / per_window), affordable / per_window)
+        self.cramped = factor < 0.5
+        return self._use_windows(length * factor)
+
+    def _use_windows(self, length: float) -> bool:
+        self.recipe, self.least = Windows(self.question.layout, length), LEAST_WINDOWS
+        self.method = f"independent windows of {length:.3g}, each after a checked warm-up"
+        self.sums, self.n, self.unfinished = {}, 0, 0.0
+        return True
+
+    def _drift(self) -> float:
+        """How much the shares of time still change after the warm-up, if that is beyond chance; else 0."""
+        if isinstance(self.recipe, Cycles) or self.n < LEAST_WINDOWS // 2:
+            return 0.0
+        drift: Ratios = self.sums["drift"]
+        mean, variance = drift.numerators[:4] / self.n, drift.residual_squares / (self.n - 1)
+        # Short stretches often hold no failure, which would understate their spread; the whole window's gives a floor.
+        floor = np.outer([1 + 1 / 0.15, 4], variance[4:]).ravel() if self.question.outlook.reversible else 0
+        error = np.sqrt(np.maximum(variance[:4], floor) / self.n)
+        return float(np.max(abs(mean), where=abs(mean) > DRIFT * error + 1e-12, initial=0))

@@ -1,0 +1,128 @@
+"""Curves and mission measures: replications from new, observed at fixed times."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from sim.engines import contract
+from sim.engines.contract import DOWN, Floats, Plan, Tallies
+from sim.estimate.experiment import LOOSER, Experiment, Findings, Goal, Question, relative
+from sim.estimate.intervals import Intervals, Ratios, Shares, certain, half_width, proportions
+from sim.model import CONDITIONS, Economics, System
+from sim.model.measures import MISSION, limited_crews
+from sim.result import Estimate
+
+
+@dataclass(frozen=True)
+class Observe:
+    marks: Floats
+    horizon: int  # its place among the marks
+
+    @property
+    def cells(self) -> int:
+        return len(self.marks) * contract.COMMON
+
+    def plan(self, replications: int, max_events: int, rng: np.random.Generator) -> Plan:
+        return Plan(contract.Experiment.MISSIONS, replications, max_events, self.marks[None, :])
+
+    def summarise(self, tallies: Tallies) -> dict[str, Any]:
+        rows = tallies.rows
+        condition = rows[:, :, contract.CONDITION]
+        down, up = rows[:, :, DOWN].cumsum(axis=1), rows[:, :, :DOWN].sum(axis=2).cumsum(axis=1)
+        # Over no time at all, the share of time down is the condition itself.
+        instant = down + up == 0
+        down, up = np.where(instant, condition == DOWN, down), np.where(instant, condition != DOWN, up)
+        busy = rows[:, : self.horizon + 1, contract.BUSY].sum(axis=1, keepdims=True)
+        return {
+            "conditions": np.array([(condition == number).sum(axis=0) for number in range(len(CONDITIONS))]),
+            "survivors": (rows[:, :, contract.FAILURES].cumsum(axis=1) == 0).sum(axis=0),
+            "down": Shares.of(down, up),
+            "busy": Ratios.of(busy, (down + up)[:, [self.horizon]]),
+        }
+
+
+class Missions(Experiment):
+    name = "curves"
+    method = "independent replications from new"
+    recipe: Observe
+
+    def __init__(self, question: Question) -> None:
+        super().__init__(question)
+        request = question.request
+        self.measures = request.among(MISSION)
+        horizon = [request.horizon or 0] if self.measures else []
+        marks = np.unique([*(request.times if request.curves else ()), *horizon])
+        self.recipe = Observe(marks, int(np.searchsorted(marks, horizon[0])) if horizon else 0)
+        self.places = np.searchsorted(marks, request.times)
+
+    def review(self, events: int, replications: int, spare: int) -> bool:
+        self.needed = not (self.n and self.question.outlook.deterministic)
+        return False
+
+    def findings(self) -> Findings:
+        request, found = self.question.request, Findings()
+        if not self.n:
+            unknown = Estimate(None, 0, 1)
+            found.measures = dict.fromkeys(self.measures, unknown)
+            for name in request.curves:
+                found.curves[name] = (Estimate(None) if name == "profit" else unknown,) * len(request.times)
+            return found
+        for name in request.curves:
+            found.curves[name] = Intervals(*(part[self.places] for part in self._curve(name))).each()
+        if "mission_availability" in self.measures:
+            found.measures["mission_availability"] = self._down_share().complement()(self.recipe.horizon)
+        if "mission_crew_utilisation" in self.measures:
+            found.measures["mission_crew_utilisation"] = self._utilisation()
+        return found
+
+    def goals(self, found: Findings, precision: float) -> Iterator[Goal]:
+        economics, times = self.question.model.economics, self.question.request.times
+        for name, curve in found.curves.items():
+            for time, point in zip(times, curve, strict=True):
+                if name == "profit" and economics:
+                    yield relative(f"profit at {time:g}", point, precision / 2, abs(economics.revenue) * time / 20)
+                else:
+                    yield Goal(f"{name} at {time:g}", half_width(point), precision / 2, 0)
+        if "mission_availability" in found.measures:
+            yield relative("the mission's unavailability", self._down_share()(self.recipe.horizon), precision)
+        if utilisation := found.measures.get("mission_crew_utilisation"):
+            yield relative("mission_crew_utilisation", utilisation, LOOSER * precision, 0.01)
+
+    def _curve(self, name: str) -> Intervals:
+        if name == "interval_availability":
+            return self._down_share().complement()
+        if name == "profit":
+            return self._profit(self.question.model.economics)
+        condition = "down" if name in ("availability", "reliability") else name
+        counts = self.sums["conditions"][CONDITIONS.index(condition)]
+        if condition == "down":
+            counts = self.sums["survivors"] if name == "reliability" else self.n - counts
+        return self._sharpen(proportions(counts, self.n, self.question.settings.tail), condition)
+
+    def _down_share(self) -> Intervals:
+        down: Shares = self.sums["down"]
+        return self._sharpen(down.intervals(self.question.settings.tail, down.part.denominators / self.n), "down")
+
+    def _profit(self, economics: Economics | None) -> Intervals:
+        assert economics
+        ends = [
+            self.recipe.marks * (economics.revenue * up - economics.service_cost)
+            for up in self._down_share().complement()
+        ]
+        return Intervals(ends[0], np.minimum(*ends[1:]), np.maximum(*ends[1:]))
+
+    def _utilisation(self) -> Estimate:
+        assert isinstance(self.question.model, System)
+        busy: Ratios = self.sums["busy"]
+        crews = limited_crews(self.question.model)
+        found = busy.intervals(self.question.settings.tail, crews * busy.denominators / self.n)
+        share = Intervals(*(part / crews for part in found)).clip(1)
+        return certain(share.value[0]) if self.question.outlook.deterministic else share(0)
+
+    def _sharpen(self, found: Intervals, condition: str) -> Intervals:
+        """Close the intervals where chance plays no part."""
+        outlook = self.question.outlook
+        known = outlook.deterministic or not outlook.possible(condition)
+        return found.unless(known | ((self.recipe.marks == 0) & outlook.starts_calmly), found.exact())

@@ -1,0 +1,122 @@
+"""`simulate`: from a model and options to a result."""
+
+import time
+from collections.abc import Callable, Iterable
+from contextlib import closing
+from typing import Any
+
+from sim import engines
+from sim.estimate import settings as options
+from sim.estimate.batches import InPlace, Threads
+from sim.estimate.experiment import Experiment, Question
+from sim.estimate.first_failure import FirstFailure
+from sim.estimate.long_run import LongRun
+from sim.estimate.missions import Missions
+from sim.estimate.stopping import Campaign, Progress, run_all
+from sim.model import Model
+from sim.model import measures as names
+from sim.model.outlook import Outlook, outlook
+from sim.model.scales import dynamics
+from sim.result import Result
+
+
+def simulate(
+    model: Model,
+    *,
+    engine: str = "fast",
+    seed: int | None = None,
+    replications: int | None = None,
+    horizon: float | None = None,
+    precision: float | None = None,
+    confidence: float = 0.95,
+    workers: int | None = None,
+    times: Iterable[float] | None = None,
+    measures: Iterable[str] | None = None,
+    start: str | None = None,
+    max_events: int | None = None,
+    process: Callable[..., Any] | None = None,
+    progress: Progress | None = None,
+) -> Result:
+    """Estimate a model's measures and curves, each with a confidence interval.
+
+    engine: "fast", the compiled kernel, or "simpy".
+    seed: makes the run repeatable, whatever the number of workers. Without one, a seed is drawn and reported.
+    replications: run this many in each experiment; with `precision` too, at most this many.
+    horizon: the length of the mission for `mission_availability`. It never cuts MTSF or the long run short.
+    precision: the relative half-width to reach on unavailability and MTSF; 0.01 by default, or 0.05 in SimPy.
+    workers: threads for the kernel; by default one for each core.
+    times, measures: where to observe the curves, and what to compute; by default all that applies.
+    start: the state in which a diagram or an inspection chain begins.
+    max_events: the work limit of each experiment.
+    process: a SimPy process of your own. It is called with each replication's plant, and returns a generator.
+    progress: called with the name of the stage and the share of the work done.
+
+    Ctrl-C returns the estimates so far, with `run["partial"]` true.
+    """
+    model = names.starting(model, start)
+    request = names.request(model, measures, times, horizon)
+    settings = options.settings(
+        engine=engine,
+        seed=seed,
+        confidence=confidence,
+        precision=precision,
+        replications=replications,
+        max_events=max_events,
+        workers=workers,
+    )
+    report = progress or (lambda stage, fraction: None)
+    subject = dynamics(model)
+    simulator = engines.create(engine, subject, process)
+    # A process of the user's own can do anything, so nothing may be concluded from the description.
+    facts = Outlook(subject) if process else outlook(subject)
+    experiments = _experiments(Question(subject, facts, simulator.layout, request, settings))
+    campaigns = [Campaign(experiment, number, simulator) for number, experiment in experiments.items()]
+    simulator.prepare(lambda: report("compiling", None))
+    partial, began = False, time.perf_counter()
+    with closing(Threads(simulator, settings.workers) if simulator.threads else InPlace(simulator)) as runner:
+        try:
+            run_all(campaigns, runner, report)
+        except KeyboardInterrupt:
+            partial = True
+    run = {
+        "engine": engine,
+        "seed": settings.seed,
+        "events": sum(campaign.events for campaign in campaigns),
+        "seconds": time.perf_counter() - began,
+        "confidence": settings.confidence,
+        "precision": settings.precision,
+        "horizon": request.horizon,
+        "partial": partial,
+        "replications": {experiment.name: experiment.n for experiment in experiments.values()},
+        "method": {experiment.name: experiment.method for experiment in experiments.values()},
+    }
+    return _result(model, request, campaigns, run)
+
+
+def _experiments(question: Question) -> dict[int, Experiment]:
+    """Each keeps its number, and so its random numbers, whichever others are asked for."""
+    request = question.request
+    kinds: list[tuple[Callable[[Question], Experiment], list[str]]] = [
+        (LongRun, request.among(names.LONG_RUN)),
+        (Missions, request.curves + request.among(names.MISSION)),
+        (FirstFailure, request.among(names.FIRST_FAILURE)),
+    ]
+    return {number: kind(question) for number, (kind, wanted) in enumerate(kinds) if wanted}
+
+
+def _result(model: Model, request: names.Request, campaigns: list[Campaign], run: dict[str, Any]) -> Result:
+    found = [campaign.experiment.findings() for campaign in campaigns]
+    warnings = [warning for part in found for warning in part.warnings]
+    if run["partial"]:
+        warnings.insert(0, "The run was interrupted: these estimates are partial.")
+    else:
+        warnings += [warning for campaign in campaigns for warning in campaign.warnings()]
+    return Result(
+        model=model,
+        measures=request.select(part.measures for part in found),
+        times=request.times if request.curves else (),
+        curves=request.select(part.curves for part in found),
+        breakdowns=request.select(part.breakdowns for part in found),
+        warnings=tuple(warnings),
+        run=run,
+    )

@@ -1,0 +1,118 @@
+"""The stopping rule: rounds of batches, each sized from the rounds before, until the precision or the work limit."""
+
+import math
+from collections.abc import Callable, Iterator
+from contextlib import closing
+
+from sim.engines.contract import Engine
+from sim.estimate.batches import Batch, Runner
+from sim.estimate.experiment import Experiment
+from sim.estimate.settings import UNLIMITED
+
+Progress = Callable[[str, float | None], None]
+
+FIRST_ROUND = 4  # replications; they show what one costs
+GROWTH = 16  # a round multiplies the number of replications by this at most
+MARGIN = 1.05  # aiming a little beyond the goal saves a run of tiny last rounds
+BATCH_CELLS = 1 << 18
+SPREAD = 16  # a round of any size worth sharing is cut into at least this many batches
+
+
+class Campaign:
+    """The progress of one experiment. Work is its events, and some for starting each replication."""
+
+    def __init__(self, experiment: Experiment, number: int, engine: Engine) -> None:
+        self.experiment = experiment
+        self.number = number
+        self.engine = engine
+        self.settings = settings = experiment.question.settings
+        # A fixed number of replications of a fixed length is the user's own limit.
+        limited = settings.limit_given or settings.precision is not None or experiment.open_ended
+        self.limit = settings.max_events if limited else UNLIMITED
+        self.batches = self.events = self.work = 0
+        self.cost = 0.0  # of one replication, in the last round
+        self.wanted = self._wanted()
+
+    @property
+    def finished(self) -> bool:
+        return self.experiment.n >= self.wanted or self.at_limit
+
+    @property
+    def at_limit(self) -> bool:
+        return self.work >= self.limit or self.experiment.unfinished > 0
+
+    @property
+    def fraction(self) -> float:
+        return 1.0 if self.finished else max(self.experiment.n / self.wanted, self.work / self.limit)
+
+    def run_round(self, runner: Runner, progress: Progress) -> None:
+        experiment = self.experiment
+        n, events, work = experiment.n, self.events, self.work
+        size = min(self.wanted - n, n * (GROWTH - 1) if n else FIRST_ROUND)
+        with closing(runner.outcomes(self._cut(size, self.batches))) as outcomes:
+            for outcome in outcomes:
+                experiment.absorb(outcome.sums, outcome.replications)
+                experiment.unfinished = outcome.unfinished
+                self.batches += 1
+                self.events += outcome.events
+                self.work += outcome.events + outcome.replications * self._overhead
+                progress(experiment.name, self.fraction)
+                if self.at_limit:
+                    break
+        self.cost = (self.work - work) / max(experiment.n - n, 1)
+        if experiment.review(self.events - events, experiment.n - n, self.settings.max_events - self.work):
+            self.cost = 0.0
+        self.wanted = self._wanted()
+
+    def warnings(self) -> list[str]:
+        """What the run fell short of."""
+        experiment, goal = self.experiment, self.experiment.worst_goal()
+        if not experiment.needed or (not self.at_limit and (goal is None or goal.shortfall <= 1)):
+            return []
+        if not self.at_limit:
+            cause, remedy = f"its limit of {experiment.n:,} replications", "--replications"
+        elif experiment.n < self.wanted:
+            cause = f"the work limit of {self.limit:,} events, after {experiment.n:,} replications"
+            remedy = "--max-events"
+        else:
+            return []
+        reached = ""
+        if goal and 1 < goal.shortfall < math.inf:
+            form = (lambda x: f"±{100 * x / goal.scale:.2g}%") if goal.scale else (lambda x: f"±{x:.2g}")
+            reached = f": {goal.name} reached {form(goal.reached)}, not {form(goal.allowed)}"
+        return [f"The {experiment.name} experiment stopped at {cause}{reached}. Raise {remedy} to go further."]
+
+    @property
+    def _overhead(self) -> int:
+        return self.engine.start_events + self.experiment.recipe.cells // 40
+
+    def _wanted(self) -> int:
+        experiment, settings = self.experiment, self.settings
+        if not experiment.needed:
+            return 0
+        most = settings.replications or UNLIMITED
+        if settings.precision is None:
+            return most
+        goal = experiment.worst_goal()
+        shortfall = min(goal.shortfall, 1e6) if goal else 0
+        wanted = math.ceil(experiment.n * shortfall**2 * MARGIN) if shortfall > 1 else 0
+        return min(most, max(wanted, experiment.least))
+
+    def _cut(self, replications: int, first: int) -> Iterator[Batch]:
+        recipe, cost = self.experiment.recipe, max(self.cost, 1)
+        usual = min(self.engine.batch_events, self.limit / 8)
+        events = min(usual, max(replications * cost / SPREAD, usual / 8))
+        size = max(1, min(int(events / cost), BATCH_CELLS // recipe.cells)) if self.cost else replications
+        count = -(-replications // size)
+        # A batch may run past the limit by a little, as cutting a replication short would bias the rest.
+        allowance = min(max(self.limit - self.work, self.limit // 2), self.experiment.allowance)
+        for index in range(count):
+            share = replications // count + (index < replications % count)
+            yield Batch(recipe, share, allowance, self.settings.seed, (self.number, first + index))
+
+
+def run_all(campaigns: list[Campaign], runner: Runner, progress: Progress) -> None:
+    """Take the experiments' rounds in turn, so that a run stopped early has something to say of each."""
+    while unfinished := [campaign for campaign in campaigns if not campaign.finished]:
+        for campaign in unfinished:
+            campaign.run_round(runner, lambda stage, _: progress(stage, min(c.fraction for c in campaigns)))

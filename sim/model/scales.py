@@ -1,0 +1,125 @@
+"""The time scales of a model, from which defaults and the engines' resolution are chosen."""
+
+import math
+from collections import defaultdict
+from collections.abc import Iterator
+from decimal import Decimal
+from typing import Literal, NamedTuple
+
+from sim.model import Diagram, InspectionChain, Model, System
+from sim.model.distributions import Distribution, Exponential
+
+Role = Literal["life", "shock", "wait", "repair", "duty", "clock"]
+
+
+class Timer(NamedTuple):
+    """One of a model's distributions, with what it times and how many copies of it can run at once."""
+
+    owner: str
+    role: Role
+    time: Distribution
+    copies: int = 1
+
+
+def dynamics(model: Model) -> System | Diagram:
+    """The model as the engines take it: an inspection chain is a diagram with one fixed clock."""
+    return model.as_diagram() if isinstance(model, InspectionChain) else model
+
+
+def timers(model: Model) -> list[Timer]:
+    """Every distribution of the model that can run out."""
+    model = dynamics(model)
+    found = _system_timers(model) if isinstance(model, System) else _diagram_timers(model)
+    return [timer for timer in found if not timer.time.never]
+
+
+def _system_timers(system: System) -> Iterator[Timer]:
+    for name, component in system.components.items():
+        yield Timer(name, "life", component.failure, component.count)
+    for name, shock in system.shocks.items():
+        yield Timer(name, "shock", shock.arrival)
+    overhauls = [(name, part.overhaul) for name, part in system.components.items() if part.overhaul]
+    for name, job in (*system.components.items(), *overhauls, *system.shocks.items()):
+        if job.repair is not None and not job.repair.never:
+            yield Timer(name, "repair", job.repair)
+            if job.wait is not None:
+                yield Timer(name, "wait", job.wait)
+    if system.duty:
+        yield Timer("work", "duty", system.duty.work)
+        yield Timer("idle", "duty", system.duty.idle)
+
+
+def _diagram_timers(diagram: Diagram) -> Iterator[Timer]:
+    used = {transition.clock for transition in diagram.transitions}
+    for name, time in diagram.clocks.items():
+        if name in used:
+            yield Timer(name, "clock", time)
+    for state, rate in exit_rates(diagram).items():
+        yield Timer(state, "clock", Exponential(rate=rate))
+
+
+def exit_rates(diagram: Diagram) -> dict[str, float]:
+    """The total rate of each state's rate transitions."""
+    rates = dict.fromkeys(diagram.states, 0.0)
+    for transition in diagram.transitions:
+        rates[transition.source] += transition.rate or 0.0
+    return rates
+
+
+def size(time: Distribution) -> float:
+    """The mean, or a typical time where the mean is infinite."""
+    mean = time.expectation()
+    return mean if math.isfinite(mean) else time.typical()
+
+
+def length_biased(time: Distribution) -> float:
+    """The mean length of the spell that a random moment falls in, or ten typical times where that is infinite."""
+    mean, variance = size(time), time.variance()
+    return mean + variance / mean if 0 < variance < math.inf else mean * (10 if variance else 1)
+
+
+def memory_time(model: Model) -> float:
+    """Roughly how long the model remembers where it started."""
+    found = timers(model)
+    wearing = [timer for timer in found if timer.role in ("life", "shock") and timer.time.exponential_rate is None]
+    lengths = [length_biased(t.time) / 2 for t in found if t.role not in ("life", "shock")]
+    lengths += [max(size(timer.time), length_biased(timer.time) / 2) for timer in wearing]
+    if sum(timer.copies for timer in wearing) > 1:
+        # Units of nearly fixed lives fail in step for many lives, until the scatter of their cycles adds up.
+        scatter: dict[str, float] = defaultdict(float)
+        for timer in found:
+            scatter[timer.owner] += timer.time.variance()
+        lengths += [size(t.time) ** 3 / (20 * scatter[t.owner]) for t in wearing if scatter[t.owner]]
+    lengths = [length for length in lengths if 0 < length < math.inf]
+    return max(lengths, default=0) or settling_time(model)
+
+
+def settling_time(model: Model) -> float:
+    """A round span in which a new system typically sees a few failures and their repairs."""
+    if isinstance(model, InspectionChain):
+        start = list(model.states).index(model.start)
+        stay = model.inspection.matrix[start][start]
+        return model.inspection.interval * _round_up(max(10, 5 / (1 - stay) if stay < 1 else 0))
+    found = [timer for timer in timers(model) if 0 < size(timer.time) < math.inf]
+    if isinstance(model, Diagram):
+        first = {t.clock for t in model.transitions if t.source == model.start}
+        rate = exit_rates(model)[model.start] + sum(1 / size(t.time) for t in found if t.owner in first)
+        return _round_up(3 / rate) if rate else 1.0
+    onsets = [timer for timer in found if timer.role in ("life", "shock")]
+    rate = sum(timer.copies / size(timer.time) for timer in onsets)
+    wear = min((size(timer.time) for timer in onsets if timer.time.exponential_rate is None), default=0)
+    repair = min((size(timer.time) for timer in found if timer.role == "repair"), default=0)
+    return _round_up(max(3 / rate, 2 * wear, 5 * repair)) if rate else 1.0
+
+
+def default_times(model: Model, horizon: float | None = None) -> tuple[float, ...]:
+    """Eleven evenly spaced times from 0 to the horizon, or to the settling time."""
+    end = Decimal(f"{settling_time(model):.12g}" if horizon is None else repr(horizon))
+    return tuple(float(end * step / 10) for step in range(11))
+
+
+def _round_up(value: float) -> float:
+    """The next 1, 2 or 5 times a power of ten."""
+    value = min(value, 1e300)
+    power = math.floor(math.log10(value))
+    return next(x for digit in (1, 2, 5, 10) if (x := float(f"{digit}e{power}")) >= value * (1 - 1e-12))
