@@ -1,4 +1,4 @@
-"""A column of a log as durations. Every row gives a value or an error; none is dropped."""
+"""A column of a log as durations or as flags. Every row gives a value or an error; none is dropped."""
 
 import datetime as dt
 import math
@@ -21,6 +21,10 @@ _NUMBERS = {
         r"(?:[eE][-+]?[0-9]+)?"
     )
     for mark, group in (".,", ",.")
+}
+_FLAGS = {
+    **dict.fromkeys(("1", "1.0", "true", "t", "yes", "y", "x"), True),
+    **dict.fromkeys(("0", "0.0", "false", "f", "no", "n"), False),
 }
 _EXCEL_EPOCH = dt.datetime(1899, 12, 31)
 
@@ -58,7 +62,9 @@ def durations(table: Table, column: str, *, decimal: str | None = None, unit: st
     values = []
     for line, cell in cells:
         if cell is None:
-            raise table.error(line, f"{shown(column)} is empty (or an uncalculated formula); fill it in or delete the row")
+            raise table.error(
+                line, f"{shown(column)} is empty (or an uncalculated formula); fill it in or delete the row"
+            )
         seconds = _clock_seconds(cell)
         value = _number(cell, mark) if seconds is None else seconds / per_unit
         if value is None or not 0 <= value < math.inf:
@@ -67,6 +73,16 @@ def durations(table: Table, column: str, *, decimal: str | None = None, unit: st
         values.append(value)
     _refuse_total(table, values)
     return values
+
+
+def flags(table: Table, column: str) -> list[bool]:
+    """A column of yes and no, such as which rows are censored. A blank is no, unless other rows spell no out."""
+    cells = [(line, None if cell is None else str(cell).casefold()) for line, cell in table.column(column)]
+    spelt_out = any(word is not None and _FLAGS.get(word) is False for _, word in cells)
+    for line, word in cells:
+        if word not in _FLAGS and (word is not None or spelt_out):
+            raise table.error(line, f"{shown(column)} holds {shown(word)}; write yes or no, 1 or 0, or true or false")
+    return [word is not None and _FLAGS[word] for _, word in cells]
 
 
 def _refuse_total(table: Table, values: list[float]) -> None:
@@ -106,7 +122,9 @@ def _decimal_mark(table: Table, cells: Sequence[tuple[int, Any]]) -> str:
             doubtful.setdefault("," if "," in cell else ".", (line, cell))
     if len(shows) == 2:
         (first, early), (line, late) = sorted(shows.values())
-        raise table.error(line, f"{late!r} and {early!r} (line {first}) use different decimal marks; use one throughout")
+        raise table.error(
+            line, f"{late!r} and {early!r} (line {first}) use different decimal marks; use one throughout"
+        )
     if shows:
         return next(iter(shows))
     # A point separates thousands only where the comma is the decimal mark, and such files use semicolons.

@@ -67,7 +67,10 @@ class _Logs:
             return [self.inlined(x, (*path, i)) if isinstance(x, dict | list) else x for i, x in enumerate(node)]
         if str(node.get("dist")).strip().casefold() == "empirical" and ("file" in node or "column" in node):
             try:
-                return {**{key: item for key, item in node.items() if key not in _LOG_KEYS}, "values": self.values(node)}
+                return {
+                    **{key: item for key, item in node.items() if key not in _LOG_KEYS},
+                    "values": self.values(node),
+                }
             except ModelError as error:
                 raise error.under(*path) from None
         return {key: self.inlined(item, (*path, key)) for key, item in node.items()}
@@ -85,5 +88,7 @@ class _Logs:
                 raise error.under("file") from None
         self.count += len(self.read[request])
         if self.count > MAX_VALUES:
-            raise ModelError(f"the logs give more than {MAX_VALUES:,} values in all; fit a distribution to them instead")
+            raise ModelError(
+                f"the logs give more than {MAX_VALUES:,} values in all; fit a distribution to them instead"
+            )
         return self.read[request]

@@ -145,7 +145,7 @@ def _check_widths(table: Table) -> None:
     for line, cells in table.rows:
         if _width(cells[len(table.header) :]) or (table.separator == "," and len(cells) > usual):
             cause = f"this row has {len(cells)} cells under a header of {named}"
-            raise table.error(line, f"{cause}; put quotes round any value that holds the separator, such as \"1,5\"")
+            raise table.error(line, f'{cause}; put quotes round any value that holds the separator, such as "1,5"')
 
 
 def _from_workbook(data: bytes, file: Path, columns: Sequence[str], sheet: str | None) -> Table:
@@ -164,7 +164,9 @@ def _from_workbook(data: bytes, file: Path, columns: Sequence[str], sheet: str |
         raise _no_header(file, [rows[:_HEADER_ROWS] for rows in sheets.values()], columns)
     if len(tables) > 1:
         titles = ", ".join(repr(table.sheet) for table in tables)
-        raise located(file, None, f"the sheets {titles} all have the column {shown(columns[0])}; choose one with `sheet`")
+        raise located(
+            file, None, f"the sheets {titles} all have the column {shown(columns[0])}; choose one with `sheet`"
+        )
     return tables[0]
 
 

@@ -32,7 +32,9 @@ def read_bytes(path: Path) -> bytes:
         reason = getattr(error, "strerror", None) or str(error)
         raise located(path, None, f"cannot be read ({reason.lower()}); give the path of a readable file") from None
     if len(data) > MAX_FILE_BYTES:
-        raise located(path, None, f"larger than the limit of {MAX_FILE_BYTES // 10**6} MB; check that it is the right file")
+        raise located(
+            path, None, f"larger than the limit of {MAX_FILE_BYTES // 10**6} MB; check that it is the right file"
+        )
     return data
 
 
@@ -55,7 +57,9 @@ def decode(data: bytes, path: Path, *, encoding: str | None = None, fallback: st
     except UnicodeError as error:
         if chosen or not fallback:
             line = data.count(b"\n", 0, getattr(error, "start", 0)) + 1
-            raise located(path, line, f"this is not {(chosen or 'utf-8').upper()} text; save the file as UTF-8") from None
+            raise located(
+                path, line, f"this is not {(chosen or 'utf-8').upper()} text; save the file as UTF-8"
+            ) from None
         text = data.decode(fallback, errors="replace")
     if "\0" in text:
         raise located(path, None, "this is not a text file; check that it is the right file, and save it as UTF-8")

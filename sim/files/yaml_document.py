@@ -21,6 +21,7 @@ MAX_ALIASED_VALUES = 1_000_000
 
 _INTEGER = re.compile(r"[-+]?[0-9]{1,300}")
 _FLOAT = re.compile(r"[-+]?(\.[0-9]+|[0-9]+(\.[0-9]*)?)([eE][-+]?[0-9]+)?")
+_TRAILING_SPACE = re.compile(r"(?<![ \t])[ \t]++(?=#|$)", re.MULTILINE)
 _NULLS = ("", "~", "null", "Null", "NULL")
 _BOOLEANS = {"true": True, "True": True, "TRUE": True, "false": False, "False": False, "FALSE": False}
 _HARMLESS_TAGS = {f"tag:yaml.org,2002:{kind}" for kind in ("str", "int", "float", "bool", "null", "map", "seq")}
@@ -44,6 +45,11 @@ class _Open:
     merged: dict[str, Any] = field(default_factory=dict)
 
 
+def _without_tabs(space: re.Match[str]) -> str:
+    """YAML allows tabs before a comment or the end of a line, but the parser does not."""
+    return " " * len(space[0])
+
+
 class YamlDocument:
     def __init__(self, text: str, path: Path) -> None:
         self.text, self.path = text, path
@@ -57,7 +63,9 @@ class YamlDocument:
             cause = f"YAML is limited to {MAX_YAML_CHARACTERS:,} characters; write a model this large as JSON"
             raise located(path, None, cause)
         try:
-            for event in YAML(typ="safe", pure=True).parse(text):
+            for event in YAML(typ="safe", pure=True).parse(
+                _TRAILING_SPACE.sub(_without_tabs, text) if "\t" in text else text
+            ):
                 self._take(event)
         except YAMLError as error:
             raise self._syntax_error(error) from None
@@ -102,7 +110,8 @@ class YamlDocument:
             return text
         if parent and text and (parent.key in ("from", "to") or (parent.holds_names and parent.key is None)):
             return text
-        if text in _NULLS:
+        # An empty section is harmless, but a blank `repair:` must not pass for "never repaired".
+        if text in _NULLS and (text or len(self._open) < 2):
             return None
         if parent and (parent.key in _NAME_KEYS or parent.key in _NAME_LIST_KEYS):
             return text
@@ -164,7 +173,9 @@ class YamlDocument:
             if before and not self.text[event.end_mark.index : event.end_mark.index + 20].lstrip().startswith(":"):
                 raise self._error(event, f"{shown(before[0] + key)} {_DECIMAL_COMMA}")
         if key in parent.lines:
-            raise self._error(event, f"duplicate key {shown(key)}, first on line {parent.lines[key]}; remove or rename one")
+            raise self._error(
+                event, f"duplicate key {shown(key)}, first on line {parent.lines[key]}; remove or rename one"
+            )
         parent.key = key
         parent.lines[key] = event.start_mark.line + 1
 

@@ -113,7 +113,9 @@ class Component(Part):
         if self.count > MAX_UNITS:
             raise ModelError(f"{self.count:,} units are too many; the limit is {MAX_UNITS:,}", path=("count",))
         if self.need > self.count:
-            raise ModelError(f"need is {self.need}, above count ({self.count}); lower need or raise count", path=("need",))
+            raise ModelError(
+                f"need is {self.need}, above count ({self.count}); lower need or raise count", path=("need",)
+            )
         if self.wait is not None and self.repair is None:
             raise ModelError("there is no repair to wait for; add `repair`, or remove `wait`", path=("wait",))
         jobs = [job for job in (self, self.overhaul) if job is not None and job.repair is not None]
@@ -138,7 +140,9 @@ class Shock(Part):
 
     def _check(self) -> None:
         if self.repair is None and not self.hits:
-            raise ModelError("this shock does nothing; give it `repair` (it stops the system) or `hits` (it fails units)")
+            raise ModelError(
+                "this shock does nothing; give it `repair` (it stops the system) or `hits` (it fails units)"
+            )
         for key in ("wait", "renews", "crew", "priority"):
             if self.repair is None and getattr(self, key):
                 raise ModelError(f"this belongs to a shock's repair; add `repair`, or remove `{key}`", path=(key,))

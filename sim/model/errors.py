@@ -26,7 +26,7 @@ class ModelError(ValueError):
 
 def shown(value: object) -> str:
     """A user's value, short enough for a message."""
-    if value is None:
+    if value is None or (isinstance(value, str) and not value):
         return "nothing"
     if isinstance(value, dict):
         return "a map"

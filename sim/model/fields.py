@@ -23,7 +23,7 @@ _TRUTHS = {"true": True, "yes": True, "on": True, "1": True, "false": False, "no
 
 
 def number(value: object) -> float:
-    if isinstance(value, str):
+    if isinstance(value, str) and value:
         return evaluate(value, SCOPE.get() or {})
     if isinstance(value, bool) or not isinstance(value, int | float):
         raise ModelError(f"expected a number, but found {shown(value)}; write one, such as 0.5 or 3*lam")
@@ -52,12 +52,16 @@ def whole(least: float = -math.inf) -> Callable[[object], int]:
 
 def name(value: object) -> str:
     """A name in one spelling: editors differ in how they encode an accent, and a state may be called 1."""
-    if isinstance(value, bool) or not isinstance(value, str | int | float):
+    if isinstance(value, bool) or not isinstance(value, str | int | float) or not _writable(value):
         raise ModelError(f"expected a name, but found {shown(value)}; write one, in quotes if need be")
     text = unicodedata.normalize("NFC", str(value)).strip()
     if not 0 < len(text) <= MAX_NAME_LENGTH or _UNPRINTABLE.search(text):
         raise ModelError(f"{shown(text)} cannot be a name; use 1 to {MAX_NAME_LENGTH:,} printable characters")
     return text
+
+
+def _writable(value: str | float) -> bool:
+    return isinstance(value, str) or abs(value) < 1e308
 
 
 def _label(value: object) -> str | None:

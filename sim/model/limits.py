@@ -1,4 +1,4 @@
-"""Bounds on a model's size. They lie far above real use, so that a slip is refused quickly instead of exhausting memory."""
+"""Bounds on a model's size. They lie far above real use, so that a slip is refused before it exhausts memory."""
 
 MAX_UNITS = 1_000_000
 MAX_COMPONENTS = 100_000

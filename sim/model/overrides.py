@@ -11,6 +11,8 @@ from sim.model.part import plain
 
 # Entries of these sections can be named without the section: `pump.count` for `components.pump.count`.
 _SECTIONS = ("components", "shocks", "clocks")
+# The keys of these are the user's names, so a new one is a slip that nothing else would notice.
+_NAMED = ("parameters", "crews", "states", *_SECTIONS)
 _TOP_LEVEL = ("crews", "policy", "start", "structure", "name", "time_unit")
 
 # Two keys that say the same thing about a distribution; setting one drops the other.
@@ -45,7 +47,10 @@ def _assign(description: dict[str, Any], target: str, value: object) -> None:
         raise ModelError(unknown("parameter", target, parameters))
     if steps[0] == "economics" and not description.get("economics"):
         description["economics"] = {}
-    _descend(_root(description, steps), steps, value)
+    root = _root(description, steps)
+    if root is description and steps[0] in _NAMED and not _match(description[steps[0]], steps[1:]):
+        raise ModelError(unknown("name", steps[1], _keys(description[steps[0]])))
+    _descend(root, steps, value)
 
 
 def _root(description: dict[str, Any], steps: list[str]) -> Any:

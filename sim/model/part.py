@@ -1,7 +1,9 @@
 """What every piece of a model shares: it is checked when built, is immutable, and remembers how it was written."""
 
+import math
 from collections.abc import Hashable, Mapping
 from contextvars import ContextVar
+from dataclasses import dataclass
 from decimal import Decimal
 from functools import cache
 from numbers import Real
@@ -25,6 +27,14 @@ else:
 
 # True while an enclosing part is being built: it has already copied the description.
 _NESTED: ContextVar[bool] = ContextVar("nested", default=False)
+
+
+@dataclass(frozen=True)
+class Unwritable:
+    """A Python object that a description can hold, but a file cannot."""
+
+    value: Any
+    placeholder: ClassVar[str] = "custom"
 
 
 class Part(BaseModel, metaclass=_Metaclass):
@@ -52,7 +62,7 @@ class Part(BaseModel, metaclass=_Metaclass):
             self._build(given)
         except UnknownParameter as error:
             if nested or not self._can_wait():
-                raise ModelError(error.cause, path=error.path) if not nested else error from None
+                raise
             self._wait(error)
         finally:
             _NESTED.reset(token)
@@ -157,11 +167,15 @@ def _translated(error: ValidationError) -> ModelError:
 
 
 def plain(value: Any, *, portable: bool = False, depth: int = 0) -> Any:
-    """A deep copy in dicts, lists and scalars. Unless `portable`, it keeps a SciPy distribution that has no name."""
+    """A deep copy in dicts, lists and scalars. If `portable`, strict JSON can hold it."""
+    if portable and type(value) is float and value == math.inf:
+        return "unlimited"  # only a number of crews can be infinite
     if value is None or type(value) in (float, int, str, bool):
         return value
     if depth > MAX_NESTING:
         raise ModelError(f"the description is nested more than {MAX_NESTING} deep, or contains itself; flatten it")
+    if isinstance(value, Unwritable):
+        return value.placeholder if portable else value
     if isinstance(value, Part):
         value = value._description()
     if isinstance(value, Mapping):
@@ -178,7 +192,7 @@ def plain(value: Any, *, portable: bool = False, depth: int = 0) -> Any:
         # Distributions are parts themselves, so this cannot be imported at the top.
         from sim.model.distributions.scipy_stats import describe
 
-        return describe(value, portable=portable)
+        return describe(value)
     return value
 
 

@@ -185,8 +185,6 @@ def _least_time(reached: Callable[[Array], NDArray[np.bool_]], size: int) -> Arr
 
 def read_distribution(value: object) -> Distribution:
     """The distribution that an entry of a description stands for."""
-    if hasattr(value, "rvs"):
-        return _FAMILIES["scipy"](family=value)
     if not isinstance(value, Mapping):
         hint = value if isinstance(value, int | float) and abs(value) < 1e308 else 10
         raise ModelError(

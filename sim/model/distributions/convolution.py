@@ -27,7 +27,8 @@ class Tails(NamedTuple):
 
 def tails_of_sum(parts: Sequence[Distribution]) -> Tails:
     """Parts with finitely many values are summed over exactly, and the others are convolved."""
-    values, chances = np.zeros(1), np.ones(1)
+    values: Array = np.zeros(1)
+    chances: Array = np.ones(1)
     others = []
     for part in parts:
         atoms = part._atoms()
@@ -37,7 +38,7 @@ def tails_of_sum(parts: Sequence[Distribution]) -> Tails:
             others.append(Tails(partial(_unshifted, part, False), partial(_unshifted, part, True)))
         else:
             values, places = np.unique(np.add.outer(values, atoms[0]).ravel(), return_inverse=True)
-            chances = np.bincount(places, np.outer(chances, atoms[1]).ravel())
+            chances = np.bincount(places, np.outer(chances, atoms[1]).ravel()).astype(np.float64)
     if not others:
         below, above = np.append(0, chances.cumsum()), np.append(chances[::-1].cumsum()[::-1], 0)
         return Tails(partial(_steps, values, below), partial(_steps, values, above))

@@ -18,7 +18,7 @@ from sim.model.fields import Number, choice
 
 
 class GumbelHougaard(Distribution):
-    """The time until the `first` or `last` of two `parts` ends. `theta` is 1 for independence, and more for dependence."""
+    """The time until the `first` or `last` of two `parts` ends. `theta` is 1 for independence, or more."""
 
     dist: ClassVar[str] = "gumbel_hougaard"
 

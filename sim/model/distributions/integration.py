@@ -27,7 +27,7 @@ Integrand = Callable[[Array, Indices], tuple[Array, Array]]
 @cache
 def to_coefficients() -> Array:
     """Takes a row of values at the nodes to the Chebyshev coefficients of the polynomial through them."""
-    return np.linalg.inv(chebyshev.chebvander(2 * NODES - 1, DEGREE)).T
+    return np.linalg.inv(chebyshev.chebvander(2 * NODES - 1, DEGREE)).T.astype(np.float64)
 
 
 @cache

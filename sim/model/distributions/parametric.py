@@ -94,7 +94,9 @@ class Exponential(_GammaLaw):
     def _check(self) -> None:
         self._require(("rate",), ("mean",))
         if self.mean == 0:
-            raise ModelError("must be above 0; for no time at all, write {dist: deterministic, value: 0}", path=("mean",))
+            raise ModelError(
+                "must be above 0; for no time at all, write {dist: deterministic, value: 0}", path=("mean",)
+            )
         super()._check()
 
     def _unknown_key(self, key: str) -> str:

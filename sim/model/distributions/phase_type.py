@@ -29,16 +29,22 @@ class PhaseType(Distribution):
         if size > MAX_PHASES:
             raise ModelError(f"there are more than {MAX_PHASES} phases; use fewer, or erlang", path=("start",))
         if len(self.generator) != size or any(len(row) != size for row in self.generator):
-            raise ModelError(f"must be {size} by {size}: a row and a column for each entry of start", path=("generator",))
+            raise ModelError(
+                f"must be {size} by {size}: a row and a column for each entry of start", path=("generator",)
+            )
         for phase, row in enumerate(self.generator):
             if any(rate < 0 for other, rate in enumerate(row) if other != phase):
-                raise ModelError("a rate between phases is negative; only the diagonal may be", path=("generator", phase))
+                raise ModelError(
+                    "a rate between phases is negative; only the diagonal may be", path=("generator", phase)
+                )
             if math.fsum(row) > 1e-9 * abs(row[phase]):
                 cause = "this row sums to more than 0; the diagonal is minus the total rate of leaving the phase"
                 raise ModelError(cause, path=("generator", phase))
         finishing = _reachable(self._rates.T > 0, np.arange(size + 1) == size)
         if not finishing.all():
-            cause = "the time can never end from this phase; give it a way out (a row that sums to less than 0 finishes)"
+            cause = (
+                "the time can never end from this phase; give it a way out (a row that sums to less than 0 finishes)"
+            )
             raise ModelError(cause, path=("generator", int(np.argmin(finishing))))
 
     @cached_property

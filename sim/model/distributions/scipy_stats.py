@@ -11,9 +11,9 @@ from pydantic import Field
 from sim.model.distributions.base import Array, Distribution
 from sim.model.errors import ModelError, shown, unknown
 from sim.model.fields import ByName, Number
+from sim.model.part import Unwritable
 
 _EXPONENTIAL_AT_SHAPE_ONE = ("expon", "gamma", "erlang", "weibull_min")
-_CUSTOM = "custom"
 
 
 def _families() -> dict[str, Any]:
@@ -23,7 +23,7 @@ def _families() -> dict[str, Any]:
     return {name: family for name, family in vars(scipy.stats).items() if isinstance(family, kinds)}
 
 
-def describe(frozen: Any, *, portable: bool) -> Any:
+def describe(frozen: Any) -> dict[str, Any]:
     """A SciPy distribution as a model file gives it. One without a name in scipy.stats cannot be written down."""
     family: Any = getattr(frozen, "dist", None)
     name = getattr(family, "name", "")
@@ -33,7 +33,7 @@ def describe(frozen: Any, *, portable: bool) -> Any:
         arguments = {**dict(zip(keys, frozen.args, strict=False)), **frozen.kwds}
         if all(np.ndim(value) == 0 and np.isfinite(value) for value in arguments.values()):
             return {"dist": "scipy", "family": name, "arguments": {key: float(x) for key, x in arguments.items()}}
-    return {"dist": "scipy", "family": _CUSTOM} if portable else frozen
+    return {"dist": "scipy", "family": Unwritable(frozen)}
 
 
 class ScipyDistribution(Distribution):
@@ -46,9 +46,9 @@ class ScipyDistribution(Distribution):
 
     @cached_property
     def frozen(self) -> Any:
-        if hasattr(self.family, "rvs"):
-            return self.family
-        if self.family == _CUSTOM:
+        if isinstance(self.family, Unwritable):
+            return self.family.value
+        if self.family == Unwritable.placeholder:
             raise ModelError("this stood for a Python object, which could not be saved; build the model in Python")
         families = _families()
         if not isinstance(self.family, str) or self.family not in families:
@@ -64,7 +64,7 @@ class ScipyDistribution(Distribution):
         try:
             low, _ = self._bounds
         except (TypeError, AttributeError):
-            name = shown(getattr(self.family, "name", self.family))
+            name = shown(getattr(getattr(self.family, "value", None), "name", self.family))
             cause = f"{name} needs one number for each of its arguments, as in scipy.stats.gamma(a=2, scale=5)"
             raise ModelError(cause) from None
         if math.isnan(low):

@@ -1,0 +1,143 @@
+import datetime as dt
+
+import openpyxl
+import pytest
+
+from sim.files import read_durations
+from sim.files.columns import flags
+from sim.files.tables import read_table
+from sim.files.timestamps import elapsed
+from sim.model import ModelError
+
+
+@pytest.fixture
+def read(tmp_path):
+    def write_and_read(text, saved_as="utf-8", column="durée", **options):
+        (tmp_path / "log.csv").write_bytes(text.encode(saved_as))
+        return read_durations(tmp_path / "log.csv", column, **options)
+
+    return write_and_read
+
+
+@pytest.mark.parametrize("saved_as", ["utf-8", "utf-8-sig", "utf-16", "cp1252"])
+@pytest.mark.parametrize(
+    "text",
+    [
+        "job,durée\na,1.5\nb,1200",
+        "job;durée\r\na;1,5\r\nb;1.200,0\r\n",
+        'job, durée\n"a\nb", "1.5"\nc, "1,200.0"\n',
+        "sep=|\njob|durée\na|1:30\nb|1200:00:00\n",
+        "Durée\n\njob\t DURÉE \t\n\t\t\na\t1.5\t\n\nb\t1 200\t\n\n",
+        "Repairs, 2024; north\ndurée\n1,5\n1,2e3\n",
+        "durée,\n1.5,\n1200,\n",
+    ],
+)
+def test_logs_as_people_save_them(read, text, saved_as):
+    assert read(text, saved_as) == [1.5, 1200]
+
+
+@pytest.mark.parametrize(
+    ("text", "message"),
+    [
+        ("job,durée\na,1\nb,\n", "line 3: .*empty"),
+        ("job,durée\na,1\nb\n", "line 3: .*empty"),
+        ("job,durée\na,n/a\n", "line 2: 'n/a'"),
+        ("job,durée\na,-1\n", "line 2: '-1'"),
+        ("job,durée\na,1e999\n", "line 2: '1e999'"),
+        ("job,durée\na,1,5\n", "line 2: .*3 cells"),
+        ("job,durée,note\na,2,\nb,1,5,\n", "line 3: .*4 cells"),
+        ('durée,job\n1,"a\n2,b\n', "line 2: .*quotes"),
+        ("job;durée\na;1,250\n", "line 2: '1,250' is ambiguous"),
+        ("job;durée\na;1.250\n", "line 2: '1.250' is ambiguous"),
+        ("job;durée\na;1,5\nb;2.5\n", "line 3: .*different decimal marks"),
+        ("job,durée\na,1\nb,2\nTotal,3\n", "line 4: .*summary"),
+        ("durée,durée\n1,2\n", "2 columns"),
+        ("job,duree\na,1\n", "did you mean 'duree'"),
+        ("job,durée\n", "no rows"),
+        ("", "empty"),
+    ],
+)
+def test_no_row_is_dropped_or_guessed(read, text, message):
+    with pytest.raises(ModelError, match=message):
+        read(text)
+
+
+def test_options_settle_what_the_file_leaves_open(read):
+    assert read("job;durée\na;1,250\n", decimal=",") == [1.25]
+    assert read("job;durée\na;1,250\n", decimal=".") == [1250]
+    assert read("durée\n1:30\n7\n", unit="min") == [90, 7]
+    assert read("часы\n2\n", "cp1251", "часы", encoding="cp1251") == [2]
+
+
+def test_workbooks(tmp_path):
+    book, path = openpyxl.Workbook(), tmp_path / "log.xlsx"
+    book.active.append(["Notes"])
+    sheet = book.create_sheet("North")
+    for row in (
+        ["Repairs"],
+        [],
+        ["job", "Hours"],
+        ["a", 2],
+        ["b", "2,5"],
+        ["c", dt.time(1, 30)],
+        ["d", dt.timedelta(2)],
+    ):
+        sheet.append(row)
+    book.save(path)
+    assert read_durations(path, "hours") == [2, 2.5, 1.5, 48]
+
+    book.copy_worksheet(sheet).append(["e", dt.datetime(2024, 5, 1)])
+    book.save(path)
+    assert read_durations(path, "hours", sheet="north") == [2, 2.5, 1.5, 48]
+    with pytest.raises(ModelError, match="choose one with `sheet`"):
+        read_durations(path, "hours")
+    with pytest.raises(ModelError, match=r"sheet 'North Copy', row 8: .*not a duration"):
+        read_durations(path, "hours", sheet="North Copy")
+
+    path.write_bytes(path.read_bytes()[:200])
+    with pytest.raises(ModelError, match="save it again"):
+        read_durations(path, "hours")
+
+
+@pytest.fixture
+def table(tmp_path):
+    def write_and_read(rows):
+        (tmp_path / "log.csv").write_text(f"start;end\n{rows}")
+        return read_table(tmp_path / "log.csv", ["start", "end"])
+
+    return write_and_read
+
+
+@pytest.mark.parametrize(
+    "row",
+    [
+        "2024-02-12 23:00;2024-02-13T00:30:00.0",
+        "12.02.2024 23:00;13.02.2024 0:30",
+        "2/12/24 11:00 PM;2/13/24 12:30 AM",
+        "12-Feb-2024 23:00;February 13, 2024 00:30",
+        "2024-02-12T23:00Z;2024-02-13T02:30+02:00",
+    ],
+)
+def test_timestamps(table, row):
+    assert elapsed(table(row), "start", "end") == [1.5]
+
+
+def test_doubtful_timestamps(table):
+    assert elapsed(table("01/02/2024;01/03/2024"), "start", "end", day_first=True, unit="days") == [29]
+    assert elapsed(table("01/02/2024;01/03/2024"), "start", "end", day_first=False, unit="days") == [1]
+    for row, cause in [
+        ("01/02/2024;01/03/2024", "day or the month"),
+        ("13/02/2024;02/14/2024", "one order"),
+        ("2024-02-13;2024-02-12", "before the start"),
+        ("2024-02-13;", "cannot read nothing"),
+        ("2024-02-13 1:00;2024-02-13 2:00Z", "time zone"),
+    ]:
+        with pytest.raises(ModelError, match=f"line 2: .*{cause}"):
+            elapsed(table(row), "start", "end")
+
+
+def test_flags(table):
+    assert flags(table("1;Yes\n2;0"), "end") == flags(table("1;x\n2;"), "end") == [True, False]
+    for rows in ("1;no\n2;", "1;no\n2;perhaps"):
+        with pytest.raises(ModelError, match="line 3"):
+            flags(table(rows), "end")
