@@ -31,7 +31,7 @@ Precision = Annotated[
     ),
 ]
 Replications = Annotated[
-    int | None, Option(metavar="N", parser=whole_number, help="Run this many replications, in place of a precision.")
+    int | None, Option(metavar="N", parser=whole_number, help="Run this many; with --precision, at most this many.")
 ]
 Confidence = Annotated[float, Option(metavar="LEVEL", help="The confidence level of the intervals.")]
 Workers = Annotated[int | None, Option(metavar="N", help="How many cores to use.  [default: all]")]

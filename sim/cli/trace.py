@@ -30,13 +30,16 @@ def trace(
 ) -> None:
     """Print or save the event log of one replication.
 
-    Each row has the time, the unit, the event, and the repair queue and the condition after it.
+    Each row has the time, the unit, the event, and then the jobs waiting for a crew and the condition.
     """
     from sim import output
 
     model = sim.load(model_file, set=parsing.settings(settings))
     target = Delivery.checked(source=model_file, json=json, out=out).out
-    log = sim.trace(model, engine=engine, seed=seed, horizon=horizon, max_events=max_events, start=start)
+    with terminal.progress() as progress:
+        log = sim.trace(
+            model, engine=engine, seed=seed, horizon=horizon, max_events=max_events, start=start, progress=progress
+        )
     run = {"engine": engine, **log.attrs}
     if json:
         terminal.emit(output.json_text(_as_dict(log, run)))

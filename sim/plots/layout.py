@@ -6,6 +6,7 @@ import textwrap
 from collections.abc import Sequence
 
 from matplotlib.figure import Figure
+from matplotlib.layout_engine import ConstrainedLayoutEngine
 
 from sim.plots.panels import Bars, Lines
 
@@ -26,7 +27,8 @@ def figure(panels: Sequence[Lines | Bars], *, title: str = "", note: str = "") -
     columns = 1 if len(panels) <= 1 else 2 if len(panels) <= 8 else 3
     rows = max(1, math.ceil(len(panels) / columns))
     width, height = PANEL_INCHES
-    page = NotebookFigure(figsize=(width * columns, height * rows + 0.6), layout="constrained")
+    layout = ConstrainedLayoutEngine(hspace=0.08, wspace=0.05)
+    page = NotebookFigure(figsize=(width * columns, height * rows + 0.6), layout=layout)
     for number, panel in enumerate(panels, start=1):
         panel.draw(page.add_subplot(rows, columns, number))
     if not panels:

@@ -1,0 +1,100 @@
+import dataclasses
+import json
+from pathlib import Path
+
+import pytest
+
+import sim
+
+QUICK = "--seed 1 --precision 0.05"
+
+
+def holds(estimate, truth):
+    """Within about 4.5 standard errors, for a 95% interval."""
+    return abs(estimate["value"] - truth) <= 2.3 * (estimate["high"] - estimate["low"]) / 2
+
+
+def test_a_table_is_printed(repairsim):
+    done = repairsim(f"run unit.yaml {QUICK}")
+    assert done.status == 0
+    assert done.out.startswith("[bold]Pumpe Süd 泵\n")
+    assert all(word in done.out for word in ("availability", "mtsf", "95% interval", "seed 1"))
+
+
+@pytest.mark.parametrize("engine", ["fast", "simpy"])
+def test_json_follows_the_options(repairsim, engine):
+    options = "--set lam=1/4 --set pump.repair.mean=1 --times 0:0.3:0.1 --measures availability,mtsf"
+    data = json.loads(repairsim(f"run unit.yaml {QUICK} --engine {engine} {options} --json").out)
+    assert set(data["measures"]) == {"availability", "mtsf"}
+    assert holds(data["measures"]["availability"], 0.8) and holds(data["measures"]["mtsf"], 4)
+    assert data["curves"]["times"] == [0, 0.1, 0.2, 0.3]
+    assert (data["run"]["engine"], data["run"]["seed"]) == (engine, 1)
+
+
+def test_the_command_gives_what_python_gives(repairsim):
+    repairsim("run diagram.yaml --seed 3 --replications 2e2 --horizon 50 --confidence 0.9 --start worn --out a.json")
+    saved = sim.load_result("a.json")
+    direct = sim.simulate(sim.load("diagram.yaml"), seed=3, replications=200, horizon=50, confidence=0.9, start="worn")
+    assert (saved.measures, saved.curves, saved.breakdowns) == (direct.measures, direct.curves, direct.breakdowns)
+
+
+def test_a_plot_and_a_workbook_are_saved(repairsim):
+    assert repairsim(f"run unit.yaml {QUICK} --measures mtsf --plot a.svg --out a.xlsx").status == 0
+    assert "<svg" in Path("a.svg").read_text(encoding="utf-8")
+    assert Path("a.xlsx").read_bytes().startswith(b"PK")
+
+
+def test_the_work_limit_warns_on_standard_error(repairsim):
+    done = repairsim("run unit.yaml --seed 1 --precision 0.0001 --max-events 1e4 --json")
+    warnings = json.loads(done.out)["warnings"]
+    assert done.status == 0 and warnings
+    assert f"Warning: {warnings[0]}" in done.err
+
+
+def test_a_partial_result_is_marked_and_saved(repairsim, monkeypatch):
+    whole = sim.simulate(sim.load("unit.yaml"), seed=1, precision=0.05)
+    partial = dataclasses.replace(whole, run={**whole.run, "partial": True})
+    monkeypatch.setattr("sim.estimate.simulate", lambda *_, **__: partial)
+    done = repairsim("run unit.yaml --out a.json")
+    assert done.status == 130 and "PARTIAL" in done.out
+    assert sim.load_result("a.json").run["partial"] is True
+
+
+@pytest.mark.parametrize("option", ["--out missing/a.json", "--out a.txt", "--plot a.json", "--out model.json"])
+def test_a_bad_output_path_is_caught_before_the_run(repairsim, monkeypatch, option):
+    Path("model.json").write_text(json.dumps(sim.load("unit.yaml").to_dict()))
+    monkeypatch.setattr("sim.estimate.simulate", lambda *_, **__: pytest.fail("the run was started"))
+    done = repairsim(f"run model.json {option}")
+    assert done.status == 2 and option.split()[1] in done.err
+
+
+@pytest.mark.parametrize(
+    ("line", "named"),
+    [
+        ("rum unit.yaml", "'run'"),
+        ("run", "MODEL"),
+        ("run absent.yaml", "absent.yaml"),
+        ("run unit.yaml --sed 1", "--seed"),
+        ("run unit.yaml --seed x", "--seed"),
+        ("run unit.yaml --engine slow", "simpy"),
+        ("run unit.yaml --precision 0", "precision"),
+        ("run unit.yaml --confidence 95", "confidence"),
+        ("run unit.yaml --horizon nan", "horizon"),
+        ("run unit.yaml --workers -1", "workers"),
+        ("run unit.yaml --replications 2.5", "--replications"),
+        ("run unit.yaml --times 0:1", "--times"),
+        ("run unit.yaml --times -1", "time"),
+        ("run unit.yaml --measures mtbf", "mtbf"),
+        ("run unit.yaml --measures ,", "--measures"),
+        ("run unit.yaml --set lam", "NAME=VALUE"),
+        ("run unit.yaml --set lam=1 --set lam=2", "twice"),
+        ("run unit.yaml --set mu=1", "mu"),
+        ("run unit.yaml --set lam=-1", "rate"),
+        ("run diagram.yaml --start old", "old"),
+    ],
+)
+def test_bad_input_gets_one_message_and_exit_2(repairsim, line, named):
+    done = repairsim(line)
+    assert (done.status, done.out) == (2, "")
+    assert done.err.startswith("Error: ") and done.err.count("Error") == 1
+    assert named in done.err
