@@ -17,7 +17,7 @@ from sim.model.errors import KeyPath, ModelError, shown
 from sim.model.limits import MAX_NESTING
 
 MAX_YAML_CHARACTERS = 5_000_000
-MAX_ALIASED_VALUES = 1_000_000
+MAX_ALIASED_VALUES = 250_000
 
 _INTEGER = re.compile(r"[-+]?[0-9]{1,300}")
 _FLOAT = re.compile(r"[-+]?(\.[0-9]+|[0-9]+(\.[0-9]*)?)([eE][-+]?[0-9]+)?")
@@ -52,6 +52,7 @@ def _without_tabs(space: re.Match[str]) -> str:
 
 class YamlDocument:
     def __init__(self, text: str, path: Path) -> None:
+        text = text.replace("\xa0", " ")  # text pasted from a web page has no-break spaces
         self.text, self.path = text, path
         self.value: Any = None
         # By the id of a map or list, which is kept beside its lines so that the id stays its own.

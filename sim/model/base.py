@@ -7,7 +7,7 @@ from typing import Annotated, Any, Self
 from pydantic import BeforeValidator, Field
 
 from sim.model.arithmetic import NAME, names_in
-from sim.model.errors import ModelError, listed
+from sim.model.errors import ModelError, listed, unknown
 from sim.model.fields import SCOPE, ByName, Count, Label, Number, named, number
 from sim.model.overrides import overridden
 from sim.model.part import Part
@@ -58,7 +58,10 @@ def _evaluate_parameters(given: object, values: dict[str, float]) -> None:
             place = ("parameters", name)
             if not NAME.fullmatch(name):
                 raise ModelError("arithmetic could not refer to this name; use letters, digits and _, a letter first")
-            uses[name] = [used for used in names_in(value) if used in written] if isinstance(value, str) else []
+            uses[name] = names_in(value) if isinstance(value, str) and value else []
+            for used in uses[name]:
+                if used not in written:
+                    raise ModelError(unknown("parameter", used, written))
         for name in TopologicalSorter(uses).static_order():
             place = ("parameters", name)
             values[name] = number(written[name])

@@ -42,6 +42,7 @@ def test_encodings_and_line_ends(loaded, encoding, line_end):
     [
         ("weibull", "Weibull"),
         ("false", "no"),
+        ("need: 2", "need:\xa02"),
         ("  pompé:", "  pompe\u0301:"),
         ("count: 3", "count: 3.0"),
         ("count: 3", "<<: {count: 3, need: 1}"),
@@ -68,6 +69,7 @@ def test_names_stay_as_typed(loaded):
     [
         ("    need", "\tneed", 6, "tab"),
         ("need: 2", "count: 2", 6, "duplicate key 'count', first on line 5"),
+        ("{lam: 1e-2}", "{lam: 1/mtbff, mtbf: 9}", 2, "did you mean 'mtbf'"),
         ("need: 2", "need: 4", 6, "above count"),
         ("need: 2", "need:", 6, "found nothing"),
         ("rate: lam", "rate: 0,01", 7, "'0,01' has a comma"),

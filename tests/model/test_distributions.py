@@ -119,6 +119,7 @@ def test_sums_with_kinks_steps_and_far_apart_scales():
     x = np.array([0.01, 0.7, 1, 1.5, 2.9])
     irwin_hall = (x**3 - 3 * np.maximum(x - 1, 0) ** 3 + 3 * np.maximum(x - 2, 0) ** 3) / 6
     np.testing.assert_allclose(Sum(parts=[Uniform(low=0, high=1)] * 3).cdf(x), irwin_hall, rtol=1e-10)
+    np.testing.assert_allclose(Sum(parts=[Uniform(low=1, high=2)] * 3).sf(6 - x), irwin_hall, rtol=1e-10)
 
     step = Mixture(weights=[0.5, 0.5], parts=[Deterministic(value=0.5), {"rate": 1}])
     late = np.maximum(x - 0.5, 0)

@@ -56,7 +56,9 @@ def stieltjes(integrand: Integrand, low: Array, high: Array, owner: Indices, kno
         measure_terms = (measure - measure[:, :1]) @ to_coefficients()
         error = np.minimum(roughness(g_terms) * mass + roughness(measure_terms) * change, mass * change)
         floor = total + np.bincount(owner, least * mass, len(total))
-        smooth = error <= _TOLERANCE * floor[owner] + 1e-300
+        # The points themselves are rounded, and halving cannot cure the noise that this puts into steep functions.
+        noise = np.minimum(2 * finest / np.maximum(high - low, 1e-300), 1e-3) * mass * change
+        smooth = error <= _TOLERANCE * floor[owner] + noise + 1e-300
         done = smooth | (high - low <= finest)
         above_least = np.clip(((g_terms @ _pairing()) * measure_terms).sum(axis=1), 0, mass * change)
         # Where both functions step at one point, the left value counts the tie as a cdf does.

@@ -54,7 +54,9 @@ class Table:
             logs = np.log(np.maximum(values, _NEGLIGIBLE))
             terms = (logs - logs[:, :1]) @ to_coefficients()
             terms[:, 0] += logs[:, 0]
-            rough = roughness(terms) > _TOLERANCE
+            # Beside an end of the support f is so steep that rounding x moves it by more than the tolerance.
+            noise = np.minimum(2e-15 * np.ptp(logs, axis=1) / np.log(high / low), 1e-3)
+            rough = roughness(terms) > _TOLERANCE + noise
             # Many rough panels at once mean rounding noise or a staircase, which more halving would not cure.
             last = halvings == _HALVINGS or (halvings > 3 and rough.sum() > 64)
             terms[rough] = np.nan
