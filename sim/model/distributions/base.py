@@ -104,11 +104,7 @@ class Distribution(Part):
             return self.shift + self._inverse(below, above)
 
     def _inverse(self, below: Array, above: Array) -> Array:
-        times = np.empty(below.shape)
-        lower = below < 0.5
-        times[lower] = _least_time(lambda x: self._cdf(x) >= below[lower], int(lower.sum()))
-        times[~lower] = _least_time(lambda x: self._sf(x) <= above[~lower], int((~lower).sum()))
-        return times
+        return inverted(self._cdf, self._sf, below, above)
 
     def _build(self, given: dict[str, Any]) -> None:
         if "dist" in given and _read_family(given["dist"]) != self.dist:
@@ -170,6 +166,14 @@ class Distribution(Part):
 
 def endless_chance(time: Distribution) -> float:
     return 1.0 if time.never else time._endless_chance()
+
+
+def inverted(cdf: Callable[[Array], Array], sf: Callable[[Array], Array], below: Array, above: Array) -> Array:
+    """Quantiles by search, each in the tail that holds its digits."""
+    times, lower = np.empty(below.shape), below < 0.5
+    times[lower] = _least_time(lambda x: cdf(x) >= below[lower], int(lower.sum()))
+    times[~lower] = _least_time(lambda x: sf(x) <= above[~lower], int((~lower).sum()))
+    return times
 
 
 def _least_time(reached: Callable[[Array], NDArray[np.bool_]], size: int) -> Array:

@@ -7,7 +7,7 @@ from typing import ClassVar
 
 import numpy as np
 
-from sim.model.distributions.base import Array, Distribution, Time, endless_chance
+from sim.model.distributions.base import Array, Distribution, Time, endless_chance, inverted
 from sim.model.distributions.convolution import Tails, tails_of_sum
 from sim.model.errors import ModelError
 from sim.model.fields import Probabilities
@@ -107,6 +107,14 @@ class Sum(Distribution):
     @cached_property
     def _tails(self) -> Tails:
         return tails_of_sum(self._stages())
+
+    @cached_property
+    def _quick_tails(self) -> Tails:
+        """For searches, which ask for far too many values to integrate each."""
+        return self._tails.tabulated()
+
+    def _inverse(self, below: Array, above: Array) -> Array:
+        return inverted(*self._quick_tails, below, above)
 
     @cached_property
     def _bounds(self) -> tuple[float, float]:
