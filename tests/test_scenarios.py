@@ -1,0 +1,29 @@
+import runpy
+from pathlib import Path
+
+import pytest
+
+import sim
+
+SCENARIOS = Path(__file__).parents[1] / "scenarios"
+
+
+@pytest.mark.parametrize("script", sorted(SCENARIOS.glob("*.py")), ids=lambda path: path.stem)
+def test_a_script_prints_a_table_and_saves_a_plot(script, tmp_path, monkeypatch, capsys):
+    monkeypatch.chdir(tmp_path)
+    table = runpy.run_path(str(script))["main"](precision=0.1)
+    assert len(table) > 1
+    assert ((table["low"] <= table["value"]) & (table["value"] <= table["high"])).all()
+    assert "95% interval" in capsys.readouterr().out
+    assert (tmp_path / "out" / f"{script.stem}.png").read_bytes().startswith(b"\x89PNG")
+
+
+@pytest.mark.parametrize("plant", ["pump_station", "server_room", "bottling_line"])
+def test_the_engines_agree_on_a_plant(plant):
+    model = sim.load(SCENARIOS / f"{plant}.yaml")
+    fast, slow = (
+        sim.simulate(model, engine=engine, measures=["mtsf"], replications=replications, seed=1).measures["mtsf"]
+        for engine, replications in (("fast", 5000), ("simpy", 200))
+    )
+    standard_error = ((fast.high - fast.low) ** 2 + (slow.high - slow.low) ** 2) ** 0.5 / (2 * 1.96)
+    assert abs(fast.value - slow.value) < 4.5 * standard_error
