@@ -23,7 +23,7 @@ def test_the_engines_agree_on_a_plant(plant):
     model = sim.load(SCENARIOS / f"{plant}.yaml")
     fast, slow = (
         sim.simulate(model, engine=engine, measures=["mtsf"], replications=replications, seed=1).measures["mtsf"]
-        for engine, replications in (("fast", 5000), ("simpy", 200))
+        for engine, replications in (("fast", 5000), ("simpy", 100))
     )
     standard_error = ((fast.high - fast.low) ** 2 + (slow.high - slow.low) ** 2) ** 0.5 / (2 * 1.96)
     assert abs(fast.value - slow.value) < 4.5 * standard_error

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import warnings
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from pathlib import Path
@@ -13,6 +14,8 @@ import sim
 from sim.cli import terminal
 
 if TYPE_CHECKING:
+    from matplotlib.figure import Figure
+
     from sim.result import Result
 
 UNASKED_TIMES = 6  # curves that nobody asked for must not push the measures off the screen
@@ -48,11 +51,23 @@ class Delivery:
             result.save(self.out)
             terminal.tell(f"Saved {self.out}")
         if self.plot:
-            output.save_figure(result.plot(), self.plot)
-            terminal.tell(f"Saved {self.plot}")
+            _save_plot(result.plot(), self.plot)
         if result.run.get("partial"):
             terminal.tell("Interrupted: the result is partial.", style="yellow")
             raise typer.Exit(terminal.INTERRUPTED)
+
+
+def _save_plot(figure: Figure, path: Path) -> None:
+    """Matplotlib warns once for each character that its font lacks, quoting source lines; one sentence is enough."""
+    from sim import output
+
+    with warnings.catch_warnings(record=True) as caught:
+        warnings.simplefilter("always", UserWarning)
+        output.save_figure(figure, path)
+    lacking = "the plot's font lacks some characters of a name. Set font.family in a matplotlibrc file."
+    for message in dict.fromkeys(lacking if "Glyph" in str(one.message) else str(one.message) for one in caught):
+        terminal.tell(f"Warning: {message}", style="yellow")
+    terminal.tell(f"Saved {path}")
 
 
 def _check(path: Path | None, suffixes: Sequence[str], source: Path) -> Path | None:

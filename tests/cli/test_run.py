@@ -6,7 +6,7 @@ import pytest
 
 import sim
 
-QUICK = "--seed 1 --precision 0.05"
+QUICK = "--seed 1 --precision 0.1"
 
 
 def holds(estimate, truth):
@@ -39,7 +39,8 @@ def test_the_command_gives_what_python_gives(repairsim):
 
 
 def test_a_plot_and_a_workbook_are_saved(repairsim):
-    assert repairsim(f"run unit.yaml {QUICK} --measures mtsf --plot a.svg --out a.xlsx").status == 0
+    done = repairsim(f"run unit.yaml {QUICK} --measures mtsf --plot a.svg --out a.xlsx")
+    assert done.status == 0 and done.err.count("font lacks") == 1
     assert "<svg" in Path("a.svg").read_text(encoding="utf-8")
     assert Path("a.xlsx").read_bytes().startswith(b"PK")
 

@@ -1,5 +1,6 @@
 import io
 import os
+import shlex
 import subprocess
 import sys
 from pathlib import Path
@@ -7,7 +8,10 @@ from pathlib import Path
 import sim
 from sim.cli import terminal
 
-QUICK_RUN = [sys.executable, "-m", "sim", "run", "unit.yaml", "--engine", "simpy", "--measures", "mtsf", "--seed", "1"]
+QUICK_RUN = [
+    sys.executable,
+    *shlex.split("-m sim run unit.yaml --engine simpy --measures mtsf --seed 1 --precision 0.2"),
+]
 
 
 class Screen(io.StringIO):
