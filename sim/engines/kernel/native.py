@@ -13,6 +13,8 @@ import numba
 import numpy as np
 from llvmlite import ir
 from numba import types
+from numba.core.codegen import JITCodeLibrary
+from numba.core.compiler import Compiler
 from numba.extending import intrinsic
 
 Record = Any  # a row of a table, by reference
@@ -22,14 +24,58 @@ _OPTIONS = {"error_model": "numpy", "_nrt": False}
 _INTERNAL = {**_OPTIONS, "no_cpython_wrapper": True, "no_cfunc_wrapper": True}
 
 
+class _Unfinished(JITCodeLibrary):
+    """Code that is only ever linked into a caller.
+
+    Numba would optimise each function, with all that it calls, and make machine code of it: eight times the work of
+    doing so once, for the entry point. Should Numba rename these two steps, compiling is slower and nothing else changes.
+    """
+
+    called = False
+
+    def _optimize_final_module(self) -> None:
+        """Left to the entry point."""
+
+    def _finalize_final_module(self) -> None:
+        # Numba goes on to store each function's Python environment in a global, so those alone must exist.
+        holder = self.codegen.create_library("environments")
+        module = holder.create_ir_module("environments")
+        for variable in self._final_module.global_variables:
+            if "NumbaEnv" in variable.name:
+                pointer = ir.GlobalVariable(module, ir.IntType(8).as_pointer(), variable.name)
+                pointer.linkage, pointer.initializer = "common", pointer.value_type(None)
+        holder.add_ir_module(module)
+        holder.finalize()
+        self._finalized = True
+
+    def add_ir_module(self, module: ir.Module) -> None:
+        for function in module.functions:
+            if self.called and not function.is_declaration:
+                function.attributes.add("noinline")
+        super().add_ir_module(module)
+
+
+class _Inlined(Compiler):
+    called = False
+
+    def __init__(self, typing_context: Any, target_context: Any, library: Any, *rest: Any) -> None:
+        library = _Unfinished(target_context.codegen(), "kernel")
+        library.called = self.called
+        super().__init__(typing_context, target_context, library, *rest)
+
+
+class _Called(_Inlined):
+    called = True
+
+
 def inline(function: Function) -> Function:
     """Compile a function into its callers."""
-    return cast(Function, numba.njit(forceinline=True, **_INTERNAL)(function))
+    return cast(Function, numba.njit(forceinline=True, pipeline_class=_Inlined, **_INTERNAL)(function))
 
 
 def routine(function: Function) -> Function:
     """Compile a function that is called, and stays out of the hot loop."""
-    return cast(Function, numba.njit(**_INTERNAL)(function))
+    return cast(Function, numba.njit(forceinline=False, pipeline_class=_Called, **_INTERNAL)(function))
 
 
 def entry(function: Callable[..., Any]) -> Any:
