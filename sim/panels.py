@@ -18,7 +18,7 @@ _CURVE_PANELS = (
     ("Availability", "probability", {"availability": "at time t", "interval_availability": "mean over [0, t]"}),
     ("Reliability", "probability of no failure in [0, t]", {"reliability": "reliability"}),
     ("Condition", "probability", {"normal": "normal", "degraded": "degraded", "idle": "idle"}),
-    ("Profit", "expected profit in [0, t] (unit of revenue)", {"profit": "profit"}),
+    ("Profit", "expected profit in [0, t] (money)", {"profit": "profit"}),
 )
 
 
@@ -57,9 +57,10 @@ def _breakdowns(result: Result) -> Iterator[Bars]:
 
 
 def _bars(result: Result, name: str, parts: dict[str, Estimate], *, title: str = "") -> Bars:
+    unit = printable(labels.unit(name, result.model.time_unit or "model time units"))
     return Bars(
         title=title or labels.title(name),
-        x_label=printable(labels.unit(name, result.model.time_unit or "model time units")) or "share",
+        x_label=f"value ({unit})" if unit else "share",
         names=[printable(part) for part in parts],
         series=_series(name, list(parts.values())),
         captions=[printed(estimate, probability=name in labels.PROBABILITIES).value for estimate in parts.values()],

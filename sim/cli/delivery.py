@@ -53,7 +53,6 @@ class Delivery:
         if self.plot:
             _save_plot(result.plot(), self.plot)
         if result.run.get("partial"):
-            terminal.tell("Interrupted: the result is partial.", style="yellow")
             raise typer.Exit(terminal.INTERRUPTED)
 
 

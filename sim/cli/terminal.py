@@ -8,6 +8,7 @@ import re
 import sys
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager, suppress
+from functools import cache
 from typing import TYPE_CHECKING, TextIO
 
 import sim
@@ -44,7 +45,7 @@ def tell(message: str, *, style: str = "") -> None:
     message = _CONTROL.sub(" ", message)
     try:
         if _on_terminal():
-            _console().print(message, style=style, markup=False, emoji=False, highlight=False, soft_wrap=True)
+            _console(sys.stderr).print(message, style=style, markup=False, emoji=False, highlight=False, soft_wrap=True)
         elif sys.stderr is not None:
             print(message, file=sys.stderr, flush=True)
     except OSError:
@@ -75,16 +76,19 @@ def _bar() -> Iterator[Callable[[str, float | None], None]]:
     from rich.progress import BarColumn, Progress, TaskProgressColumn, TextColumn, TimeElapsedColumn
 
     columns = TextColumn("{task.description}", markup=False), BarColumn(), TaskProgressColumn(), TimeElapsedColumn()
-    with Progress(*columns, console=_console(), transient=True, redirect_stdout=False) as bar:
+    with Progress(
+        *columns, console=_console(sys.stderr), transient=True, redirect_stdout=False, redirect_stderr=False
+    ) as bar:
 
         def draw(stage: str, fraction: float | None) -> None:
-            if not bar.tasks or bar.tasks[0].description != stage:
+            if [task.description for task in bar.tasks] != [stage]:
                 for task in bar.task_ids:
                     bar.remove_task(task)
                 bar.add_task(stage, total=None)
             if fraction is not None:
                 bar.update(bar.task_ids[0], total=1, completed=fraction)
 
+        draw("starting", None)
         yield draw
 
 
@@ -92,10 +96,12 @@ def _on_terminal() -> bool:
     return sys.stderr is not None and sys.stderr.isatty()
 
 
-def _console() -> Console:
+@cache
+def _console(stream: TextIO) -> Console:
+    """One for each stream: a message is placed above the progress bar only if both use the same console."""
     from rich.console import Console
 
-    return Console(file=sys.stderr)
+    return Console(file=stream)
 
 
 def _discard(stream: TextIO) -> None:

@@ -55,3 +55,11 @@ def test_a_terminal_gets_a_bar(monkeypatch):
     with terminal.progress() as report:
         report("long run", 0.42)
     assert "long run" in screen.getvalue() and "42%" in screen.getvalue()
+
+
+def test_a_message_clears_the_bar_from_its_line(monkeypatch):
+    monkeypatch.setenv("TERM", "xterm")
+    monkeypatch.setattr(sys, "stderr", screen := Screen())
+    with terminal.progress() as report:
+        report("compiling", None)
+    assert f"\x1b[2K{terminal.COMPILING}\n" in screen.getvalue()
