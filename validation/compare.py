@@ -12,10 +12,6 @@ from validation.methods import Method
 
 FALSE_ALARM = 0.01  # the chance that a whole run on correct engines reports any disagreement
 
-# An interval wide enough to hold anything proves nothing. The widest honest one is a variance's, at about three
-# times the precision asked for on the mean.
-_WIDEST = 4
-
 
 class Verdict(Enum):
     AGREES = "agrees"
@@ -65,7 +61,9 @@ def judge(check: Check, estimates: Mapping[str, Estimate], precisions: Mapping[s
     scale = max(1, abs(check.derived))
     if any(excludes(estimate, check.derived, ACCURACY * scale) for estimate in estimates.values()):
         return Verdict.DISAGREES
-    if not all(half_width(estimate) <= _WIDEST * precisions[name] * scale for name, estimate in estimates.items()):
+    # An interval wide enough to hold anything proves nothing. A variance's is three times as wide as a mean's.
+    widest = 2 * scale * (3 if check.quantity.name == "tsf_variance" else 1)
+    if not all(half_width(estimate) <= widest * precisions[name] for name, estimate in estimates.items()):
         return Verdict.UNINFORMATIVE
     printed = check.printed
     if printed is None or abs(printed.value - check.derived) <= printed.tolerance:

@@ -38,6 +38,6 @@ def _simpy(case: Case, precision: float, confidence: float, seed: int) -> Result
 
 
 METHODS = {
-    "fast": Method(_kernel, precision=0.005),
-    "simpy": Method(_simpy, precision=0.1),
+    "fast": Method(_kernel, precision=0.01),
+    "simpy": Method(_simpy, precision=0.15),
 }

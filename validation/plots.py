@@ -63,6 +63,9 @@ def _draw_curve(axes: Axes, outcome: Outcome, rows: list[Row]) -> None:
         ]
         if points:
             axes.plot(*np.transpose(points), marker, color=colour, markersize=10, label=label)
+    highest = max(row.check.derived for row in rows if row.check.quantity.time)
+    if 0 < highest < 0.1:  # the fall from 1 would flatten everything that is compared
+        axes.set_ylim(0, 1.5 * highest)
     unit = outcome.case.model.time_unit
     axes.set(xlabel=f"time ({unit})" if unit else "time", ylabel=first.quantity.name)
     axes.set_title(textwrap.fill(outcome.case.title, 52), fontsize=9)

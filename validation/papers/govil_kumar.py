@@ -134,7 +134,7 @@ def _example() -> Case:
         *table("table 1", "normal", invert(paper.normal), TABLE_1, {t: LOST_POLE for t in TABLE_1 if t}),
         measure("table 1, t = ∞", "normal", paper.long_run()["normal"], printed="0", erratum=LOST_POLE),
     ]
-    return Case("The numerical example", model, checks, sharpen=2)
+    return Case("The numerical example", model, checks, sharpen=5)
 
 
 def _standby(name: str, family: Family) -> Case:

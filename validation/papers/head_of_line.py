@@ -7,7 +7,7 @@ from functools import partial
 
 from sim.model import Model
 from validation.cases import Case, curve, edited, measure, scenario, table
-from validation.laplace import Function, integral, invert
+from validation.laplace import Function, integral, invert, time_average
 from validation.repairs import FAMILIES, Family, Lognormal, Never, Repair
 
 TIMES = (10, 30, 80)
@@ -109,7 +109,7 @@ def cases() -> list[Case]:
     return [
         _general("The paper's failure rates, lognormal repair", model, HeadOfLine.of(model.parameters, in_file)),
         *(_general(f"Heavy load, {name} repair", *_build(family, **HEAVY_LOAD)) for name, family in FAMILIES.items()),
-        _unrepaired(),
+        *_unrepaired(),
         *(_doubled(model, in_file, names) for names in [("f1", "f2"), ("fb",), ("fe",), ("repair_b",)]),
     ]
 
@@ -133,7 +133,7 @@ def _general(title: str, model: Model, paper: HeadOfLine) -> Case:
     checks = [
         *curve("(24) + (25)", "availability", invert(paper.up), TIMES),
         *curve("(25)", "degraded", invert(paper.degraded), TIMES),
-        *curve("(40)", "profit", paper.profit(), TIMES[:2]),
+        *curve("mean in (40)", "interval_availability", time_average(paper.up), TIMES),
         *curve("(13), (14)", "reliability", invert(paper.reliability), TIMES),
         measure("(13), (14)", "mtsf", paper.mtsf()),
         measure("(31) + (32)", "availability", shares["availability"]),
@@ -143,7 +143,7 @@ def _general(title: str, model: Model, paper: HeadOfLine) -> Case:
     return Case(title, model, checks)
 
 
-def _unrepaired() -> Case:
+def _unrepaired() -> list[Case]:
     model, paper = _build(lambda mean: Never())
     weight = 3 * paper.fb / (paper.fb + paper.fe)
     terms = [(1 - weight, 3 * paper.fb + paper.fe + paper.f), (weight, paper.c)]
@@ -151,13 +151,19 @@ def _unrepaired() -> Case:
     def equation_38(t: float) -> float:
         return sum(share * math.exp(-rate * t) for share, rate in terms)
 
-    checks = [
+    tables = [
         *table("table 1", "availability", invert(paper.up), dict(enumerate(TABLE_1))),
         *table("table 2", "profit", paper.profit(), dict(enumerate(TABLE_2))),
-        *curve("(38)", "reliability", invert(paper.reliability), (5, 15, 100, 400), printed=equation_38),
+    ]
+    # A case of its own: profit is near zero at these later times, where its relative precision would cost minutes.
+    lifetime = [
+        *curve("(38)", "reliability", invert(paper.reliability), (15, 100, 200, 400), printed=equation_38),
         measure("integral of (38)", "mtsf", paper.mtsf(), printed=sum(share / rate for share, rate in terms)),
     ]
-    return Case("The numerical example: no repair", model, checks)
+    return [
+        Case("The numerical example: no repair", model, tables),
+        Case("No repair: time to failure", model, lifetime),
+    ]
 
 
 def _doubled(base: Model, family: Family, names: tuple[str, ...]) -> Case:
