@@ -25,7 +25,7 @@ class Intervals(NamedTuple):
         return Estimate(self.value[index], self.low[index], self.high[index])
 
     def each(self) -> tuple[Estimate, ...]:
-        return tuple(map(self, range(len(self.value))))
+        return tuple(Estimate(*numbers) for numbers in zip(*self, strict=True))
 
     def complement(self) -> "Intervals":
         return Intervals(1 - self.value, 1 - self.high, 1 - self.low)
@@ -33,7 +33,7 @@ class Intervals(NamedTuple):
     def clip(self, most: float) -> "Intervals":
         return Intervals(*(np.clip(part, 0, most) for part in self))
 
-    def widen(self, margin: ArrayLike) -> "Intervals":
+    def widen(self, margin: Floats | float) -> "Intervals":
         return Intervals(self.value, self.low - margin, self.high + margin)
 
     def unless(self, known: ArrayLike, other: "Intervals") -> "Intervals":

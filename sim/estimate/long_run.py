@@ -84,7 +84,7 @@ class LongRun(Experiment):
         self.trial = True  # whether the round to come only tests the method
         if outlook.may_regenerate:
             self.recipe, self.method = Cycles(layout, self.min_events), "regenerative cycles"
-            self.allowance = 4 * (self.min_events + LONGEST_CYCLE)
+            self.allowance = min(4 * (self.min_events + LONGEST_CYCLE), question.settings.max_events // 4)
         else:
             self._try_windows()
 
@@ -143,7 +143,7 @@ class LongRun(Experiment):
 
     def _try_windows(self) -> bool:
         self._use_windows(WINDOW * memory_time(self.question.model))
-        self.trial, self.allowance = True, 20 * self.min_events + self.question.settings.max_events // 100
+        self.trial, self.allowance = True, max(self.question.settings.max_events // 50, 1)
         return True
 
     def _size_windows(self, events: int, spare: int) -> bool:

@@ -190,6 +190,4 @@ class _Reader:
         if not isinstance(self.question.model, System) and outlook.reversible:
             visits = zip(self.question.layout.sources, self.sums["counts"], strict=True)
             if missed := [name for name, count in visits if not count and outlook.lasting(name)]:
-                warn(
-                    f"The long run never visited {listing(missed)}; its measures assume that little time is spent there."
-                )
+                warn(f"The long run never visited {listing(missed)}; its measures assume little time there.")

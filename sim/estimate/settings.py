@@ -3,7 +3,8 @@
 import os
 import secrets
 from dataclasses import dataclass
-from numbers import Integral, Real
+from numbers import Real
+from typing import Any
 
 from sim.model import ModelError
 from sim.model.measures import positive
@@ -62,10 +63,10 @@ def choose_seed(seed: int | None) -> int:
     return secrets.randbits(32) if seed is None else whole("seed", seed, least=0, most=2**128)
 
 
-def whole(option: str, value: object, least: int = 1, most: int = UNLIMITED) -> int:
-    if isinstance(value, Real) and not isinstance(value, bool) and least <= value <= most:  # type: ignore[operator]
-        if isinstance(value, Integral) or float(value).is_integer():
-            return int(value)  # type: ignore[call-overload]
+def whole(option: str, value: Any, least: int = 1, most: int = UNLIMITED) -> int:
+    is_number = isinstance(value, Real) and not isinstance(value, bool)
+    if is_number and least <= value <= most and value == int(value):
+        return int(value)
     limit = f"from {least} to {most:,}" if most < UNLIMITED else f"from {least} up"
     raise ModelError(f"{option}: {value!r} is not a whole number {limit}")
 

@@ -80,14 +80,14 @@ def positive(option: str, value: object) -> float:
 
 
 def _inapplicable(model: Model, horizon: float | None) -> dict[str, str]:
-    reasons = {}
+    reasons: dict[str, str] = {}
     if horizon is None:
         reasons |= dict.fromkeys(MISSION, "needs a horizon; give one with --horizon")
     if model.economics is None:
         reasons["profit"] = "needs `economics` in the model"
     if isinstance(model, System):
         reasons["state_probability"] = "is for state diagrams and inspection chains"
-        if not 0 < limited_crews(model):
+        if not limited_crews(model) > 0:
             utilisation = ("crew_utilisation", "mission_crew_utilisation")
             reasons |= dict.fromkeys(utilisation, "needs a limited, non-zero number of crews")
     else:

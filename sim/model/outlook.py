@@ -114,7 +114,8 @@ class SystemOutlook(Outlook):
 
     def _spent(self) -> dict[str, int]:
         renewers: dict[str, list[str]] = {name: [] for name in self._failing}
-        for name, part in (*self.system.components.items(), *self._holding.items()):
+        parts: dict[str, Component | Shock] = {**self.system.components, **self._holding}
+        for name, part in parts.items():
             for target in part.renews:
                 if target in renewers and (name in self._failing or name in self._holding):
                     renewers[target].append(name)

@@ -6,7 +6,7 @@ from collections.abc import Iterator
 from decimal import Decimal
 from typing import Literal, NamedTuple
 
-from sim.model import Diagram, InspectionChain, Model, System
+from sim.model import Component, Diagram, InspectionChain, Model, Overhaul, Shock, System
 from sim.model.distributions import Distribution, Exponential
 
 Role = Literal["life", "shock", "wait", "repair", "duty", "clock"]
@@ -38,8 +38,9 @@ def _system_timers(system: System) -> Iterator[Timer]:
         yield Timer(name, "life", component.failure, component.count)
     for name, shock in system.shocks.items():
         yield Timer(name, "shock", shock.arrival)
-    overhauls = [(name, part.overhaul) for name, part in system.components.items() if part.overhaul]
-    for name, job in (*system.components.items(), *overhauls, *system.shocks.items()):
+    jobs: list[tuple[str, Component | Overhaul | Shock]] = [*system.components.items(), *system.shocks.items()]
+    jobs += [(name, part.overhaul) for name, part in system.components.items() if part.overhaul]
+    for name, job in jobs:
         if job.repair is not None and not job.repair.never:
             yield Timer(name, "repair", job.repair)
             if job.wait is not None:

@@ -28,7 +28,7 @@ class _Unfinished(JITCodeLibrary):
     """Code that is only ever linked into a caller.
 
     Numba would optimise each function, with all that it calls, and make machine code of it: eight times the work of
-    doing so once, for the entry point. Should Numba rename these two steps, compiling is slower and nothing else changes.
+    doing so once, for the entry point. Should Numba rename these two steps, compiling is only slower.
     """
 
     called = False

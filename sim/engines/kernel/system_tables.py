@@ -83,7 +83,7 @@ class _Builder:
                 "pools",
                 size=min(crew.size, UNLIMITED),
                 limited=math.isfinite(crew.size),
-                preempts=crew.policy.startswith("preempt"),
+                preempts=crew.policy in ("preempt_resume", "preempt_restart"),
                 restarts=crew.policy == "preempt_restart",
                 levels=first,
                 levels_end=self.tables.size("levels"),

@@ -25,7 +25,7 @@ class Channel(simpy.PreemptiveResource):
         self.plant = plant
         self.number = number
         self.size = crew.size
-        self.policy = crew.policy
+        self.policy = str(crew.policy)
         self.tickets = itertools.count()
         self._choosing = False
         self._tallied_until = plant.env.now
