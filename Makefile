@@ -18,7 +18,7 @@ demo: $(VENV)/installed
 	$(BIN)/python -m validation.demo
 
 test: $(VENV)/installed-dev
-	$(BIN)/python -m pytest
+	$(BIN)/python -m pytest -n auto
 
 lint: $(VENV)/installed-dev
 	$(BIN)/ruff check .

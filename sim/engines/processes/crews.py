@@ -43,9 +43,10 @@ class Channel(simpy.PreemptiveResource):
 
     def choose(self) -> bool:
         """Give the first job in the queue to a crew, if one is free or may be called away."""
-        self.update_tally()
         waiting = len(self.queue)
-        self._choosing = self.size > 0
+        if not waiting or not self.size:
+            return False
+        self._choosing = True
         self._trigger_put(None)
         self._choosing = False
         return len(self.queue) < waiting
@@ -55,8 +56,10 @@ class Channel(simpy.PreemptiveResource):
             super()._do_put(event)
 
     def update_tally(self) -> None:
-        tally, layout = self.plant.tally, self.plant.layout
-        elapsed, self._tallied_until = self.plant.env.now - self._tallied_until, self.plant.env.now
+        now, tally, layout = self.plant.env.now, self.plant.tally, self.plant.layout
+        elapsed, self._tallied_until = now - self._tallied_until, now
+        if not elapsed:
+            return
         tally[layout.pool_busy.start + self.number] += self.count * elapsed
         tally[contract.BUSY] += self.count * elapsed if self.size < math.inf else 0
         tally[layout.pool_queued.start + self.number] += len(self.queue) * elapsed

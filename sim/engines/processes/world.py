@@ -180,8 +180,9 @@ class Clock:
         self.place = place
         self.runs_in: tuple[str, ...] = CONDITIONS if runs_in is None else tuple(runs_in)
         self.ends = world.env.event()
-        self._left: float = math.inf
+        self._left: float = math.inf  # at the time `_since`
         self._since = world.env.now
+        self._running = False
         self._alarm: simpy.Event | None = None
         self._priority = 0
         if runs_in is not None:
@@ -189,29 +190,37 @@ class Clock:
 
     @property
     def left(self) -> float:
-        return self._left - (self.world.env.now - self._since if self._alarm else 0)
+        return self._left - (self.world.env.now - self._since) if self._running else self._left
 
     def start(self, ticks: float) -> simpy.Event:
         """Set the clock afresh, and return the event of its running out."""
-        self._left, self._alarm = ticks, None
+        self._left, self._running, self._alarm = ticks, False, None
         self.follow_condition()
         return self.ends
 
     def stop(self) -> None:
-        self.start(math.inf)
+        self._left, self._running, self._alarm = math.inf, False, None
 
     def follow_condition(self) -> None:
-        world = self.world
-        if world.condition not in self.runs_in:
-            self._left, self._alarm = self.left, None
-        elif self._alarm is None and self._left < math.inf:
-            self._since = world.env.now
-            self._priority = world.priority(self._left, self.turn, self.place)
-            self._alarm = world.schedule(self._left, self._priority, self._ring)
+        """Pause or resume. The alarm stays set through a pause, and is set again if it rings too early."""
+        if self._running != (self.world.condition in self.runs_in):
+            self._left, self._since, self._running = self.left, self.world.env.now, not self._running
+            if self._alarm is None:
+                self._set_alarm()
+
+    def _set_alarm(self) -> None:
+        if self._running and (left := self.left) < math.inf:
+            self._priority = self.world.priority(left, self.turn, self.place)
+            self._alarm = self.world.schedule(left, self._priority, self._ring)
 
     def _ring(self, alarm: simpy.Event) -> None:
-        if alarm is self._alarm:  # SimPy cannot withdraw an event, so one that was overtaken is ignored
-            self._left, self._alarm = math.inf, None
-            self.world.fired(self._priority)
-            ended, self.ends = self.ends, self.world.env.event()
-            ended.succeed()
+        if alarm is not self._alarm:  # SimPy cannot withdraw an event, so one that was overtaken is ignored
+            return
+        self._alarm = None
+        if not self._running or self.left > 0:
+            self._set_alarm()
+            return
+        self.stop()
+        self.world.fired(self._priority)
+        ended, self.ends = self.ends, self.world.env.event()
+        ended.succeed()
