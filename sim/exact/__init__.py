@@ -1,0 +1,1 @@
+"""Exact results: state spaces, and their Markov and Markov-regenerative solution."""

@@ -1,0 +1,59 @@
+"""A state space: what the builders make of a model, and all that the solvers know of it."""
+
+from collections.abc import Iterable
+from dataclasses import dataclass
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from sim.model.distributions import Distribution
+
+Floats = NDArray[np.float64]
+Ints = NDArray[np.int64]
+Flags = NDArray[np.bool_]
+
+NO_CLOCK = -1
+
+
+class OutOfReach(Exception):
+    """The exact solver cannot give this to its stated accuracy. Each of `reasons` is a sentence."""
+
+    def __init__(self, reasons: Iterable[str] | str) -> None:
+        self.reasons = (reasons,) if isinstance(reasons, str) else tuple(dict.fromkeys(reasons))
+        super().__init__(self.reasons)
+
+    def __str__(self) -> str:
+        return " ".join(self.reasons)
+
+
+class Arcs(NamedTuple):
+    """Transitions. Several may join the same two states, and one may lead back to its source."""
+
+    source: Ints
+    target: Ints
+    weight: Floats  # above 0
+    keeps: Flags  # the source's general clock carries on in the target; otherwise the target's, if any, starts afresh
+
+
+@dataclass(frozen=True, kw_only=True)
+class Space:
+    """A Markov-regenerative process: constant rates, and in each state at most one general clock."""
+
+    start: Floats  # the probability of each state at time 0, with its clock fresh
+    clock: Ints  # each state's index into `clocks`, or NO_CLOCK
+    paused: Flags  # the state's clock keeps its elapsed time but does not run
+    clocks: tuple[Distribution, ...]
+    rates: Arcs  # the weights are rates
+    firings: Arcs  # where a running clock leads when it runs out: a state's weights sum to 1, and none `keeps`
+
+    @property
+    def size(self) -> int:
+        return len(self.start)
+
+
+class Occupancy(NamedTuple):
+    """For each state, the time spent in it and the number of times that its clock runs out there."""
+
+    time: Floats
+    firings: Floats
