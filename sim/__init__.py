@@ -1,6 +1,7 @@
 """Availability, reliability and mean time to system failure of repairable systems.
 
-Read a model with `load`, or build a `System`, `Diagram` or `InspectionChain`, and pass it to `simulate`.
+Read a model with `load`, or build a `System`, `Diagram` or `InspectionChain`, and pass it to `simulate`,
+to `solve` for exact answers, or to `check` for both side by side.
 """
 
 from importlib import import_module
@@ -14,14 +15,18 @@ __all__ = [
     "Estimate",
     "InspectionChain",
     "ModelError",
+    "OutOfReach",
     "Result",
     "Shock",
     "System",
     "__version__",
+    "check",
     "distributions",
     "load",
     "load_result",
     "simulate",
+    "solve",
+    "states",
     "trace",
 ]
 
@@ -32,20 +37,27 @@ _HOMES = {
     "Estimate": "sim.result",
     "InspectionChain": "sim.model",
     "ModelError": "sim.model",
+    "OutOfReach": "sim.exact.space",
     "Result": "sim.result",
     "Shock": "sim.model",
     "System": "sim.model",
+    "check": "sim.studies",
     "load": "sim.files",
     "load_result": "sim.result",
     "simulate": "sim.estimate",
+    "solve": "sim.exact",
+    "states": "sim.exact",
     "trace": "sim.estimate",
 }
 
 if TYPE_CHECKING:
     from sim.estimate import simulate, trace
+    from sim.exact import solve, states
+    from sim.exact.space import OutOfReach
     from sim.files import load
     from sim.model import Component, Diagram, InspectionChain, ModelError, Shock, System, distributions
     from sim.result import Estimate, Result, load_result
+    from sim.studies import check
 else:  # hidden from type checkers, which would otherwise accept any misspelt name
 
     def __getattr__(name: str) -> object:

@@ -15,6 +15,14 @@ MOST_PARTS = 10
 MOST_TIMES = 25
 CURVES_ABREAST = 4
 PARTIAL = "PARTIAL RESULT: the run was interrupted, and these are the estimates so far."
+_FOOTER = {
+    "engine": "engine {}",
+    "seed": "seed {}",
+    "events": "{:,} events",
+    "states": "{:,} states",
+    "curve_error": "estimated error of the curves {:.1g}",
+    "seconds": "{:.2f} s",
+}
 
 
 @dataclass(frozen=True)
@@ -122,8 +130,8 @@ def _point(name: str, estimate: Estimate) -> str:
 
 
 def _footer(result: Result) -> str:
-    formats = {"engine": "engine {}", "seed": "seed {}", "events": "{:,} events", "seconds": "{:.2f} s"}
-    return ", ".join(form.format(result.run[key]) for key, form in formats.items() if result.run.get(key) is not None)
+    run = {**result.run, "curve_error": result.run.get("curve_error") if result.curves else None}
+    return ", ".join(form.format(run[key]) for key, form in _FOOTER.items() if run.get(key) is not None)
 
 
 def _markup(text: str) -> str:

@@ -12,6 +12,7 @@ import sim
 from sim.cli import terminal
 from sim.cli.example import example
 from sim.cli.run import run
+from sim.cli.solve import solve
 from sim.cli.trace import trace
 
 __all__ = ["main"]
@@ -22,7 +23,7 @@ app = typer.Typer(
     rich_markup_mode=None,
     context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 110},
 )
-for command in (run, trace, example):
+for command in (run, solve, trace, example):
     app.command()(command)
 
 
@@ -56,4 +57,7 @@ def main(arguments: Sequence[str] | None = None) -> int:
         terminal.tell(f"Error: {error.format_message().rstrip('.')} (see '{command} --help')", style="red")
     except sim.ModelError as error:
         terminal.tell(f"Error: {error}", style="red")
+    except sim.OutOfReach as refusal:
+        terminal.refuse(refusal.reasons)
+        return terminal.OUT_OF_REACH
     return terminal.BAD_INPUT

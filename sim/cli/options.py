@@ -39,6 +39,9 @@ MaxEvents = Annotated[
     int | None,
     Option(metavar="N", parser=whole_number, help="The work limit of each experiment, in events, such as 1e9."),
 ]
+MaxStates = Annotated[
+    int | None, Option(metavar="N", parser=whole_number, help="The most states that the exact solver may build.")
+]
 
 Json = Annotated[bool, Option("--json", help="Print one JSON object in place of tables.")]
 Out = Annotated[Path | None, Option(metavar="FILE", help="Save as .json, .csv or .xlsx.")]

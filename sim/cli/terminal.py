@@ -6,7 +6,7 @@ import io
 import os
 import re
 import sys
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from contextlib import contextmanager, suppress
 from functools import cache
 from typing import TYPE_CHECKING, TextIO
@@ -16,7 +16,9 @@ import sim
 if TYPE_CHECKING:
     from rich.console import Console
 
+CONTRADICTED = 1
 BAD_INPUT = 2
+OUT_OF_REACH = 3
 INTERRUPTED = 130
 COMPILING = "Compiling the simulation kernel. This happens once; later runs start at once."
 
@@ -50,6 +52,12 @@ def tell(message: str, *, style: str = "") -> None:
             print(message, file=sys.stderr, flush=True)
     except OSError:
         _discard(sys.stderr)
+
+
+def refuse(reasons: Iterable[str]) -> None:
+    tell("This is out of the exact solver's reach:", style="red")
+    for reason in reasons:
+        tell(f"  - {reason}")
 
 
 @contextmanager

@@ -1,0 +1,50 @@
+"""`repairsim solve`"""
+
+import shlex
+from collections.abc import Iterable
+from pathlib import Path
+
+import typer
+
+import sim
+from sim.cli import options, parsing, terminal
+from sim.cli.delivery import Delivery
+
+
+def solve(
+    model_file: options.ModelFile,
+    settings: options.Settings = None,
+    start: options.Start = None,
+    times: options.Times = None,
+    measures: options.Measures = None,
+    horizon: options.Horizon = None,
+    max_states: options.MaxStates = None,
+    json: options.Json = False,
+    out: options.Out = None,
+    plot: options.Plot = None,
+) -> None:
+    """Solve a model exactly, without simulation.
+
+    A model that is out of the solver's reach gets exit status 3, the reasons, and the command that simulates it.
+    """
+    points, wanted = parsing.times(times), parsing.names(measures, "--measures")
+    model = sim.load(model_file, set=parsing.settings(settings))
+    delivery = Delivery.checked(source=model_file, json=json, out=out, plot=plot)
+    try:
+        result = sim.solve(model, start=start, times=points, measures=wanted, horizon=horizon, max_states=max_states)
+    except sim.OutOfReach as refusal:
+        given = {"start": start, "times": times, "measures": measures, "horizon": horizon, "out": out, "plot": plot}
+        terminal.refuse(refusal.reasons)
+        command = _run_command(model_file, [*(("set", pair) for pair in settings or ()), *given.items()], json)
+        terminal.tell(f"Simulate it instead:\n  {command}")
+        raise typer.Exit(terminal.OUT_OF_REACH) from None
+    delivery.send(result, all_times=points is not None)
+
+
+def _run_command(model_file: Path, given: Iterable[tuple[str, object]], json: bool) -> str:
+    """The same question put to the simulator, quoted for a shell."""
+    words = ["repairsim", "run", f"./{model_file}" if str(model_file).startswith("-") else str(model_file)]
+    for option, value in given:
+        if value is not None:
+            words += [f"--{option}", repr(value).removesuffix(".0") if isinstance(value, float) else str(value)]
+    return shlex.join([*words, "--json"] if json else words)
