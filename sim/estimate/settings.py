@@ -3,15 +3,12 @@
 import os
 import secrets
 from dataclasses import dataclass
-from numbers import Real
-from typing import Any
 
 from sim.model import ModelError
-from sim.model.measures import positive
+from sim.model.measures import positive, whole
 
 PRECISION = {"fast": 0.01, "simpy": 0.05}
 MAX_EVENTS = {"fast": 300_000_000, "simpy": 1_000_000}
-UNLIMITED = 2**62
 
 
 @dataclass(frozen=True)
@@ -61,14 +58,6 @@ def settings(
 
 def choose_seed(seed: int | None) -> int:
     return secrets.randbits(32) if seed is None else whole("seed", seed, least=0, most=2**128)
-
-
-def whole(option: str, value: Any, least: int = 1, most: int = UNLIMITED) -> int:
-    is_number = isinstance(value, Real) and not isinstance(value, bool)
-    if is_number and least <= value <= most and value == int(value):
-        return int(value)
-    limit = f"from {least} to {most:,}" if most < UNLIMITED else f"from {least} up"
-    raise ModelError(f"{option}: {value!r} is not a whole number {limit}")
 
 
 def _fraction(option: str, value: float, example: str) -> float:

@@ -105,6 +105,11 @@ class Component(Part):
         """How fast a spare ages, from 0 (cold) to 1 (hot)."""
         return _SPARE_SPEEDS[self.standby] if isinstance(self.standby, str) else self.standby
 
+    @property
+    def has_spares(self) -> bool:
+        """Whether it matters which of the working units run and which wait."""
+        return self.count > self.need and (self.spare_speed < 1 or self.switch_success < 1)
+
     def _absent(self, key: str, value: object) -> bool:
         return value is None if key == "need" else super()._absent(key, value)
 

@@ -5,7 +5,7 @@ import math
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
 from numbers import Real
-from typing import TypeVar
+from typing import Any, TypeVar
 
 from sim.model import Model, ModelError, System
 from sim.model.scales import default_times
@@ -13,17 +13,20 @@ from sim.model.scales import default_times
 T = TypeVar("T")
 
 MAX_TIMES = 10_000
+UNLIMITED = 2**62
 
 SHARES = ("availability", "unavailability", "normal", "degraded", "idle")
 SPELLS = ("failure_frequency", "mean_up_time", "mean_down_time")
 CREWS = ("crew_utilisation", "mean_queue_time")
 LONG_RUN = (*SHARES, *SPELLS, *CREWS, "down_time_share", "state_probability")
 FIRST_FAILURE = ("mtsf", "tsf_variance", "first_failure_share")
+FROM_EACH_STATE = ("mtsf_from", "tsf_variance_from")
+BREAKDOWNS = ("first_failure_share", "down_time_share", "state_probability", *FROM_EACH_STATE)
 MISSION = ("mission_availability", "mission_crew_utilisation")
 CURVES = ("availability", "normal", "degraded", "idle", "reliability", "interval_availability", "profit")
 
 # The order in which results list them.
-NAMES = tuple(dict.fromkeys((*SHARES, *FIRST_FAILURE, *LONG_RUN, *MISSION, *CURVES)))
+NAMES = tuple(dict.fromkeys((*SHARES, *FIRST_FAILURE, *LONG_RUN, *FROM_EACH_STATE, *MISSION, *CURVES)))
 
 
 @dataclass(frozen=True)
@@ -48,12 +51,17 @@ class Request:
 
 
 def request(
-    model: Model, measures: Iterable[str] | str | None, times: Iterable[float] | float | None, horizon: float | None
+    model: Model,
+    measures: Iterable[str] | str | None,
+    times: Iterable[float] | float | None,
+    horizon: float | None,
+    *,
+    exact: bool = False,
 ) -> Request:
     """Check a caller's choices and fill in the defaults."""
     if horizon is not None:
         horizon = positive("horizon", horizon)
-    reasons = _inapplicable(model, horizon)
+    reasons = _inapplicable(model, horizon, exact)
     if measures is None:
         names = frozenset(NAMES) - reasons.keys()
     else:
@@ -79,14 +87,24 @@ def positive(option: str, value: object) -> float:
     return float(value)
 
 
-def _inapplicable(model: Model, horizon: float | None) -> dict[str, str]:
+def whole(option: str, value: Any, least: int = 1, most: int = UNLIMITED) -> int:
+    is_number = isinstance(value, Real) and not isinstance(value, bool)
+    if is_number and least <= value <= most and value == int(value):
+        return int(value)
+    limit = f"from {least} to {most:,}" if most < UNLIMITED else f"from {least} up"
+    raise ModelError(f"{option}: {value!r} is not a whole number {limit}")
+
+
+def _inapplicable(model: Model, horizon: float | None, exact: bool) -> dict[str, str]:
     reasons: dict[str, str] = {}
     if horizon is None:
         reasons |= dict.fromkeys(MISSION, "needs a horizon; give one with --horizon")
+    if not exact:
+        reasons |= dict.fromkeys(FROM_EACH_STATE, "comes from `solve`; to simulate from one state, use --start")
     if model.economics is None:
         reasons["profit"] = "needs `economics` in the model"
     if isinstance(model, System):
-        reasons["state_probability"] = "is for state diagrams and inspection chains"
+        reasons |= dict.fromkeys(("state_probability", *FROM_EACH_STATE), "is for state diagrams and inspection chains")
         if not limited_crews(model) > 0:
             utilisation = ("crew_utilisation", "mission_crew_utilisation")
             reasons |= dict.fromkeys(utilisation, "needs a limited, non-zero number of crews")

@@ -83,6 +83,12 @@ class Distribution(Part):
         low, high = self.support()
         return low if low == high < math.inf else None
 
+    @property
+    def discrete(self) -> bool:
+        """Whether the time takes only separate values, as a fixed or an empirical one does."""
+        parts = getattr(self, "parts", ())
+        return all(part.discrete for part in parts) if parts else self._atoms() is not None
+
     def _probability(self, x: ArrayLike, function: Callable[[Array], Array], before: float) -> Any:
         times = np.asarray(x, dtype=float)
         result = np.where(np.isnan(times), math.nan, before)

@@ -26,6 +26,11 @@ class GumbelHougaard(Distribution):
     parts: tuple[Time, ...]
     finish: Annotated[str, BeforeValidator(choice("finish", ("first", "last")))]
 
+    @property
+    def discrete(self) -> bool:
+        """One effort may always be the first, or the last, so one discrete part can be enough."""
+        return any(part.discrete for part in self.parts)
+
     def _check(self) -> None:
         if self.theta < 1:
             raise ModelError(f"{self.theta:g} is not allowed; give 1 (independent efforts) or more", path=("theta",))

@@ -59,6 +59,11 @@ class PhaseType(Distribution):
         np.fill_diagonal(rates, 0)
         return rates
 
+    @property
+    def exit_rates(self) -> Array:
+        """The rate of finishing from each phase."""
+        return self._rates[:-1, -1]
+
     def _accumulated(self, reward: Array) -> Array:
         """The reward earned from each phase until the finish, by elimination without subtraction."""
         rates, total = self._rates[:-1].copy(), reward.copy()

@@ -72,6 +72,10 @@ class ScipyDistribution(Distribution):
         if low < 0:
             raise ModelError(f"this distribution reaches down to {low:g}; a time needs one on [0, ∞), so truncate it")
 
+    @property
+    def discrete(self) -> bool:
+        return hasattr(self.frozen, "pmf")
+
     def _support(self) -> tuple[float, float]:
         return self._bounds
 

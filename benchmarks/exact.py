@@ -1,0 +1,48 @@
+"""The exact solver's time and memory on its goal models: python -m benchmarks.exact"""
+
+import resource
+import sys
+import time
+from importlib import import_module
+from pathlib import Path
+
+import sim
+from benchmarks.workloads import ALWAYS, groups
+from sim.model import Model, build
+
+PAPERS = ("garg", "kumar_tyagi", "head_of_line", "govil_kumar", "kasumu")
+LONG_RUN_AND_MTSF = ["availability", "unavailability", "failure_frequency", "crew_utilisation", "mtsf"]
+
+
+def eight_in_a_queue(load: float) -> Model:
+    components = {
+        f"u{n}": {"failure": {"rate": load * (n + 2) / 500}, "repair": {"dist": "lognormal", "mean": 6 + n, "cv": 1}}
+        for n in range(8)
+    }
+    return build({"fails_in": ALWAYS, "components": components, "structure": " or ".join(components)})
+
+
+def measure(title: str, model: Model, goal: float, measures: list[str] | None = None) -> bool:
+    began = time.perf_counter()
+    result = sim.solve(model, measures=measures)
+    seconds = time.perf_counter() - began
+    peak = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / (2**20 if sys.platform == "darwin" else 2**10)
+    complete = result.measures["mtsf"].value is not None and result.measures["availability"].value is not None
+    print(f"{title:34} {result.run['states']:8,} {seconds:8.2f} {goal:7g} {peak:8.0f}{'' if complete else '  incomplete'}")
+    return complete and seconds < goal and peak < 2048
+
+
+def main() -> int:
+    for module in ("stationary", "passage", "transient"):  # start-up is not what is measured
+        import_module(f"sim.exact.{module}")
+    print(f"{'model':34} {'states':>8} {'seconds':>8} {'goal':>7} {'peak MB':>8}")
+    scenarios = Path(__file__).parent.parent / "scenarios"
+    met = [measure(f"{name}, everything", sim.load(scenarios / f"{name}.yaml"), 1) for name in PAPERS]
+    met.append(measure("50 out of 100", build(groups(1, 100, 50, {"rate": 1e-3}, crews=1)), 2, LONG_RUN_AND_MTSF))
+    for title, load in (("lightly", 0.1), ("heavily", 2)):
+        met.append(measure(f"eight units, {title} loaded", eight_in_a_queue(load), 60, LONG_RUN_AND_MTSF))
+    return not all(met)
+
+
+if __name__ == "__main__":
+    sys.exit(main())

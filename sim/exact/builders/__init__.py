@@ -1,0 +1,51 @@
+"""From a model to its state space.
+
+The rules here are written apart from both engines', so that the three check one another.
+"""
+
+from collections.abc import Sequence
+
+from sim.exact.builders.diagram import DiagramRules
+from sim.exact.builders.explore import Generated, TooLarge, explore
+from sim.exact.builders.laws import Laws, phase_count
+from sim.exact.builders.size import least_states
+from sim.exact.builders.system import SystemRules
+from sim.exact.space import OutOfReach
+from sim.model import Diagram, Model, System
+from sim.model.scales import dynamics, timers
+
+__all__ = ["MAX_STATES", "Generated", "generate"]
+
+MAX_STATES = 200_000
+FEW_STATES = 300  # up to this, phases are the simpler way to a time that could also be a general clock
+
+
+def generate(
+    model: Model,
+    *,
+    max_states: int = MAX_STATES,
+    until_down: bool = False,
+    starts: Sequence[str] | None = None,
+    prefer_clocks: bool = False,
+) -> Generated:
+    """With `until_down` the down states lead nowhere. `starts` are a diagram's states to begin from, all at once."""
+    subject = dynamics(model)
+    if isinstance(subject, System) and (least := least_states(subject, max_states, until_down)) > max_states:
+        raise TooLarge(max_states, least)
+
+    def attempt(expand: bool, limit: int) -> Generated:
+        laws = Laws(expand)
+        rules = DiagramRules(subject, laws, starts) if isinstance(subject, Diagram) else SystemRules(subject, laws)
+        return explore(rules, laws, limit, until_down)
+
+    if not any(phase_count(timer.time) > 1 for timer in timers(subject)):
+        return attempt(True, max_states)
+    for expand, limit in [(True, min(FEW_STATES, max_states)), (False, max_states)][prefer_clocks:]:
+        try:
+            return attempt(expand, limit)
+        except TooLarge:
+            if not expand:
+                raise
+        except OutOfReach:
+            break
+    return attempt(True, max_states)

@@ -1,0 +1,95 @@
+"""How a time passes in a state space: through exponential phases, or as a general clock."""
+
+from typing import NamedTuple
+
+from sim.model.distributions import Distribution, Erlang, Gamma, Mixture, PhaseType, Sum
+
+END = -1
+MOST_PHASES = 1000
+
+
+class Law(NamedTuple):
+    """A general clock has the one phase 0, no steps, and its number in `clock`."""
+
+    starts: tuple[tuple[int, float], ...]  # phase, probability
+    steps: tuple[tuple[tuple[int, float], ...], ...]  # for each phase: the next phase or END, and the rate
+    clock: int | None = None
+    may_be_zero: bool = False
+
+
+class Laws:
+    """The law of each distribution. Without `expand`, only exponential times are phases."""
+
+    def __init__(self, expand: bool) -> None:
+        self.expand = expand
+        self.clocks: list[Distribution] = []
+        self._known: dict[Distribution, Law] = {}
+
+    def __call__(self, time: Distribution) -> Law:
+        if time not in self._known:
+            phases = phase_count(time)
+            if phases == 1 or (phases and self.expand):
+                self._known[time] = _phases(time)
+            else:
+                self._known[time] = Law(
+                    ((0, 1.0),),
+                    ((),),
+                    len(self.clocks),
+                    bool(time.support()[0] == 0 and time.fixed_times() and time.cdf(0) > 0),
+                )
+                self.clocks.append(time)
+        return self._known[time]
+
+
+def phase_count(time: Distribution) -> int:
+    """The number of exponential phases that make up this time exactly; 0 if there are none, or too many."""
+    if time.exponential_rate is not None:
+        return 1
+    count = 0
+    if time.shift:
+        return 0
+    if isinstance(time, Erlang | Gamma) and float(time.shape_and_scale[0]).is_integer():
+        count = int(time.shape_and_scale[0])
+    elif isinstance(time, PhaseType):
+        count = len(time.start)
+    elif isinstance(time, Mixture | Sum) and all(counts := [phase_count(part) for part in time.parts]):
+        count = sum(counts)
+    return count if count <= MOST_PHASES else 0
+
+
+def _phases(time: Distribution) -> Law:
+    if (rate := time.exponential_rate) is not None:
+        return Law(((0, 1.0),), (((END, rate),) if rate else (),))
+    if isinstance(time, Erlang | Gamma):
+        shape, scale = time.shape_and_scale
+        return Law(((0, 1.0),), tuple(((phase, 1 / scale),) for phase in (*range(1, int(shape)), END)))
+    if isinstance(time, PhaseType):
+        steps = [
+            [*((to, rate) for to, rate in enumerate(row) if to != phase), (END, float(leaving))]
+            for phase, (row, leaving) in enumerate(zip(time.generator, time.exit_rates, strict=True))
+        ]
+        return _law(list(enumerate(time.start)), steps)
+    assert isinstance(time, Mixture | Sum)
+    return _joined([_phases(part) for part in time.parts], time.weights if isinstance(time, Mixture) else None)
+
+
+def _joined(parts: list[Law], weights: tuple[float, ...] | None) -> Law:
+    """Parts side by side with these weights, or with none one after another."""
+    offsets = [sum(len(part.steps) for part in parts[:number]) for number in range(len(parts))]
+    entries = [[(offset + phase, p) for phase, p in part.starts] for part, offset in zip(parts, offsets, strict=True)]
+    steps = []
+    for number, (part, offset) in enumerate(zip(parts, offsets, strict=True)):
+        after = entries[number + 1] if weights is None and number + 1 < len(parts) else [(END, 1.0)]
+        for phase in part.steps:
+            inside = [(offset + to, rate) for to, rate in phase if to != END]
+            steps.append(inside + [(to, rate * p) for end, rate in phase if end == END for to, p in after])
+    if weights is None:
+        return _law(entries[0], steps)
+    return _law([(phase, p * w) for entry, w in zip(entries, weights, strict=True) for phase, p in entry], steps)
+
+
+def _law(starts: list[tuple[int, float]], steps: list[list[tuple[int, float]]]) -> Law:
+    return Law(
+        tuple(start for start in starts if start[1] > 0),
+        tuple(tuple(step for step in phase if step[1] > 0) for phase in steps),
+    )

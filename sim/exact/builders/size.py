@@ -1,0 +1,59 @@
+"""A lower bound on a system's number of states, so that a hopeless search is refused before it begins."""
+
+import math
+from collections import Counter
+
+from sim.model import Component, System
+
+CANDIDATES = 200
+
+
+def least_states(system: System, limit: int, until_down: bool) -> int:
+    """Finds units that can fail in any order before a repair ends, and counts the sets and queues that they make."""
+    renewing = {name for part in system.components.values() for name in part.renews}
+    lost: Counter[str] = Counter()
+    for name, part in list(system.components.items())[:CANDIDATES]:
+        if name in renewing or part.renews or part.overhaul or not _fails_freely(system, part, "normal", "degraded"):
+            continue
+        lost[name] = part.count
+        ages_down = all(_fails_freely(system, system.components[other], "down") for other in lost)
+        if (until_down or not ages_down) and not _works(system, lost):
+            lost[name] = part.count - part.need + 1
+            if not all(_works(system, lost - Counter([other])) for other in +lost):
+                lost[name] -= 1
+            if not _works(system, lost):
+                break  # the last failure of all may take the system down, but none can follow
+        if _count(system, +lost) > limit:
+            break
+    return _count(system, +lost)
+
+
+def _fails_freely(system: System, part: Component, *conditions: str) -> bool:
+    ages = set(conditions) <= set(system.fails_in if part.fails_in is None else part.fails_in)
+    lasts = part.repair is None or part.repair.fixed_value != 0
+    return ages and lasts and bool(part.failure.exponential_rate) and part.switch_success == 1
+
+
+def _works(system: System, lost: Counter[str]) -> bool:
+    parts = system.components
+    stopped = {name for name, count in lost.items() if parts[name].count - count < parts[name].need}
+    return not stopped or system.gate.works(parts.keys() - stopped)
+
+
+def _count(system: System, lost: Counter[str]) -> int:
+    queues: dict[tuple[str, float], list[int]] = {}
+    for name, count in lost.items():
+        part = system.components[name]
+        if part.repair is not None and not part.repair.never and part.wait is None:
+            pool = system.pool_of(part)
+            queues.setdefault((pool, 0 if system.pools[pool].policy == "fcfs" else part.priority), []).append(count)
+    orders = [_orders(counts, system.pools[pool].size) for (pool, _), counts in queues.items()]
+    return max([math.prod(count + 1 for count in lost.values()), *orders])
+
+
+def _orders(counts: list[int], crews: float) -> int:
+    """The orders in which these jobs can queue, not counting the order of those that the crews hold."""
+    counts = [min(count, 30) for count in counts]
+    if crews >= sum(counts):
+        return 1
+    return math.factorial(sum(counts)) // math.prod(map(math.factorial, [*counts, int(crews)]))

@@ -1,0 +1,323 @@
+"""One transition of a system: what follows when a life, a shock, a job or the duty cycle moves on."""
+
+from collections.abc import Iterable
+from typing import Any
+
+from sim.exact.builders.blueprint import HOLDING, UNBEGUN, Blueprint, Jobs, State, Units
+from sim.exact.builders.chance import Pick, binomial
+from sim.exact.builders.laws import END, Law
+from sim.exact.space import OutOfReach
+
+Line = tuple[Any, ...]
+
+
+def merged(runs: Iterable[tuple[int, ...]]) -> Line:
+    """A line in its one spelling: no empty run, and no two like runs side by side."""
+    line: list[tuple[int, ...]] = []
+    for run in runs:
+        if line and line[-1][:-1] == run[:-1]:
+            line[-1] = (*run[:-1], line[-1][-1] + run[-1])
+        elif run[-1]:
+            line.append(run)
+    return tuple(line)
+
+
+def without(line: Line, place: int) -> Line:
+    """The line less one item of the run at `place`, not yet merged."""
+    run = line[place]
+    shorter = ((*run[:-1], run[-1] - 1),) if run[-1] > 1 else ()
+    return line[:place] + shorter + line[place + 1 :]
+
+
+def life_label(name: str) -> str:
+    return f"life of {name}"
+
+
+def shock_label(name: str) -> str:
+    return f"time to the shock {name}"
+
+
+def job_label(name: str, stage: str) -> str:
+    return f"{stage} of {name}" if stage == "repair" else f"wait for the repair of {name}"
+
+
+DUTY_LABELS = "work period", "idle period"
+
+
+class Step:
+    """A working copy of a state. Every random choice goes through `pick`."""
+
+    def __init__(self, plan: Blueprint, state: State, pick: Pick) -> None:
+        self.plan = plan
+        self.pick = pick
+        self.units = dict(state.units)
+        self.shocks = list(state.shocks)
+        self.idle, self.duty, self.delayed = state.idle, state.duty, state.delayed
+        self.served, self.queued = list(state.served), list(state.queued)
+        self.fresh: list[str] = []
+        self.joins: list[int] = []
+        self.cost = 0.0
+        self._touched: set[int] = set()  # pools
+        self._instant: str | None = None  # a clock just started that may run out before the crews choose
+
+    def finish(self) -> State:
+        for pool in self._touched:
+            self._choose(pool)
+        groups = self.plan.groups
+        units = tuple(sorted(item for item in self.units.items() if item[1] != groups[item[0]].home))
+        return State(units, tuple(self.shocks), self.idle, self.duty, self.delayed, (*self.served,), (*self.queued,))
+
+    def begin(self) -> None:
+        """Make the system new."""
+        for number in range(len(self.plan.groups)):
+            self._make_new(number)
+        for number in range(len(self.plan.hazards)):
+            self._await_shock(number)
+        if self.plan.duty:
+            self._switch_duty(False)
+
+    # Clocks that move on to a phase, or to their END.
+
+    def age(self, number: int, phase: int, to: int) -> None:
+        units = self._units(number)
+        running = list(units.running)
+        running[phase] -= 1
+        if to != END:
+            running[to] += 1
+        self.units[number] = Units(tuple(running), units.spares, units.failed)
+        if to == END:
+            self._lose(number, 1)
+
+    def age_spare(self, number: int, place: int, ahead: int, to: int) -> None:
+        """The spare with `ahead` others before it in the run at `place`."""
+        units = self._units(number)
+        phase, length = units.spares[place]
+        middle = [(phase, ahead), (to, int(to != END)), (phase, length - ahead - 1)]
+        self.units[number] = units._replace(spares=merged([*units.spares[:place], *middle, *units.spares[place + 1 :]]))
+        if to == END:
+            self._lose(number, 1)
+
+    def approach(self, number: int, to: int) -> None:
+        self.shocks[number] = to
+        if to != END:
+            return
+        hazard = self.plan.hazards[number]
+        if hazard.holds:
+            self.shocks[number] = HOLDING
+            self._raise(hazard.task, 1)
+            self._drop(hazard.renews)
+        else:
+            self._await_shock(number)
+        for victim, chance in hazard.hits:
+            self._hit(victim, chance)
+
+    def work(self, to: int) -> None:
+        self.duty = to
+        if to == END:
+            self._switch_duty(not self.idle)
+
+    def wait(self, place: int, to: int) -> None:
+        task = self.delayed[place][0]
+        self.delayed = merged(sorted([*without(self.delayed, place), (task, to, int(to != END))]))
+        if to == END:
+            self._join(task, 1)
+
+    def repair(self, pool: int, place: int, to: int) -> None:
+        line, task = self.served[pool], self.served[pool][place][0]
+        self._touched.add(pool)
+        if to == END:
+            self.served[pool] = without(line, place)
+            self._restore(task)
+        elif self.plan.pools[pool].preempts:
+            self.served[pool] = (*line[:place], (task, to, 1), *line[place + 1 :])
+        else:
+            self.served[pool] = (*without(line, place), (task, to, 1))
+
+    # Units.
+
+    def _units(self, number: int) -> Units:
+        return self.units.get(number) or self.plan.groups[number].home
+
+    def _works(self, source: int) -> bool:
+        groups = self.plan.groups
+        if source >= len(groups):
+            return self.shocks[source - len(groups)] != HOLDING
+        return groups[source].spec.count - self._units(source).failed >= groups[source].spec.need
+
+    def _start(self, law: Law, label: str, before_crews: bool = True) -> int:
+        if law.clock is not None:
+            self.fresh.append(label)
+            if law.may_be_zero and before_crews:
+                self._instant = label
+        return self.pick(law.starts)
+
+    def _spread(self, law: Law, label: str, count: int, before_crews: bool = True) -> list[tuple[int, int]]:
+        """How many of `count` new clocks start in each phase."""
+        if count == 1 or len(law.starts) == 1:
+            return [(self._start(law, label, before_crews), count)] if count else []
+        shares = []
+        for place, (phase, chance) in enumerate(law.starts):
+            rest = sum(later for _, later in law.starts[place + 1 :])
+            shares.append((phase, self.pick(binomial(count, chance / (chance + rest), rest / (chance + rest)))))
+            count -= shares[-1][1]
+        return shares
+
+    def _put_in(self, number: int, count: int) -> None:
+        """New units run as far as they are needed, and the others join the line of spares."""
+        group, units = self.plan.groups[number], self._units(number)
+        label, running = life_label(group.name), list(units.running)
+        starting = min(count, group.spec.need - sum(running)) if group.standby else count
+        for phase, share in self._spread(group.law, label, starting):
+            running[phase] += share
+        spares = units.spares
+        if count > starting:
+            if not group.spec.spare_speed:
+                more = [(UNBEGUN, count - starting)]
+            elif len(group.law.starts) == 1:
+                more = self._spread(group.law, label, count - starting)
+            else:  # their order matters
+                more = [(self._start(group.law, label), 1) for _ in range(count - starting)]
+            spares = merged([*spares, *more])
+        self.units[number] = Units(tuple(running), spares, units.failed - count)
+
+    def _make_new(self, number: int) -> None:
+        group = self.plan.groups[number]
+        self.units[number] = Units((0,) * len(group.law.steps), (), group.spec.count)
+        self._put_in(number, group.spec.count)
+
+    def _hit(self, number: int, chance: float) -> None:
+        units = self._units(number)
+        running = tuple(count - self.pick(binomial(count, chance, 1 - chance)) for count in units.running)
+        spares = merged((phase, n - self.pick(binomial(n, chance, 1 - chance))) for phase, n in units.spares)
+        self.units[number] = Units(running, spares, units.failed)
+        self._lose(
+            number, self.plan.groups[number].spec.count - units.failed - sum(running) - sum(n for _, n in spares)
+        )
+
+    def _lose(self, number: int, lost: int) -> None:
+        """These units have left the running ones and the spares, and are not yet counted as failed."""
+        group, worked = self.plan.groups[number], self._works(number)
+        if group.standby:
+            lost += self._switch_over(number)
+        units = self._units(number)
+        self.units[number] = Units(units.running, units.spares, units.failed + lost)
+        works = self._works(number)
+        held = not all(map(self._works, group.renewers))
+        if group.spec.overhaul and not works:
+            if worked:
+                self._drop([number])
+                self._raise(group.overhaul, int(not held))
+        elif not held:
+            self._raise(group.task, lost)
+        if worked and not works:
+            self._drop(group.renews)
+
+    def _switch_over(self, number: int) -> int:
+        group, units = self.plan.groups[number], self._units(number)
+        running, spares, lost = list(units.running), units.spares, 0
+        success = group.spec.switch_success
+        while spares and sum(running) < group.spec.need:
+            phase, spares = spares[0][0], without(spares, 0)
+            if self.pick(binomial(1, success, 1 - success)):
+                running[self._start(group.law, life_label(group.name)) if phase == UNBEGUN else phase] += 1
+            else:
+                lost += 1
+        self.units[number] = Units(tuple(running), spares, units.failed)
+        return lost
+
+    def _restore(self, number: int) -> None:
+        task, groups = self.plan.tasks[number], self.plan.groups
+        self.cost += task.cost
+        if task.source >= len(groups):
+            self._await_shock(task.source - len(groups))
+            self._renew(self.plan.hazards[task.source - len(groups)].renews)
+        elif task.overhaul:
+            self._renew([task.source])
+        else:
+            worked = self._works(task.source)
+            self._put_in(task.source, 1)
+            if not worked and self._works(task.source):
+                self._renew(groups[task.source].renews)
+        if self.plan.rests:
+            self._switch_duty(True)
+
+    def _renew(self, numbers: list[int]) -> None:
+        pending = list(numbers)
+        while pending:
+            number = pending.pop()
+            if not self._works(number):
+                pending += self.plan.groups[number].renews
+            self._make_new(number)
+
+    def _await_shock(self, number: int) -> None:
+        hazard = self.plan.hazards[number]
+        self.shocks[number] = self._start(hazard.law, shock_label(hazard.name))
+
+    def _switch_duty(self, idle: bool) -> None:
+        assert self.plan.duty
+        self.idle, self.duty = idle, self._start(self.plan.duty[idle], DUTY_LABELS[idle])
+
+    # Jobs.
+
+    def _raise(self, number: int | None, count: int) -> None:
+        if number is None or not count:
+            return
+        task = self.plan.tasks[number]
+        if task.wait is None:
+            self._join(number, count)
+        else:
+            more = [(number, *share) for share in self._spread(task.wait, job_label(task.name, "wait"), count)]
+            self.delayed = merged(sorted([*self.delayed, *more]))
+
+    def _join(self, number: int, count: int) -> None:
+        pool = self.plan.tasks[number].pool
+        self.queued[pool] = self._inserted(self.queued[pool], (number, UNBEGUN, count), first=False)
+        self.joins += [pool] * count
+        self._touched.add(pool)
+
+    def _inserted(self, line: Jobs, run: tuple[int, int, int], first: bool) -> Jobs:
+        """The line with this run first or last among those of its priority."""
+        tasks, place = self.plan.tasks, len(line)
+        level = tasks[run[0]].level
+        while place and (
+            tasks[line[place - 1][0]].level > level or (first and tasks[line[place - 1][0]].level == level)
+        ):
+            place -= 1
+        return (*line[:place], run, *line[place:])
+
+    def _drop(self, sources: list[int]) -> None:
+        if not sources:
+            return
+        tasks = self.plan.tasks
+
+        def others(line: Jobs) -> Jobs:
+            return tuple(run for run in line if tasks[run[0]].source not in sources)
+
+        self.delayed = others(self.delayed)
+        self.served, self.queued = [*map(others, self.served)], [*map(others, self.queued)]
+        self._touched.update(range(len(self.served)))
+
+    def _choose(self, number: int) -> None:
+        pool, tasks = self.plan.pools[number], self.plan.tasks
+        served, queued = self.served[number], self.queued[number]
+        free = pool.size - sum(run[2] for run in served)
+        while queued:
+            task, phase, length = queued[0]
+            if not free:
+                if not (pool.preempts and served and tasks[served[-1][0]].level > tasks[task].level):
+                    break
+                (victim, done, _), served = served[-1], served[:-1]
+                law = tasks[victim].repair
+                remembers = pool.resumes and (len(law.steps) > 1 or law.clock is not None)
+                queued, free = self._inserted(queued, (victim, done if remembers else UNBEGUN, 1), first=True), 1
+            if self._instant:
+                raise OutOfReach(f"The {self._instant} can be zero at a moment when a crew chooses a job.")
+            count = 1 if pool.preempts else int(min(free, length))
+            queued = ((task, phase, length - count), *queued[1:]) if length > count else queued[1:]
+            free -= count
+            label = job_label(tasks[task].name, "repair")
+            for start, share in self._spread(tasks[task].repair, label, count, False) if phase < 0 else [(phase, 1)]:
+                served = self._inserted(served, (task, start, share), first=False)
+        # Only interruption makes the order of the jobs under repair matter.
+        self.served[number] = served if pool.preempts or len(served) < 2 else merged(sorted(served))
+        self.queued[number] = merged(queued)

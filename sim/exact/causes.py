@@ -1,0 +1,46 @@
+"""Splits a system's down states by the cause of the spell, which the states themselves need not show."""
+
+import numpy as np
+
+from sim.exact.builders import Generated
+from sim.exact.builders.explore import TooLarge
+from sim.exact.space import Arcs, Ints, Space
+
+
+def with_causes(generated: Generated, max_states: int) -> tuple[Space, Ints]:
+    """A space, the same one if that will do, and the cause in each of its states; -1 where the system is up."""
+    space, down = generated.space, generated.down
+    kinds = (space.rates, generated.rate_marks.cause), (space.firings, generated.firing_marks.cause)
+    causes: list[set[int]] = [set() if is_down else {-1} for is_down in down.tolist()]
+    onward: dict[int, list[int]] = {}
+    pending = []
+    for arcs, cause in kinds:
+        entering, staying = down[arcs.target] & ~down[arcs.source], down[arcs.target] & down[arcs.source]
+        pending += zip(arcs.target[entering].tolist(), cause[entering].tolist(), strict=True)
+        for source, target in zip(arcs.source[staying].tolist(), arcs.target[staying].tolist(), strict=True):
+            onward.setdefault(source, []).append(target)
+    size = int((~down).sum())
+    while pending:
+        state, why = pending.pop()
+        if why not in causes[state]:
+            causes[state].add(why)
+            pending += [(target, why) for target in onward.get(state, ())]
+            if (size := size + 1) > max_states:
+                raise TooLarge(max_states, what="states once they are told apart by cause")
+    copies = np.array([len(found) for found in causes])
+    state_of, cause_of = np.repeat(np.arange(space.size), copies), np.array([c for s in causes for c in sorted(s)])
+    if size == space.size:
+        return space, cause_of
+    first, width = copies.cumsum() - copies, len(generated.sources) + 1
+
+    def split(arcs: Arcs, cause: Ints) -> Arcs:
+        repeats = copies[arcs.source]
+        arc = np.repeat(np.arange(len(repeats)), repeats)
+        source = first[arcs.source[arc]] + np.arange(len(arc)) - np.repeat(repeats.cumsum() - repeats, repeats)
+        after = np.where(down[arcs.target[arc]], np.where(cause_of[source] < 0, cause[arc], cause_of[source]), -1)
+        target = np.searchsorted(state_of * width + cause_of, arcs.target[arc] * width + after)
+        return Arcs(source, target, arcs.weight[arc], arcs.keeps[arc])
+
+    rates, firings = (split(*kind) for kind in kinds)
+    start, clock, paused = space.start[state_of], space.clock[state_of], space.paused[state_of]
+    return Space(start=start, clock=clock, paused=paused, clocks=space.clocks, rates=rates, firings=firings), cause_of

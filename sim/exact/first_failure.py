@@ -1,0 +1,53 @@
+"""The time to the first system failure, and its causes."""
+
+import math
+
+import numpy as np
+
+from sim.exact.builders import Generated, generate
+from sim.exact.long_run import Values, shares
+from sim.model import Model, System
+
+
+def first_failure(model: Model, generated: Generated, variance: bool) -> Values:
+    from sim.exact.passage import first_passage
+
+    space, down = generated.space, generated.down
+    passage = first_passage(space, down, variance=variance)
+    values = Values({"mtsf": passage.mean})
+    if variance:
+        values.measures["tsf_variance"] = passage.variance if passage.certain else math.nan
+    chances = np.bincount(generated.source[down], space.start[down], len(generated.sources)).astype(float)
+    kinds = (
+        (space.rates, generated.rate_marks, passage.before.time),
+        (space.firings, generated.firing_marks, passage.before.firings),
+    )
+    for arcs, marks, amount in kinds:
+        failing = down[arcs.target] & ~down[arcs.source]
+        chances += np.bincount(marks.cause[failing], amount[arcs.source[failing]] * arcs.weight[failing], len(chances))
+    if chances.any():
+        values.breakdowns["first_failure_share"] = shares(model, dict(zip(generated.sources, chances, strict=True)))
+    return values
+
+
+def from_each_state(model: Model, max_states: int) -> Values:
+    """For a diagram or a chain: the mean and variance of the time to failure from each state that is up."""
+    from sim.exact.passage import from_every_state
+
+    assert not isinstance(model, System)
+    up = [name for name, condition in model.states.items() if condition != "down"]
+    values = Values(breakdowns={"mtsf_from": {}, "tsf_variance_from": {}})
+    if not up:
+        return values
+    generated = generate(model, max_states=max_states, until_down=True, starts=up)
+    means, variances = from_every_state(generated.space, generated.down)
+    number = {name: number for number, name in enumerate(generated.sources)}
+    for name in up:
+        # A state's clocks may begin in several phases.
+        among = (generated.source == number[name]) & (generated.space.start > 0)
+        weights = generated.space.start[among] / generated.space.start[among].sum()
+        mean = float(weights @ means[among])
+        spread = variances[among] + ((means[among] - mean) ** 2 if mean < math.inf else 0)
+        values.breakdowns["mtsf_from"][name] = mean
+        values.breakdowns["tsf_variance_from"][name] = float(weights @ spread)
+    return values

@@ -1,0 +1,215 @@
+"""`states`: a model's states and transitions, by name, as a table, a model file or a drawing."""
+
+from __future__ import annotations
+
+import json
+from collections import Counter, defaultdict
+from collections.abc import Iterator
+from dataclasses import dataclass
+from pathlib import Path
+from typing import TYPE_CHECKING, Any, NamedTuple
+
+from sim import output
+from sim.exact import drawing
+from sim.exact.builders import MAX_STATES, Generated, generate
+from sim.exact.space import NO_CLOCK, OutOfReach
+from sim.model import CONDITIONS, Diagram, Model, build
+from sim.model import measures as options
+from sim.model.distributions import Distribution
+
+if TYPE_CHECKING:
+    from os import PathLike
+
+    import pandas as pd
+
+SUFFIXES = (".yaml", ".yml", ".dot", ".gv", ".mmd", *output.DATA_SUFFIXES)
+LONGEST_NAME = 900
+
+
+class Arrow(NamedTuple):
+    """A transition: at a `rate`, or with a `probability` when a general `clock` runs out."""
+
+    source: str
+    target: str
+    rate: float | None
+    clock: str | None
+    probability: float | None
+    restarts: str | None  # a clock that both states use, and that starts afresh although it has not run out
+
+    @property
+    def label(self) -> str:
+        if self.clock is None:
+            return f"{self.rate:.6g}" + (f", restarts {self.restarts}" if self.restarts else "")
+        return self.clock + ("" if self.probability == 1 else f", p = {self.probability:.6g}")
+
+
+@dataclass(frozen=True, repr=False)
+class StateSpace:
+    """`states` maps names to conditions, and `start` gives the probabilities at time 0."""
+
+    model: Model
+    states: dict[str, str]
+    start: dict[str, float]
+    clocks: dict[str, Distribution]
+    transitions: tuple[Arrow, ...]
+    paused: dict[str, str]  # states in which a general clock keeps its age without running, and that clock
+
+    def to_dict(self) -> dict[str, Any]:
+        """What `--json` prints."""
+        clocks = {name: _resolved(time, self.model) for name, time in self.clocks.items()}
+        arrows = [arrow._asdict() for arrow in self.transitions]
+        listed = {"states": self.states, "start": self.start, "clocks": clocks, "paused": self.paused}
+        return output.strict({**listed, "transitions": arrows})
+
+    def to_frame(self) -> pd.DataFrame:
+        """One row for each transition."""
+        import pandas as pd
+
+        frame = pd.DataFrame(self.transitions, columns=Arrow._fields)
+        frame.insert(1, "condition", frame["source"].map(self.states))
+        return frame
+
+    def to_diagram(self) -> Diagram:
+        """A state diagram that solves to the same numbers."""
+        diagram = build(self._description())
+        assert isinstance(diagram, Diagram)
+        return diagram
+
+    def to_graphviz(self) -> str:
+        return drawing.graphviz(self.states, self.start, self._labelled())
+
+    def to_mermaid(self) -> str:
+        return drawing.mermaid(self.states, self.start, self._labelled())
+
+    def save(self, path: str | PathLike[str]) -> None:
+        """Write a model file (.yaml), Graphviz (.dot), Mermaid (.mmd), or the listing (.json, .csv, .xlsx)."""
+        target = output.check_path(path, SUFFIXES)
+        suffix = target.suffix.lower()
+        if suffix == ".json":
+            output.save_json(self.to_dict(), target)
+        elif suffix in output.DATA_SUFFIXES:
+            output.save_table(self.to_frame(), target)
+        else:
+            self._write(target, self.text({".mmd": "mermaid", ".dot": "dot", ".gv": "dot"}.get(suffix, "yaml")))
+
+    def text(self, form: str) -> str:
+        """As "yaml", "dot" or "mermaid"."""
+        return {"yaml": lambda: _yaml(self._description()), "dot": self.to_graphviz, "mermaid": self.to_mermaid}[form]()
+
+    def __repr__(self) -> str:
+        from sim.tables import Table
+
+        number = {name: f"S{number}" for number, name in enumerate(self.states)}
+        states = [(number[name], condition, name) for name, condition in self.states.items()]
+        arrows = [(number[a.source], number[a.target], a.label) for a in self.transitions]
+        start = ", ".join(number[name] + ("" if p == 1 else f" (p = {p:.6g})") for name, p in self.start.items())
+        tables = Table(["state", "condition", "meaning"], states), Table(["from", "to", "rate or clock"], arrows)
+        summary = f"{len(states):,} states and {len(arrows):,} transitions; starts in {start}"
+        return "\n\n".join([*("\n".join(table.lines()) for table in tables), summary])
+
+    @staticmethod
+    def _write(path: Path, text: str) -> None:
+        with output.replacing(path) as draft:
+            draft.write_text(text, encoding="utf-8")
+
+    def _labelled(self) -> list[tuple[str, str, str]]:
+        return [(arrow.source, arrow.target, arrow.label) for arrow in self.transitions]
+
+    def _description(self) -> dict[str, Any]:
+        if self.paused:
+            clock = next(iter(self.paused.values()))
+            raise OutOfReach(f"A state diagram cannot pause a clock, as this model pauses the {clock}.")
+        states, transitions = dict(self.states), list(self._transitions())
+        clocks = {name: _resolved(time, self.model) for name, time in self.clocks.items()}
+        start = next(iter(self.start))
+        if len(self.start) > 1:  # a diagram starts in one state, so this one is left at once
+            start, clock = _unused("start", states), _unused("start", clocks)
+            states = {start: states[next(iter(self.start))], **states}
+            clocks[clock] = {"dist": "deterministic", "value": 0}
+            transitions.insert(0, {"from": start, "to": self.start, "clock": clock})
+        given = self.model.to_dict()
+        kept = {key: given[key] for key in ("name", "time_unit", "parameters", "economics") if key in given}
+        return {
+            **kept,
+            "states": states,
+            "start": start,
+            **({"clocks": clocks} if clocks else {}),
+            "transitions": transitions,
+        }
+
+    def _transitions(self) -> Iterator[dict[str, Any]]:
+        timed: dict[tuple[str, str], dict[str, float | None]] = defaultdict(dict)
+        for arrow in self.transitions:
+            if arrow.clock is not None:
+                timed[arrow.source, arrow.clock][arrow.target] = arrow.probability
+            else:
+                restart = {"restart": [arrow.restarts]} if arrow.restarts else {}
+                yield {"from": arrow.source, "to": arrow.target, "rate": arrow.rate, **restart}
+        for (source, clock), targets in timed.items():
+            yield {"from": source, "to": targets if len(targets) > 1 else next(iter(targets)), "clock": clock}
+
+
+def states(model: Model, *, start: str | None = None, max_states: int | None = None) -> StateSpace:
+    """Generate the states that a model can reach, with identical units counted and the queue's order kept."""
+    model = options.starting(model, start)
+    limit = MAX_STATES if max_states is None else options.whole("max_states", max_states)
+    generated = generate(model, max_states=limit, prefer_clocks=True)
+    space = generated.space
+    names = _distinct([generated.name(number)[:LONGEST_NAME] for number in range(space.size)])
+    labels = generated.clock_labels
+    if not hasattr(model, "components"):
+        labels = [label.removeprefix("clock ") for label in labels]
+    return StateSpace(
+        model=model,
+        states={name: CONDITIONS[condition] for name, condition in zip(names, generated.condition, strict=True)},
+        start={name: min(chance, 1.0) for name, chance in zip(names, space.start.tolist(), strict=True) if chance},
+        clocks={label: space.clocks[n] for label, n in zip(labels, space.clock, strict=True) if n != NO_CLOCK},
+        transitions=tuple(_arrows(generated, names, labels)),
+        paused={name: label for name, label, paused in zip(names, labels, space.paused, strict=True) if paused},
+    )
+
+
+def _arrows(generated: Generated, names: list[str], labels: list[str]) -> Iterator[Arrow]:
+    weights: dict[tuple[int, bool, int, bool], float] = defaultdict(float)
+    for timed, arcs in ((False, generated.space.rates), (True, generated.space.firings)):
+        for source, target, weight, keeps in zip(*(part.tolist() for part in arcs), strict=True):
+            restarts = not timed and not keeps and labels[source] == labels[target] != ""
+            if timed or restarts or source != target:
+                weights[source, timed, target, restarts] += weight
+    for (source, timed, target, restarts), weight in sorted(weights.items()):
+        if timed:
+            yield Arrow(names[source], names[target], None, labels[source], min(weight, 1.0), None)
+        else:
+            yield Arrow(names[source], names[target], weight, None, None, labels[source] if restarts else None)
+
+
+def _distinct(names: list[str]) -> list[str]:
+    uses = Counter(names)
+    return [name if uses[name] == 1 else f"{name} #{number}" for number, name in enumerate(names)]
+
+
+def _unused(name: str, taken: dict[str, Any]) -> str:
+    return _unused(f"{name}'", taken) if name in taken else name
+
+
+def _resolved(time: Distribution, model: Model) -> dict[str, Any]:
+    """As a model file has it."""
+    holder = Diagram(parameters=model.parameters, states={"s": "normal"}, clocks={"c": time}, transitions=[])
+    return holder.to_dict()["clocks"]["c"]
+
+
+def _yaml(description: dict[str, Any]) -> str:
+    """One line for each state and transition. JSON's spelling of a value is also YAML's, and keeps every name text."""
+
+    def spelt(value: Any) -> str:
+        return json.dumps(value, ensure_ascii=False)
+
+    lines = []
+    for key, value in description.items():
+        if key in ("states", "clocks"):
+            lines += [f"{key}:", *(f"  {spelt(name)}: {spelt(entry)}" for name, entry in value.items())]
+        elif key == "transitions" and value:
+            lines += [f"{key}:", *(f"  - {spelt(entry)}" for entry in value)]
+        else:
+            lines.append(f"{key}: {spelt(value)}")
+    return "\n".join(lines) + "\n"

@@ -1,0 +1,176 @@
+"""`solve`: gives each measure to the method that can reach it, and says why not where none can."""
+
+import math
+import time
+from collections.abc import Callable, Iterable
+from functools import cached_property
+
+from sim.exact import first_failure, independent, long_run, over_time
+from sim.exact.builders import MAX_STATES, Generated, generate
+from sim.exact.long_run import Values
+from sim.exact.space import NO_CLOCK, Floats, Occupancy, OutOfReach
+from sim.model import Model, System
+from sim.model import measures as names
+from sim.model.measures import Request
+from sim.result import Estimate, Result
+
+CURVE_ACCURACY = 1e-6
+
+
+def solve(
+    model: Model,
+    *,
+    times: Iterable[float] | None = None,
+    measures: Iterable[str] | None = None,
+    horizon: float | None = None,
+    start: str | None = None,
+    max_states: int | None = None,
+) -> Result:
+    """A model's exact measures, to a relative 1e-8, and curves, to 1e-6.
+
+    The options are those of `simulate`; `max_states` limits the state space (200,000 by default). What is out of reach
+    has the value None, and a warning gives the reasons. If all is, OutOfReach is raised.
+    """
+    began = time.perf_counter()
+    model = names.starting(model, start)
+    request = names.request(model, measures, times, horizon, exact=True)
+    solution = _Solution(model, request, MAX_STATES if max_states is None else names.whole("max_states", max_states))
+    solution.attempt_all()
+    if not solution.found:
+        raise OutOfReach(reason for reasons in solution.refused.values() for reason in reasons)
+    return solution.result(time.perf_counter() - began)
+
+
+class _Solution:
+    def __init__(self, model: Model, request: Request, max_states: int) -> None:
+        self.model = model
+        self.request = request
+        self.max_states = max_states
+        self.found: list[Values] = []
+        self.missing = Values()
+        self.refused: dict[tuple[str, ...], tuple[str, ...]] = {}  # names, and the reasons
+        self.methods: dict[str, None] = {}
+        self.errors: list[tuple[float, float]] = []  # of curves: time, error
+        self._spaces: dict[bool, Generated | OutOfReach] = {}
+
+    def attempt_all(self) -> None:
+        request = self.request
+        wanted = request.among(names.LONG_RUN)
+        self._attempt([name for name in wanted if name != "down_time_share"], [], self._long_run)
+        self._attempt(request.among(["down_time_share"]), [], self._down_time_share)
+        others = [name for name in request.curves if name != "reliability"]
+        self._attempt(request.among(names.MISSION), others, self._curves)
+        self._attempt(request.among(names.FIRST_FAILURE), [], self._first_failure)
+        self._attempt([], [name for name in request.curves if name == "reliability"], self._reliability)
+        self._attempt(request.among(names.FROM_EACH_STATE), [], self._from_each_state)
+
+    def _attempt(self, measures: list[str], curves: list[str], method: Callable[[], Values]) -> None:
+        if not measures and not curves:
+            return
+        try:
+            self.found.append(method())
+        except OutOfReach as error:
+            self.missing.measures |= {name: math.nan for name in measures if name not in names.BREAKDOWNS}
+            self.missing.curves |= dict.fromkeys(curves, [math.nan] * len(self.request.times))  # type: ignore[arg-type]
+            self.refused[(*measures, *(f"the {name} curve" for name in curves))] = error.reasons
+
+    def _space(self, until_down: bool = False) -> Generated:
+        """The whole space serves for the first failure too, if it has been built."""
+        if until_down and isinstance(self._spaces.get(False), Generated):
+            until_down = False
+        if until_down not in self._spaces:
+            try:
+                self._spaces[until_down] = generate(self.model, max_states=self.max_states, until_down=until_down)
+            except OutOfReach as error:
+                self._spaces[until_down] = error
+        generated = self._spaces[until_down]
+        if isinstance(generated, OutOfReach):
+            raise generated
+        general = (generated.space.clock != NO_CLOCK).any()
+        self.methods["Markov-regenerative process" if general else "Markov chain"] = None
+        return generated
+
+    @cached_property
+    def _occupancy(self) -> Occupancy:
+        from sim.exact.stationary import long_run as occupancy
+
+        return occupancy(self._space().space)
+
+    def _long_run(self) -> Values:
+        model = self.model
+        try:
+            if isinstance(model, System):
+                totals = independent.totals(model, self.max_states)
+                self.methods["independent components"] = None
+                return long_run.measures(model, totals)
+            dependence: tuple[str, ...] = ()
+        except OutOfReach as error:
+            dependence = error.reasons
+        try:
+            values = long_run.measures(model, long_run.totals(self._space(), self._occupancy))
+        except OutOfReach as error:
+            raise OutOfReach([*error.reasons, *dependence]) from None
+        if not isinstance(model, System):
+            values.breakdowns["state_probability"] = long_run.state_probability(self._space(), self._occupancy)
+        return values
+
+    def _down_time_share(self) -> Values:
+        amounts = long_run.down_time_by_cause(self.model, self._space(), self._occupancy, self.max_states)
+        return Values(
+            breakdowns={"down_time_share": long_run.shares(self.model, amounts)} if any(amounts.values()) else {}
+        )
+
+    def _first_failure(self) -> Values:
+        return first_failure.first_failure(self.model, self._space(True), "tsf_variance" in self.request.names)
+
+    def _from_each_state(self) -> Values:
+        return first_failure.from_each_state(self.model, self.max_states)
+
+    def _curves(self) -> Values:
+        return self._noting(*over_time.curves(self.model, self._space(), self.request))
+
+    def _reliability(self) -> Values:
+        return self._noting(*over_time.reliability(self._space(True), self.request))
+
+    def _noting(self, values: Values, errors: Floats) -> Values:
+        times = [*(self.request.times if values.curves else ()), self.request.horizon or 0]
+        self.errors += zip(times, errors.tolist(), strict=False)
+        return values
+
+    def result(self, seconds: float) -> Result:
+        request, parts = self.request, [self.missing, *self.found]
+        measures, curves = request.select(p.measures for p in parts), request.select(p.curves for p in parts)
+        breakdowns = request.select(part.breakdowns for part in parts)
+        undefined = [name for name in measures if math.isnan(measures[name]) and name not in self.missing.measures]
+        undefined += [name for name, values in breakdowns.items() if any(map(math.isnan, values.values()))]
+        sizes = [found.space.size for found in self._spaces.values() if isinstance(found, Generated)]
+        return Result(
+            model=self.model,
+            measures={name: Estimate(value) for name, value in measures.items()},
+            times=request.times if curves else (),
+            curves={name: tuple(map(Estimate, curve)) for name, curve in curves.items()},
+            breakdowns={name: {key: Estimate(x) for key, x in values.items()} for name, values in breakdowns.items()},
+            warnings=tuple(self._warnings(undefined)),
+            run={
+                "engine": "exact",
+                "states": max(sizes, default=None),
+                "seconds": seconds,
+                "method": ", ".join(self.methods),
+                "horizon": request.horizon,
+                "curve_error": max((error for _, error in self.errors), default=None),
+            },
+        )
+
+    def _warnings(self, undefined: list[str]) -> Iterable[str]:
+        said: set[str] = set()
+        for subjects, reasons in self.refused.items():
+            new = [reason for reason in reasons if reason not in said]
+            said.update(new)
+            why = f". {' '.join(new)}" if new else ", for the same reason."
+            yield f"Out of the exact solver's reach, so simulate instead: {', '.join(subjects)}{why}"
+        if undefined:
+            yield f"Undefined for this model, in which a failure or a job may never come: {', '.join(undefined)}."
+        if rough := sorted({time for time, error in self.errors if not error <= CURVE_ACCURACY}):
+            where = ", ".join(f"{time:g}" for time in rough[:5]) + (" and others" if len(rough) > 5 else "")
+            worst = max(error for _, error in self.errors)
+            yield f"At t = {where}, the curves are good only to about {worst:.1g}, not {CURVE_ACCURACY:g}."
