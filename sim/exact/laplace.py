@@ -25,6 +25,7 @@ _WIDTHS = 12  # the series is this many widths of the filter's edge long
 _EDGE, _EARLIER_EDGE = 7, 5
 _SAFETY = 10  # on a jump, the worst case, the error is 4.7 times what lies between the two edges
 _ROUNDING = 1e-14
+_LEAK = 1e-9  # covers a function that is up to 200 times larger, than 1 or than itself, a period later
 
 
 class Series:
@@ -38,7 +39,7 @@ class Series:
 
     def extend(self, terms: int) -> None:
         s = (_DAMPING + 2j * np.pi * np.arange(self.terms, terms)) / self._period
-        self._blocks.append(self._transform(s) * (2 / self._period))
+        self._blocks.append(self._transform(np.asarray(s, complex)) * (2 / self._period))
         if not self.terms:
             self._blocks[0][0] /= 2
         self.terms = terms
@@ -53,7 +54,7 @@ class Series:
         return 10 * self._period * _WIDTHS / (2 * np.pi * self.terms)
 
     def at(self, times: Floats) -> tuple[Floats, Floats]:
-        """The values and their errors, a row for each time."""
+        """The values and their errors, a row for each time. The leak from later periods is not included."""
         terms = np.concatenate(self._blocks)
         place = np.arange(self.terms)[:, None] * (_WIDTHS / self.terms)
         kept = erfc(place - _EDGE) / 2
@@ -65,8 +66,7 @@ class Series:
         growth = np.exp(_DAMPING * times / self._period)[:, None]
         values = sums[:, 0].real * growth
         rounding = _ROUNDING * np.abs(terms * kept).sum(axis=0)
-        leak = math.exp(-_DAMPING) * (1 + self._period / times[:, None]) * np.abs(values)
-        return values, (_SAFETY * np.abs(sums[:, 1:]).max(axis=1) + rounding) * growth + leak
+        return values, (_SAFETY * np.abs(sums[:, 1:]).max(axis=1) + rounding) * growth
 
 
 def _fourier_sums(terms: Complexes, turns: Floats) -> Complexes:
@@ -76,7 +76,7 @@ def _fourier_sums(terms: Complexes, turns: Floats) -> Complexes:
     batch = max(1, 1_000_000 // len(terms))
     sums = []
     for first in range(0, len(turns), batch):
-        # Split so that k·turn is exact in its leading part: a rounded phase would be noise, which the damping magnifies.
+        # Split so that k·turn is exact in its leading part: undoing the damping would magnify a rounded phase.
         leading = np.round(turns[first : first + batch, None] * 2**30) / 2**30
         rest = turns[first : first + batch, None] - leading
         slow, fast = (np.exp(2j * np.pi * (leading * k % 1 + rest * k)) for k in (coarse, fine))
@@ -108,7 +108,7 @@ def invert(transform: Callable[[complex], complex], times: ArrayLike) -> tuple[F
     def sampled(points: Complexes) -> Complexes:
         return np.array([[complex(transform(complex(s)))] for s in points])
 
-    values, errors = np.empty(len(moments)), np.empty(len(moments))
+    values, errors = np.zeros(len(moments)), np.zeros(len(moments))
     with np.errstate(invalid="ignore", over="ignore"):
         for places in groups(moments):
             series = Series(sampled, moments[places].max())
@@ -118,6 +118,7 @@ def invert(transform: Callable[[complex], complex], times: ArrayLike) -> tuple[F
                 places = places[errors[places] > TOLERANCE * np.maximum(1, np.abs(values[places]))]
                 if not len(places):
                     break
+        errors += _LEAK * np.maximum(1, np.abs(values))
         if (moments == 0).any():
             values[moments == 0], errors[moments == 0] = _initial_value(transform)
     return values, np.where(np.isfinite(values) & np.isfinite(errors), errors, math.inf)

@@ -19,7 +19,7 @@ _RATIO = 1.6  # between the frequencies tried
 
 
 class Ringing:
-    """Estimates, from the size of the firing-to-firing kernel with its phases ignored, how soon each frequency fades."""
+    """Estimates how soon each frequency fades, from the firing-to-firing kernel with its phases ignored."""
 
     def __init__(self, space: Space, kernel: Kernel, latest: float) -> None:
         self._kernel = kernel

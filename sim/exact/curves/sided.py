@@ -24,7 +24,7 @@ class Breaks:
         self._space, self._latest = space, latest
         starting = np.unique(space.clock[(space.start > 0) & (space.clock != NO_CLOCK) & ~space.paused])
         self._can_jump = any(_has_atoms(space.clocks[index]) for index in starting)
-        fastest = np.bincount(space.rates.source, space.rates.weight).max(initial=1e-300)
+        fastest = max(float(np.bincount(space.rates.source, space.rates.weight).max(initial=0)), 1e-300)
         self._quickest = min(1 / fastest, *map(_quickest_rise, space.clocks))
 
     @cached_property
