@@ -77,7 +77,7 @@ class Summary:
         return f'<div class="tex2jax_ignore mathjax_ignore">{"".join(parts)}</div>'
 
     def _closing(self) -> list[str]:
-        return [line for line in (self.footer, *(f"Warning: {warning}" for warning in self.warnings)) if line]
+        return [*self.footer.splitlines(), *(f"Warning: {warning}" for warning in self.warnings)]
 
 
 def summarise(result: Result, *, most_times: int = MOST_TIMES) -> Summary:

@@ -10,9 +10,11 @@ import typer
 
 import sim
 from sim.cli import terminal
+from sim.cli.check import check
 from sim.cli.example import example
 from sim.cli.run import run
 from sim.cli.solve import solve
+from sim.cli.states import states
 from sim.cli.trace import trace
 
 __all__ = ["main"]
@@ -23,7 +25,7 @@ app = typer.Typer(
     rich_markup_mode=None,
     context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 110},
 )
-for command in (run, solve, trace, example):
+for command in (run, solve, check, states, trace, example):
     app.command()(command)
 
 

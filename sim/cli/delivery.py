@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import warnings
 from collections.abc import Sequence
+from contextlib import suppress
 from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import TYPE_CHECKING
@@ -17,6 +18,8 @@ if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
     from sim.result import Result
+    from sim.studies.comparison import Comparison
+    from sim.tables import Summary
 
 UNASKED_TIMES = 6  # curves that nobody asked for must not push the measures off the screen
 
@@ -36,15 +39,22 @@ class Delivery:
 
         return cls(json, _check(out, output.DATA_SUFFIXES, source), _check(plot, output.PLOT_SUFFIXES, source))
 
-    def send(self, result: Result, *, all_times: bool) -> None:
-        """Print first: should the disk turn out to be full, the numbers are on the screen."""
-        from sim import output, tables
+    def spare(self, source: Path) -> None:
+        """Refuse to write over a further input file."""
+        with suppress(OSError):  # one of the two does not exist
+            if self.out and self.out.samefile(source):
+                raise _replaces_input(self.out)
 
-        if self.json:
-            terminal.emit(output.json_text(result.to_dict()))
-        else:
-            summary = tables.summarise(result, most_times=len(result.times) if all_times else UNASKED_TIMES)
-            terminal.emit(replace(summary, warnings=()).text() + "\n")
+    def send(self, result: Result, *, all_times: bool) -> None:
+        from sim import tables
+
+        self.hand_over(result, tables.summarise(result, most_times=len(result.times) if all_times else UNASKED_TIMES))
+
+    def hand_over(self, result: Result | Comparison, summary: Summary) -> None:
+        """Print first: should the disk turn out to be full, the numbers are on the screen."""
+        from sim import output
+
+        terminal.emit(output.json_text(result.to_dict()) if self.json else replace(summary, warnings=()).text() + "\n")
         for warning in result.warnings:
             terminal.tell(f"Warning: {warning}", style="yellow")
         if self.out:
@@ -76,5 +86,9 @@ def _check(path: Path | None, suffixes: Sequence[str], source: Path) -> Path | N
         return None
     target = output.check_path(path, suffixes)
     if target.resolve() == source.resolve():
-        raise sim.ModelError(f"{path}: is the input file, which the result would replace. Choose another name.")
+        raise _replaces_input(path)
     return target
+
+
+def _replaces_input(path: Path) -> Exception:
+    return sim.ModelError(f"{path}: is the input file, which the result would replace. Choose another name.")

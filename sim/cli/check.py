@@ -1,0 +1,86 @@
+"""`repairsim check`"""
+
+from pathlib import Path
+from typing import Annotated
+
+from typer import Exit, Option
+
+import sim
+from sim.cli import options, parsing, terminal
+from sim.cli.delivery import Delivery
+
+Claims = Annotated[
+    list[str] | None,
+    Option(
+        "--claim",
+        metavar="NAME=VALUE|FILE",
+        help="A result to test: mtsf=16.67, reliability@10=0.90, down_time_share.pump=0.85, or a CSV or xlsx table. "
+        "Repeatable.",
+    ),
+]
+Measures = Annotated[
+    str | None, Option(metavar="LIST", help="Compare these, besides any claims.  [default: the claimed ones, or all]")
+]
+Precision = Annotated[
+    float | None,
+    Option(metavar="SHARE", help="The kernel's relative half-width; SimPy aims at ten times as much.  [default: 0.01]"),
+]
+Confidence = Annotated[float, Option(metavar="LEVEL", help="The chance of no false contradiction in the whole check.")]
+MaxEvents = Annotated[
+    int | None,
+    Option(
+        metavar="N",
+        parser=parsing.whole_number,
+        help="SimPy's work limit in all; the kernel gets 100 times as much.  [default: 1e5]",
+    ),
+]
+
+
+def check(
+    model_file: options.ModelFile,
+    claims: Claims = None,
+    settings: options.Settings = None,
+    start: options.Start = None,
+    times: options.Times = None,
+    measures: Measures = None,
+    horizon: options.Horizon = None,
+    precision: Precision = None,
+    confidence: Confidence = 0.99,
+    max_events: MaxEvents = None,
+    max_states: options.MaxStates = None,
+    seed: options.Seed = None,
+    workers: options.Workers = None,
+    json: options.Json = False,
+    out: options.Out = None,
+    plot: options.Plot = None,
+) -> None:
+    """Compare SimPy, the kernel and the exact solver, and test claimed results.
+
+    The verdict is "agrees", "too close to call" or "contradicted", which gives exit status 1.
+    """
+    from sim.studies.comparison_tables import summarise
+
+    points, wanted = parsing.times(times), parsing.names(measures, "--measures")
+    model = sim.load(model_file, set=parsing.settings(settings))
+    delivery = Delivery.checked(source=model_file, json=json, out=out, plot=plot)
+    for table in claims or ():
+        delivery.spare(Path(table))
+    with terminal.progress() as progress:
+        comparison = sim.check(
+            model,
+            claims=claims,
+            start=start,
+            times=points,
+            measures=wanted,
+            horizon=horizon,
+            precision=precision,
+            confidence=confidence,
+            max_events=max_events,
+            max_states=max_states,
+            seed=seed,
+            workers=workers,
+            progress=progress,
+        )
+    delivery.hand_over(comparison, summarise(comparison))
+    if comparison.verdict == "contradicted":
+        raise Exit(terminal.CONTRADICTED)

@@ -1,0 +1,120 @@
+"""A published table as claims: a time column beside curves, or rows of names and values. Digits stay as typed."""
+
+import os
+import re
+from collections.abc import Iterator
+from pathlib import Path
+from typing import Any, NamedTuple
+
+from sim.files.columns import _decimal_mark, _normalised, _number
+from sim.files.tables import Table, read_table
+from sim.files.text import located, read_bytes
+from sim.model.errors import ModelError, shown, unknown
+from sim.model.measures import CURVES
+
+MAX_BYTES = 2_000_000
+_SYMBOLS = {"a(t)": "availability", "r(t)": "reliability", "g(t)": "profit"}
+_NAME_COLUMNS = ("name", "measure", "quantity")
+_NO_ENTRY = (None, "-", "–", "—")
+_UNIT = re.compile(r"\s*[(\[][^%]*[)\]]$")
+_LAYOUTS = "a table of claims has a column `time` beside curves such as `reliability`, or columns `name` and `value`"
+
+
+class Entry(NamedTuple):
+    """`name` is spelt as on the command line; `figure` has a decimal point and no thousands separators."""
+
+    place: str
+    name: str
+    figure: str
+
+
+def read_claims(path: str | os.PathLike[str]) -> list[Entry]:
+    table = _table(Path(path))
+    titles = [_title(title) for title in table.header]
+    for title in filter(None, titles):
+        if titles.count(title) > 1:
+            raise table.error(None, f"two columns are called {shown(title)}; rename or delete one")
+    entries = list(_named_rows(table, titles) if "value" in titles else _curves(table, titles))
+    if not entries:
+        raise table.error(None, "the table holds no values; add at least one")
+    return entries
+
+
+def _table(file: Path) -> Table:
+    """The header is the row that names any column which a table of claims can have."""
+    if len(read_bytes(file)) > MAX_BYTES:
+        raise located(file, None, f"is larger than {MAX_BYTES // 10**6} MB; keep only the table to be checked")
+    for column in ("value", "time", "t", *CURVES, *_SYMBOLS):
+        try:
+            return read_table(file, [column])
+        except ModelError as error:
+            if not any(words in error.cause for words in ("unknown column", "is empty")):
+                raise ModelError(error.cause.replace("choose one with `sheet`", "keep one")) from None
+    raise located(file, None, f"no header was found; {_LAYOUTS}")
+
+
+def _title(text: str) -> str:
+    """A column's name in any case, without a unit in brackets."""
+    folded = _normalised(text).casefold()
+    name = _SYMBOLS.get(folded) or "_".join(_UNIT.sub("", folded).split())
+    return "time" if name == "t" else name
+
+
+def _records(table: Table, titles: list[str], numeric: list[str]) -> Iterator[tuple[int, dict[str, Any]]]:
+    """Each row by title, with its numbers in one spelling."""
+    rows = [(line, dict(zip(titles, map(_normalised, cells), strict=False))) for line, cells in table.rows]
+    numbers = [(line, _without_percent(row.get(title))) for line, row in rows for title in numeric]
+    try:
+        mark = _decimal_mark(table, numbers)
+    except ModelError as error:
+        cause, ambiguous, _ = error.cause.partition("say which mark")
+        remedy = "save the table with commas between cells, decimal points and no thousands separators"
+        raise ModelError(cause + remedy if ambiguous else cause) from None
+    for line, row in rows:
+        yield line, row | {title: _figure(row.get(title), mark) for title in numeric}
+
+
+def _without_percent(cell: Any) -> Any:
+    return cell.removesuffix("%").rstrip() if isinstance(cell, str) else cell
+
+
+def _figure(cell: Any, mark: str) -> str | None:
+    if cell in _NO_ENTRY:
+        return None
+    if not isinstance(cell, str) or _number(_without_percent(cell), mark) is None:
+        return str(cell)
+    return re.sub(rf"[^0-9eE+\-%{mark}]", "", cell).replace(",", ".")
+
+
+def _place(table: Table, line: int) -> str:
+    return table.error(line, "").cause.rstrip(": ")
+
+
+def _named_rows(table: Table, titles: list[str]) -> Iterator[Entry]:
+    column = next((title for title in _NAME_COLUMNS if title in titles), None)
+    if column is None:
+        raise table.error(None, f"there is no column `name`; {_LAYOUTS}")
+    for line, row in _records(table, titles, ["time", "value"]):
+        if row.get(column) is None or row["value"] is None:
+            raise table.error(line, "this row needs both a name and a value; fill it in or delete it")
+        time = "" if row["time"] is None else f"@{row['time']}"
+        part = "" if row.get("part") is None else f".{row['part']}"
+        yield Entry(_place(table, line), f"{row[column]}{time}{part}", row["value"])
+
+
+def _curves(table: Table, titles: list[str]) -> Iterator[Entry]:
+    if "time" not in titles:
+        raise table.error(None, f"there is no column `time`; {_LAYOUTS}")
+    curves = [title for title in titles if title not in ("", "time")]
+    for title in curves:
+        if title not in CURVES:
+            raise table.error(None, f"{unknown('curve', title, CURVES)} (rename the column, or delete it)")
+    for line, cells in table.rows:
+        if any(cell is not None and not title for title, cell in zip(titles, cells, strict=False)):
+            raise table.error(line, "a value stands in a column with no name; name the column, or delete it")
+    for line, row in _records(table, titles, ["time", *curves]):
+        if row["time"] is None:
+            raise table.error(line, "this row has no time; fill it in or delete the row")
+        for name in curves:
+            if row[name] is not None:
+                yield Entry(_place(table, line), f"{name}@{row['time']}", row[name])
