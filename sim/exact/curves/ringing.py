@@ -41,7 +41,7 @@ class Ringing:
 
     def _lifetimes_at(self, frequencies: Floats, latest: float) -> Floats:
         damping = 0.1 / latest
-        nudge = 1e-4 * frequencies
+        nudge = 0.05 * frequencies  # wide, because the eigenvalues of a long queue are noisy
         near, beside = (self._log_radius(damping + more + 1j * frequencies) for more in (0 * nudge, nudge))
         between_firings = np.abs(near - beside) / nudge
         fading = np.maximum(-near - damping * between_firings, 1e-300)
