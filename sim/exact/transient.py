@@ -69,7 +69,9 @@ def _reachable_part(space: Space) -> tuple[Space, Ints]:
 
     def within(arcs: Arcs) -> Arcs:
         live = number[arcs.source] >= 0
-        return Arcs(number[arcs.source[live]], number[arcs.target[live]], arcs.weight[live], arcs.keeps[live])
+        # A clock cannot carry on in a state that has lost it by being made absorbing.
+        keeps = arcs.keeps & (space.clock[arcs.source] == space.clock[arcs.target])
+        return Arcs(number[arcs.source[live]], number[arcs.target[live]], arcs.weight[live], keeps[live])
 
     clock = space.clock[kept]
     used = np.unique(clock[clock != NO_CLOCK])
