@@ -1,16 +1,17 @@
 """One general clock of every family, against its Laplace transform."""
 
+import functools
 import math
 
 import mpmath as mp
 import numpy as np
 import pytest
-from hand_built import flags, one_crew, space
 
 from sim.exact.passage import first_passage
 from sim.exact.space import OutOfReach
 from sim.exact.stationary import long_run
 from sim.model.distributions.base import read_distribution
+from tests.exact.hand_built import flags, one_crew, space
 
 FIXED = {"dist": "deterministic", "value": 2}
 GAMMA = {"dist": "gamma", "shape": 0.25, "scale": 4}
@@ -26,7 +27,15 @@ def uniform(s):
 
 
 def lomax(shape):
-    return lambda s: shape * mp.exp(s) * mp.expint(mp.mpf(shape) + 1, s)
+    a = mp.mpf(shape)
+    return lambda s: mp.exp(s) * (mp.hyp1f1(-a, 1 - a, -s) - s**a * gamma_function(1 - a))
+
+
+@functools.cache
+def gamma_function(x):
+    """By Legendre's series for the lower incomplete function: mpmath's own is slow to start at this precision."""
+    with mp.workdps(200):
+        return mp.mpf(500) ** x * mp.exp(-500) * mp.hyp1f1(1, x + 1, 500) / x
 
 
 def last_of_two(s):
@@ -62,6 +71,11 @@ TRANSFORMS = {
         {"dist": "scipy", "family": "invgauss", "arguments": {"mu": 1}},
         lambda s: mp.exp(1 - mp.sqrt(1 + 2 * s)),
     ),
+    "scipy, kinked": (
+        {"dist": "scipy", "family": "triang", "arguments": {"c": 0.5, "loc": 2, "scale": 4}},
+        lambda s: uniform(s) ** 2,
+    ),
+    "scipy, infinite density": ({"dist": "scipy", "family": "gamma", "arguments": {"a": 0.25, "scale": 4}}, gamma),
     "discrete": ({"dist": "scipy", "family": "poisson", "arguments": {"mu": 3}}, lambda s: mp.exp(3 * mp.expm1(-s))),
 }
 
@@ -91,7 +105,7 @@ def test_three_units_and_one_crew(name, rate):
     with mp.workdps(150):
         tiny = mp.mpf(10) ** -60
         mean = 1 / (mp.mpf(description["shape"]) - 1) if "lomax" in name else (1 - transform(tiny)) / tiny
-        if name in ("uniform", "triangular", "mixture", "sum"):
+        if name in ("uniform", "triangular", "mixture", "sum", "scipy, kinked"):
             mean = mp.mpf(read_distribution(description).expectation())
         expected = takacs(3, rate, transform, mean)
     found = long_run(one_crew([3 * rate, 2 * rate, rate], read_distribution(description)))
@@ -103,7 +117,7 @@ def test_three_units_and_one_crew(name, rate):
 def test_forty_units_and_one_crew(name, rate):
     description, transform = TRANSFORMS[name]
     repair = read_distribution(description)
-    with mp.workdps(300):
+    with mp.workdps(200):
         mean = 1 / (mp.mpf(2.05) - 1) if name == "lomax" else mp.mpf(repair.expectation())
         expected = takacs(40, rate, transform, mean)
     assert long_run(one_crew([k * rate for k in range(40, 0, -1)], repair)).time == close(expected)

@@ -9,9 +9,10 @@ from scipy.sparse import csgraph, csr_array, diags_array
 from sim.exact.clocks.counts import Counts
 from sim.exact.clocks.moments import CENTRED, centre_of, moments
 from sim.exact.clocks.squaring import Squaring
-from sim.exact.graphs import groups, matrix, sources
+from sim.exact.graphs import closed_classes, groups, matrix, sources
 from sim.exact.space import Floats, Ints, OutOfReach
 from sim.model.distributions import Distribution
+from sim.model.distributions.base import endless_chance
 
 _TOLERANCE = 1e-13
 _SMALL_BLOCK = 24
@@ -19,6 +20,7 @@ _MOST_PAIRS = 6_000_000
 _MOST_TERMS = 65_536
 _MOST_SECONDS = 40.0  # by the rough costs below, so that the choice is the same on every machine
 _STRIDE = 16
+_SHALLOW = 24
 
 
 class Periods(NamedTuple):
@@ -55,13 +57,25 @@ def _pairs(rates: csr_array, entries: Ints) -> csr_array:
     shape = (len(entries), rates.shape[0])
     found = matrix(np.arange(len(entries)), entries, np.ones(len(entries)), shape).astype(bool)
     newest, links = found, rates.astype(bool)
-    while newest.nnz:
+    for _ in range(_SHALLOW):
         newest = (newest @ links) > found
         found = found + newest
-        if found.nnz > _MOST_PAIRS:
-            raise OutOfReach("Too many states can follow one another while a single non-exponential time runs.")
-    found.sort_indices()
-    return found
+        _limit_pairs(found.nnz)
+        if not newest.nnz:
+            found.sort_indices()
+            return found
+    # Long paths make it quicker to search from each entry in turn.
+    rows, ends = [], [0]
+    for entry in entries:
+        rows.append(np.sort(csgraph.breadth_first_order(rates, entry, return_predecessors=False)))
+        ends.append(ends[-1] + len(rows[-1]))
+        _limit_pairs(ends[-1])
+    return csr_array((np.ones(ends[-1], dtype=bool), np.concatenate(rows), ends), shape=shape)
+
+
+def _limit_pairs(count: int) -> None:
+    if count > _MOST_PAIRS:
+        raise OutOfReach("Too many states can follow one another while a single non-exponential time runs.")
 
 
 def _blocks(rates: csr_array) -> list[Ints]:
@@ -101,6 +115,9 @@ def _uniformised(
         return None
     step = _step_between_pairs(csr_array(rates / speed + diags_array(1 - leaving / speed)), pairs)
     most = min(_MOST_TERMS, int(seconds / (1e-5 + 2e-9 * (step.nnz + 2 * pairs.nnz))))
+    restless = (closed_classes(rates, exits > 0) >= 0) & (leaving > 0)
+    if restless[pairs.indices].any() and _outlasts(time, most / speed):
+        return None
     moving, firsts = leaving[pairs.indices] > 0, pairs.indptr[:-1]
     start = (entries[sources(pairs)] == pairs.indices).astype(float)
     chances, recent = start, np.empty((_STRIDE, pairs.nnz))
@@ -128,6 +145,11 @@ def _uniformised(
         if _hopeless(gaps, most // _STRIDE):
             break
     return None
+
+
+def _outlasts(time: Distribution, span: float) -> bool:
+    """Where chance never comes to rest, only the end of the clock can end the series."""
+    return bool(time.sf(span) - endless_chance(time) > _TOLERANCE)
 
 
 def _hopeless(gaps: list[float], most: int) -> bool:

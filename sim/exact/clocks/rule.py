@@ -1,17 +1,20 @@
 """A distribution as a quadrature rule, accurate in relative terms far into both tails.
 
 Only the cdf and the survival function are needed. They are fitted by polynomials on panels that are halved until
-they fit, which finds every kink and step, and the slopes of the polynomials give the weights.
+they fit, which finds every kink and step, and the slopes of the polynomials give the weights. SciPy's densities
+are fitted instead where they can be, since many of its survival functions lose their digits in the tail.
 """
 
 import math
-from functools import cache, lru_cache
-from typing import NamedTuple
+from collections.abc import Callable
+from contextlib import suppress
+from functools import cache, lru_cache, partial
+from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.polynomial import chebyshev, legendre
 
-from sim.exact.space import Floats, OutOfReach
+from sim.exact.space import Flags, Floats, OutOfReach
 from sim.model.distributions import Distribution
 from sim.model.distributions.base import endless_chance
 from sim.model.distributions.integration import DEGREE, NODES, roughness, to_coefficients
@@ -25,7 +28,7 @@ _MOST_VALUES = 200_000
 
 
 class Rule(NamedTuple):
-    """The finite times of a distribution. If `far`, the last one stands for all of a power tail."""
+    """The finite times of a distribution. If `far`, the last of them stands for all of a power tail."""
 
     times: Floats
     chances: Floats
@@ -37,6 +40,14 @@ class _Fit(NamedTuple):
     high: Floats
     slopes: Floats  # each panel's density, as a Chebyshev series on [-1, 1]
     atoms: Rule
+
+
+class _Trial(NamedTuple):
+    """Polynomials tried on some panels."""
+
+    slopes: Floats
+    mass: Floats
+    fits: Flags
 
 
 def rule(time: Distribution, offset: float, speed: float, sharpness: float) -> Rule:
@@ -67,21 +78,36 @@ def _gauss() -> tuple[Floats, Floats]:
 @lru_cache(maxsize=64)
 def _fit(time: Distribution, least_power: int) -> _Fit:
     """Of the time without its shift. Times below 2^`least_power` are too short to matter, and count as zero."""
+    frozen = getattr(time, "frozen", None)
     with np.errstate(all="ignore"):
-        if hasattr(getattr(time, "frozen", None), "pmf"):
-            fit = _Fit(np.empty(0), np.empty(0), np.empty((0, DEGREE)), _lattice(time))
-        else:
-            fit = _panels(time, _edges(time, least_power))
-        _check(time, fit)
-    return fit
+        if hasattr(frozen, "pmf"):
+            return _checked(time, _Fit(np.empty(0), np.empty(0), np.empty((0, DEGREE)), _lattice(time, frozen)))
+        if frozen is not None and hasattr(frozen, "pdf"):
+            with suppress(OutOfReach, ArithmeticError):  # a density may be infinite at an end of its support
+                edges = _edges(time, least_power, lambda x: np.where(x > time._typical(), x * frozen.pdf(x), 1.0))
+                ends = edges[-1] / np.array([2.0**32, 1.0])
+                earlier, last = ends * frozen.pdf(ends)
+                index = float(np.log2(earlier / last)) / 32
+                tail = _power_tail(time, edges[-1], last / index, index)
+                return _checked(time, _panels(time, edges, partial(_try_density, frozen.pdf), tail))
+        edges = _edges(time, least_power, partial(_finite_tail, time))
+        earlier, last = _finite_tail(time, edges[-1] / np.array([2.0**32, 1.0]))
+        tail = _power_tail(time, edges[-1], last, float(np.log2(earlier / last)) / 32)
+        return _checked(time, _panels(time, edges, partial(_try_tails, time), tail))
 
 
-def _edges(time: Distribution, least_power: int) -> Floats:
+def _finite_tail(time: Distribution, x: Floats) -> Floats:
+    endless = endless_chance(time)
+    left = time._sf(x) - endless
+    return np.where(left < 1e-14 * endless, 0.0, left)
+
+
+def _edges(time: Distribution, least_power: int, tail: Callable[[Floats], Floats]) -> Floats:
     low, high = time._support()
     octaves = 2.0 ** np.arange(least_power, min(math.log2(time._typical() * HORIZON), 330))
-    # Far out, some of SciPy's survival functions fail, so they are not asked beyond their first zero.
+    # Far out, some of SciPy's functions fail, so they are not asked much beyond their first zero.
     for first in range(0, len(octaves), 32):
-        ended = np.flatnonzero(time._sf(np.clip(octaves[first : first + 32], low, high)) < _NEGLIGIBLE)
+        ended = np.flatnonzero(tail(np.clip(octaves[first : first + 32], low, high)) < _NEGLIGIBLE)
         if len(ended):
             octaves = octaves[: first + ended[0] + 1]
             break
@@ -90,57 +116,63 @@ def _edges(time: Distribution, least_power: int) -> Floats:
     return np.unique(np.clip(np.concatenate([octaves, steps, np.nextafter(steps, 0)]), np.nextafter(low, 0), high))
 
 
-def _panels(time: Distribution, edges: Floats) -> _Fit:
+def _panels(time: Distribution, edges: Floats, attempt: Callable[[Floats], _Trial], tail: Rule) -> _Fit:
     low, high = edges[:-1], edges[1:]
-    fitted, atoms = [], [(np.zeros(1), np.clip(time._cdf(edges[:1]), 0, 1))]
+    fitted, atoms = [], [(np.zeros(1), np.clip(time._cdf(edges[:1]), 0, 1)), (tail.times, tail.chances)]
     while len(low):
-        levels = _levels(time, low, high)
-        if len(low) > _MOST_PANELS or np.isnan(levels).any():
+        points = low[:, None] + (high - low)[:, None] * NODES
+        points[:, -1] = high
+        slopes, mass, fits = attempt(points)
+        if len(low) > _MOST_PANELS or not np.isfinite(slopes).all():
             raise _too_rough(time)
-        terms = (levels - levels[:, :1]) @ to_coefficients()
-        mass, least = levels[:, -1] - levels[:, 0], np.abs(levels[:, [0, -1]]).min(axis=1)
-        # The points themselves are rounded, and halving cannot cure the noise that this puts into steep functions.
-        noise = np.minimum(8 * _EPSILON * high / (high - low), 1e-3) * np.abs(mass)
-        steep = mass > 1e3 * least + _NEGLIGIBLE
-        smooth = (roughness(terms) <= _TOLERANCE * least + noise + _NEGLIGIBLE) & ~steep
-        step = ~smooth & (high - low <= 4 * _EPSILON * high)
-        used = smooth & (mass > 0)
-        fitted.append((low[used], high[used], chebyshev.chebder(terms[used], axis=1)))
-        atoms.append((high[step], np.maximum(mass[step], 0)))
-        low, high = low[~smooth & ~step], high[~smooth & ~step]
+        step = ~fits & (high - low <= 4 * _EPSILON * high)
+        used = fits & (mass > 0)
+        fitted.append((low[used], high[used], slopes[used]))
+        atoms.insert(0, (high[step], np.maximum(mass[step], 0)))
+        low, high = low[~fits & ~step], high[~fits & ~step]
         middle = (low + high) / 2
         low, high = np.concatenate([low, middle]), np.concatenate([middle, high])
-    atoms.append(tail := _power_tail(time, edges[-1]))
     times, chances = map(np.concatenate, zip(*atoms, strict=True))
     low, high, slopes = map(np.concatenate, zip(*fitted, strict=True))
-    return _Fit(low, high, slopes, Rule(times, chances, len(tail[0]) > 0))
+    return _Fit(low, high, slopes, Rule(times, chances, tail.far))
 
 
-def _levels(time: Distribution, low: Floats, high: Floats) -> Floats:
-    """The cdf at each panel's nodes, less 1 in the upper half, where the survival function holds the digits."""
-    points = low[:, None] + (high - low)[:, None] * NODES
-    points[:, -1] = high
-    late = time._cdf(low) > 0.5
+def _try_tails(time: Distribution, points: Floats) -> _Trial:
+    """Fit the cdf; or in the upper half, where it holds the digits, the survival function."""
+    late = time._cdf(points[:, 0]) > 0.5
     levels = np.empty(points.shape)
     levels[late] = -np.clip(time._sf(points[late].ravel()), 0, 1).reshape(-1, len(NODES))
     levels[~late] = np.clip(time._cdf(points[~late].ravel()), 0, 1).reshape(-1, len(NODES))
-    return levels
+    terms = (levels - levels[:, :1]) @ to_coefficients()
+    return _Trial(chebyshev.chebder(terms, axis=1), levels[:, -1] - levels[:, 0], _fits(points, levels, terms))
 
 
-def _power_tail(time: Distribution, end: float) -> tuple[Floats, Floats]:
-    """One atom with the finite moments, of the first two, of all that lies beyond `end`."""
-    earlier, left = time._sf(np.array([end / 2**32, end])) - endless_chance(time)
-    if left < _NEGLIGIBLE or end >= time._support()[1] or left < 1e-14 * endless_chance(time):
-        return np.empty(0), np.empty(0)
-    index = math.log2(earlier / left) / 32
+def _try_density(density: Callable[[Floats], Floats], points: Floats) -> _Trial:
+    levels = density(points) * (points[:, -1:] - points[:, :1]) / 2
+    terms = levels @ to_coefficients()
+    return _Trial(terms[:, :DEGREE], 2 * levels.mean(axis=1), _fits(points, levels, terms))
+
+
+def _fits(points: Floats, levels: Floats, terms: Floats) -> Flags:
+    change, least = np.ptp(levels, axis=1), np.abs(levels).min(axis=1)
+    # The points themselves are rounded, and halving cannot cure the noise that this puts into steep functions.
+    noise = np.minimum(8 * _EPSILON * points[:, -1] / (points[:, -1] - points[:, 0]), 1e-3) * change
+    return (roughness(terms) <= _TOLERANCE * least + noise + _NEGLIGIBLE) & (change <= 1e3 * least + _NEGLIGIBLE)
+
+
+def _power_tail(time: Distribution, end: float, left: float, index: float) -> Rule:
+    """One atom with the finite moments, of the first two, of the chance `left` beyond `end`, which falls as t^-index."""
+    if not left >= _NEGLIGIBLE or end >= time._support()[1]:
+        return Rule(np.empty(0), np.empty(0))
     if index > 2 + 1e-9:
-        return np.array([end * (index - 1) / (index - 2)]), np.array([left * index * (index - 2) / (index - 1) ** 2])
-    return np.array([end * index / (index - 1) if index > 1 + 1e-9 else end]), np.array([left])
+        end, left = end * (index - 1) / (index - 2), left * index * (index - 2) / (index - 1) ** 2
+    elif index > 1 + 1e-9:
+        end *= index / (index - 1)
+    return Rule(np.array([end]), np.array([left]), far=True)
 
 
-def _lattice(time: Distribution) -> Rule:
+def _lattice(time: Distribution, frozen: Any) -> Rule:
     """The values of one of SciPy's discrete distributions."""
-    frozen = time.frozen  # type: ignore[attr-defined]
     if hasattr(getattr(frozen, "dist", frozen), "xk"):
         return Rule(np.array(list(time._constants())), getattr(frozen, "dist", frozen).pk)
     low, high = time._support()
@@ -154,7 +186,7 @@ def _lattice(time: Distribution) -> Rule:
     raise OutOfReach("A discrete SciPy distribution has too many possible values to sum over.")
 
 
-def _check(time: Distribution, fit: _Fit) -> None:
+def _checked(time: Distribution, fit: _Fit) -> _Fit:
     """The rule must give back the distribution's total chance and its mean."""
     points, weights = _gauss()
     chances = np.append(fit.slopes @ chebyshev.chebvander(points, DEGREE - 1).T * weights, fit.atoms.chances)
@@ -163,6 +195,7 @@ def _check(time: Distribution, fit: _Fit) -> None:
     whole = abs(chances.sum() + endless_chance(time) - 1) <= 1e-10
     if not whole or (mean < math.inf and not abs(times @ chances - mean) <= 5e-9 * mean):
         raise _too_rough(time)
+    return fit
 
 
 def _too_rough(time: Distribution) -> OutOfReach:
