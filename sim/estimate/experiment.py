@@ -8,9 +8,9 @@ import numpy as np
 
 from sim.engines.contract import Layout, Plan, Tallies
 from sim.estimate.intervals import half_width
-from sim.estimate.settings import UNLIMITED, Settings
+from sim.estimate.settings import Settings
 from sim.model import Diagram, System
-from sim.model.measures import Request
+from sim.model.measures import UNLIMITED, Request
 from sim.model.outlook import Outlook
 from sim.result import Estimate
 

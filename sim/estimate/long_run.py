@@ -11,8 +11,7 @@ from sim.engines.contract import DOWN, NORMAL, Floats, Layout, Plan, Tallies
 from sim.estimate import long_run_measures
 from sim.estimate.experiment import LOOSER, Experiment, Findings, Goal, Question, relative
 from sim.estimate.intervals import Ratios
-from sim.estimate.settings import UNLIMITED
-from sim.model.measures import LONG_RUN, SHARES, SPELLS
+from sim.model.measures import LONG_RUN, SHARES, SPELLS, UNLIMITED
 from sim.model.scales import memory_time
 
 LONGEST_CYCLE = 5_000  # events; if the first cycles take more than this each, windows serve better

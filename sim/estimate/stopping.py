@@ -7,7 +7,7 @@ from contextlib import closing
 from sim.engines.contract import Engine
 from sim.estimate.batches import Batch, Runner
 from sim.estimate.experiment import Experiment
-from sim.estimate.settings import UNLIMITED
+from sim.model.measures import UNLIMITED
 
 Progress = Callable[[str, float | None], None]
 

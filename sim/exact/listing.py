@@ -13,9 +13,10 @@ from sim import output
 from sim.exact import drawing
 from sim.exact.builders import MAX_STATES, Generated, generate
 from sim.exact.space import NO_CLOCK, OutOfReach
-from sim.model import CONDITIONS, Diagram, Model, build
+from sim.model import CONDITIONS, Diagram, Model, System, build
 from sim.model import measures as options
 from sim.model.distributions import Distribution
+from sim.model.part import in_numbers
 
 if TYPE_CHECKING:
     from os import PathLike
@@ -56,7 +57,7 @@ class StateSpace:
 
     def to_dict(self) -> dict[str, Any]:
         """What `--json` prints."""
-        clocks = {name: _resolved(time, self.model) for name, time in self.clocks.items()}
+        clocks = {name: in_numbers(time) for name, time in self.clocks.items()}
         arrows = [arrow._asdict() for arrow in self.transitions]
         listed = {"states": self.states, "start": self.start, "clocks": clocks, "paused": self.paused}
         return output.strict({**listed, "transitions": arrows})
@@ -120,7 +121,7 @@ class StateSpace:
             clock = next(iter(self.paused.values()))
             raise OutOfReach(f"A state diagram cannot pause a clock, as this model pauses the {clock}.")
         states, transitions = dict(self.states), list(self._transitions())
-        clocks = {name: _resolved(time, self.model) for name, time in self.clocks.items()}
+        clocks = {name: in_numbers(time) for name, time in self.clocks.items()}
         start = next(iter(self.start))
         if len(self.start) > 1:  # a diagram starts in one state, so this one is left at once
             start, clock = _unused("start", states), _unused("start", clocks)
@@ -128,7 +129,9 @@ class StateSpace:
             clocks[clock] = {"dist": "deterministic", "value": 0}
             transitions.insert(0, {"from": start, "to": self.start, "clock": clock})
         given = self.model.to_dict()
-        kept = {key: given[key] for key in ("name", "time_unit", "parameters", "economics") if key in given}
+        kept = {key: given[key] for key in ("name", "time_unit") if key in given}
+        if self.model.economics:
+            kept["economics"] = in_numbers(self.model.economics)
         return {
             **kept,
             "states": states,
@@ -157,7 +160,7 @@ def states(model: Model, *, start: str | None = None, max_states: int | None = N
     space = generated.space
     names = _distinct([generated.name(number)[:LONGEST_NAME] for number in range(space.size)])
     labels = generated.clock_labels
-    if not hasattr(model, "components"):
+    if not isinstance(model, System):
         labels = [label.removeprefix("clock ") for label in labels]
     return StateSpace(
         model=model,
@@ -190,12 +193,6 @@ def _distinct(names: list[str]) -> list[str]:
 
 def _unused(name: str, taken: dict[str, Any]) -> str:
     return _unused(f"{name}'", taken) if name in taken else name
-
-
-def _resolved(time: Distribution, model: Model) -> dict[str, Any]:
-    """As a model file has it."""
-    holder = Diagram(parameters=model.parameters, states={"s": "normal"}, clocks={"c": time}, transitions=[])
-    return holder.to_dict()["clocks"]["c"]
 
 
 def _yaml(description: dict[str, Any]) -> str:

@@ -7,6 +7,7 @@ from collections import Counter
 from collections.abc import Mapping, Sequence
 from decimal import Context, Decimal, localcontext
 from functools import cache
+from itertools import pairwise
 from typing import NamedTuple
 
 from sim.exact.space import OutOfReach
@@ -78,7 +79,7 @@ class _Evaluation:
         for p, dp in inputs:
             reached[1:] = [
                 (x + p * (fewer - x), dx + p * (dfewer - dx) + dp * (fewer - x))
-                for (fewer, dfewer), (x, dx) in zip(reached, reached[1:], strict=False)
+                for (fewer, dfewer), (x, dx) in pairwise(reached)
             ]
         return reached[need]
 

@@ -124,6 +124,18 @@ class Part(BaseModel, metaclass=_Metaclass):
         """The description as it was given, expressions included, in plain values that JSON can hold."""
         return plain(self._description(), portable=True)
 
+    def _in_numbers(self) -> dict[str, Any]:
+        """The description with each expression replaced by its value."""
+
+        def resolved(value: Any) -> Any:
+            if isinstance(value, tuple):
+                return [resolved(item) for item in value]
+            return value._in_numbers() if isinstance(value, Part) else value
+
+        fields = type(self).model_fields
+        given = self._description().items()
+        return {key: resolved(getattr(self, key)) if key in fields else value for key, value in given}
+
     def _identity(self) -> Hashable:
         if "_waiting" in self.__dict__:
             return _hashable(self._description())
@@ -139,6 +151,11 @@ class Part(BaseModel, metaclass=_Metaclass):
         if "_waiting" in self.__dict__:
             return list(self.__dict__["_given"].items())
         return [(field, self.__dict__[field]) for field in type(self).model_fields if field in self.model_fields_set]
+
+
+def in_numbers(part: Part) -> dict[str, Any]:
+    """A distribution, or another part without named children, as a file with no parameters would have it."""
+    return plain(part._in_numbers(), portable=True)
 
 
 @cache

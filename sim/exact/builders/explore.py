@@ -1,5 +1,6 @@
 """Finds every state that a model's rules can reach."""
 
+import gc
 from collections.abc import Callable, Hashable, Iterable, Sequence
 from dataclasses import dataclass, replace
 from typing import Any, NamedTuple, Protocol
@@ -103,7 +104,13 @@ class Generated:
 
 
 def explore(rules: Rules, laws: Laws, limit: int, until_down: bool) -> Generated:
-    return _Search(rules, limit, until_down).run(laws)
+    collecting = gc.isenabled()
+    gc.disable()  # states hold no cycles, and looking for some would take a third of the time
+    try:
+        return _Search(rules, limit, until_down).run(laws)
+    finally:
+        if collecting:
+            gc.enable()
 
 
 class _Search:

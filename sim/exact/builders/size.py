@@ -11,20 +11,24 @@ CANDIDATES = 200
 def least_states(system: System, limit: int, until_down: bool) -> int:
     """Finds units that can fail in any order before a repair ends, and counts the sets and queues that they make."""
     renewing = {name for part in system.components.values() for name in part.renews}
+    free = {
+        name: part
+        for name, part in list(system.components.items())[:CANDIDATES]
+        if not (name in renewing or part.renews or part.overhaul) and _fails_freely(system, part, "normal", "degraded")
+    }
+    ages_down = not until_down and all(_fails_freely(system, part, "down") for part in free.values())
     lost: Counter[str] = Counter()
-    for name, part in list(system.components.items())[:CANDIDATES]:
-        if name in renewing or part.renews or part.overhaul or not _fails_freely(system, part, "normal", "degraded"):
-            continue
+    for name, part in free.items():
         lost[name] = part.count
-        ages_down = all(_fails_freely(system, system.components[other], "down") for other in lost)
-        if (until_down or not ages_down) and not _works(system, lost):
-            lost[name] = part.count - part.need + 1
-            if not all(_works(system, lost - Counter([other])) for other in +lost):
-                lost[name] -= 1
-            if not _works(system, lost):
-                break  # the last failure of all may take the system down, but none can follow
-        if _count(system, +lost) > limit:
-            break
+        if not ages_down and not _works(system, lost):
+            lost[name] -= part.need
+        if (count := _count(system, +lost)) > limit:
+            return count
+    for name, part in free.items():
+        # One more failure may take the system down, if it does so only as the last of them all.
+        more = lost + Counter([name])
+        if more[name] <= part.count and all(_works(system, more - Counter([other])) for other in more):
+            return _count(system, more)
     return _count(system, +lost)
 
 

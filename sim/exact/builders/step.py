@@ -3,7 +3,7 @@
 from collections.abc import Iterable
 from typing import Any
 
-from sim.exact.builders.blueprint import HOLDING, UNBEGUN, Blueprint, Jobs, State, Units
+from sim.exact.builders.blueprint import HOLDING, UNBEGUN, Blueprint, Jobs, State, Task, Units
 from sim.exact.builders.chance import Pick, binomial
 from sim.exact.builders.laws import END, Law
 from sim.exact.space import OutOfReach
@@ -37,8 +37,9 @@ def shock_label(name: str) -> str:
     return f"time to the shock {name}"
 
 
-def job_label(name: str, stage: str) -> str:
-    return f"{stage} of {name}" if stage == "repair" else f"wait for the repair of {name}"
+def job_label(task: Task, stage: str) -> str:
+    work = task.name if task.overhaul else f"repair of {task.name}"
+    return work if stage == "repair" else f"wait for the {work}"
 
 
 DUTY_LABELS = "work period", "idle period"
@@ -266,7 +267,7 @@ class Step:
         if task.wait is None:
             self._join(number, count)
         else:
-            more = [(number, *share) for share in self._spread(task.wait, job_label(task.name, "wait"), count)]
+            more = [(number, *share) for share in self._spread(task.wait, job_label(task, "wait"), count)]
             self.delayed = merged(sorted([*self.delayed, *more]))
 
     def _join(self, number: int, count: int) -> None:
@@ -315,7 +316,7 @@ class Step:
             count = 1 if pool.preempts else int(min(free, length))
             queued = ((task, phase, length - count), *queued[1:]) if length > count else queued[1:]
             free -= count
-            label = job_label(tasks[task].name, "repair")
+            label = job_label(tasks[task], "repair")
             for start, share in self._spread(tasks[task].repair, label, count, False) if phase < 0 else [(phase, 1)]:
                 served = self._inserted(served, (task, start, share), first=False)
         # Only interruption makes the order of the jobs under repair matter.

@@ -102,10 +102,10 @@ class SystemRules:
         if plan.duty:
             found.append((plan.duty[state.idle], DUTY_LABELS[state.idle], state.idle or condition in plan.works_in, 1))
         for number, _, count in state.delayed:
-            found.append((plan.tasks[number].wait, job_label(plan.tasks[number].name, "wait"), True, count))
+            found.append((plan.tasks[number].wait, job_label(plan.tasks[number], "wait"), True, count))
         for lines, running in ((state.served, True), (state.queued, False)):
-            for number, phase, count in (run for line in lines for run in line if run[1] != UNBEGUN):
-                found.append((plan.tasks[number].repair, job_label(plan.tasks[number].name, "repair"), running, count))
+            for number, _, count in (run for line in lines for run in line if run[1] != UNBEGUN):
+                found.append((plan.tasks[number].repair, job_label(plan.tasks[number], "repair"), running, count))
         for law, label, running, count in found:
             if law and law.clock is not None:
                 yield from [GeneralClock(law.clock, label, running)] * min(count, 2)
