@@ -98,7 +98,7 @@ class LongRun(Experiment):
         self.allowance = UNLIMITED
         if trial:
             return self._size_windows(events, spare)
-        if self._drift() and not self.cramped:
+        if (self._drift() or self._spells_are_long()) and not self.cramped:
             if 4 * LEAST_WINDOWS * events / max(replications, 1) < spare:
                 return self._use_windows(4 * self.recipe.length)
             self.cramped = True
@@ -160,6 +160,14 @@ class LongRun(Experiment):
         self.method = f"independent windows of {length:.3g}, each after a checked warm-up"
         self.sums, self.n, self.unfinished = {}, 0, 0.0
         return True
+
+    def _spells_are_long(self) -> bool:
+        """A system that is nearly always down shows no drift, yet the cause of its first spell outlasts the warm-up."""
+        assert isinstance(self.recipe, Windows)
+        if self.n < LEAST_WINDOWS // 2 or not self.question.outlook.reversible:
+            return False
+        failures, _, down_time = self.sums["spells"].numerators
+        return bool(down_time > failures * self.recipe.length / WINDOW)
 
     def _drift(self) -> float:
         """How much the shares of time still change after the warm-up, if that is beyond chance; else 0."""
