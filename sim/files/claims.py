@@ -78,6 +78,10 @@ def _without_percent(cell: Any) -> Any:
     return cell.removesuffix("%").rstrip() if isinstance(cell, str) else cell
 
 
+def _is_number(cell: Any) -> bool:
+    return any(_number(_without_percent(_normalised(cell)), mark) is not None for mark in ".,")
+
+
 def _figure(cell: Any, mark: str) -> str | None:
     if cell in _NO_ENTRY:
         return None
@@ -105,7 +109,8 @@ def _named_rows(table: Table, titles: list[str]) -> Iterator[Entry]:
 def _curves(table: Table, titles: list[str]) -> Iterator[Entry]:
     if "time" not in titles:
         raise table.error(None, f"there is no column `time`; {_LAYOUTS}")
-    curves = [title for title in titles if title not in ("", "time")]
+    numeric = {title for _, cells in table.rows for title, cell in zip(titles, cells, strict=False) if _is_number(cell)}
+    curves = [title for title in titles if title in CURVES or title in numeric - {"", "time"}]  # the rest are remarks
     for title in curves:
         if title not in CURVES:
             raise table.error(None, f"{unknown('curve', title, CURVES)} (rename the column, or delete it)")

@@ -121,7 +121,7 @@ def figure(quantity: Quantity, given: Any) -> Claim:
         representable = math.isfinite(number) and (number.is_zero() or float(number) != 0)
         if representable and (percent == 1 or quantity.is_fraction):
             value, place = float(number) * percent, int(number.as_tuple().exponent)
-            if place == 0 and (value == 0 or (value == 1 and quantity.is_fraction)):
+            if (place == 0 or isinstance(given, float)) and (value == 0 or (value == 1 and quantity.is_fraction)):
                 return Claim(quantity, text, value, 0)
             return Claim(quantity, text, value, 10.0**place * percent / 2, typed=True)
     raise ModelError(f"{shown(given)} is not a number; write, for example, 16.67, 2.5e-7, 50/3 or inf")

@@ -18,6 +18,7 @@ def read(tmp_path, text, encoding="utf-8"):
         ("time,reliability\n0.5,0.950\n10,0.37\n", "utf-8"),
         ("Table 1\r\n\r\nTime (h);R(t)\r\n0,5;0,950\r\n\r\n10;0,37\r\n", "utf-8-sig"),
         ("t\tReliability\tavailability\n0.5\t0.950\t-\n10\t0.37\t\n", "utf-16"),
+        ("remarks,time,reliability\nsee p. 3,0.5,0.950\n,10,0.37\n", "cp1252"),
         ("measure,time,value,source\nreliability,0.5,0.950,p. 3\nreliability@10,,0.37,\n", "utf-8"),
     ],
 )

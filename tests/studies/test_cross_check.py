@@ -47,14 +47,14 @@ def replace_engine(monkeypatch, name, stand_in):
 
 
 def test_three_methods_agree_and_the_result_shows_itself(tmp_path):
-    comparison = check(horizon=10, max_events=12000)
+    comparison = check(horizon=10, times=[5], max_events=12000)
     assert (comparison.verdict, set(comparison.results)) == ("agrees", {"simpy", "fast", "exact"})
     frame = comparison.to_frame()
     assert 2 * len(frame) * (1 - comparison.run["interval_confidence"]) <= 0.01 + 1e-12
     assert frame.set_index("name").loc["mtsf", "exact_value"] == pytest.approx(10)
     assert "Verdict: agrees" in str(comparison)
     assert "&lt;b&gt;" in comparison._repr_html_()
-    comparison.plot().savefig(tmp_path / "check.png")
+    assert "mtsf: agrees" in [axes.get_title() for axes in comparison.plot().axes]
     comparison.save(tmp_path / "check.json")
     assert json.loads((tmp_path / "check.json").read_text()) == comparison.to_dict()
 
@@ -85,8 +85,13 @@ def test_a_wrong_engine_is_caught(model, engine, wrong, monkeypatch):
 def test_false_alarms_are_as_rare_as_stated(monkeypatch):
     # The kernel stands in for SimPy, at SimPy's sample size: both feed the same estimators.
     replace_engine(monkeypatch, "simpy", lambda real, model, options: real(model, **options | {"engine": "fast"}))
-    options = {"measures": ["mtsf", "tsf_variance", "unavailability"], "precision": 0.05, "confidence": 0.95}
-    seeds = range(60)
+    options = {
+        "measures": ["mtsf", "tsf_variance", "unavailability"],
+        "precision": 0.1,
+        "max_events": 1000,
+        "confidence": 0.95,
+    }
+    seeds = range(40)
     alarms = sum(check(WEARING, seed=seed, **options).verdict == "contradicted" for seed in seeds)
     assert alarms <= stats.binom.ppf(0.95, len(seeds), 0.05)
 

@@ -64,6 +64,7 @@ def test_methods(simpy, fast, solver, verdict):
         (MTSF, "100.00", between(50, 150), TOO_CLOSE),
         (MTSF, "100", NONE, TOO_CLOSE),
         (AVAILABILITY, "93%", exact(0.9301), AGREES),
+        (AVAILABILITY, 1.0, exact(0.98), CONTRADICTED),
         (AVAILABILITY, "1", exact(0.9301), CONTRADICTED),
         (AVAILABILITY, "0.99999999", between(0.99999, 1), TOO_CLOSE),
         (AVAILABILITY, "1.000", between(0.99999, 1), AGREES),
