@@ -8,10 +8,10 @@ PYTHON ?= $(shell for python in $(CANDIDATES); do \
 .PHONY: help demo test lint validate clean
 
 help:
-	@echo "make demo      simulate the head-of-line repair model, beside its paper's formulas"
+	@echo "make demo      simulate and solve the head-of-line repair model, and check its paper's formulas"
 	@echo "make test      run the tests"
 	@echo "make lint      check style and types"
-	@echo "make validate  compare both engines with all five papers"
+	@echo "make validate  compare both engines and the exact solver with all five papers"
 	@echo "make clean     remove the environment and build products"
 
 demo: $(VENV)/installed

@@ -8,7 +8,7 @@ from pathlib import Path
 from sim.model import ModelError
 from validation import report
 from validation.compare import FALSE_ALARM, Outcome, compare, corrected_confidence
-from validation.methods import METHODS
+from validation.methods import EXACT, METHODS
 from validation.papers import PAPERS
 from validation.plots import paper_figure
 
@@ -45,8 +45,10 @@ def _parser() -> argparse.ArgumentParser:
 def _validate(papers: Sequence[str], engines: Sequence[str], seed: int) -> dict[str, list[Outcome]]:
     methods = {name: METHODS[name] for name in engines}
     cases = {name: PAPERS[name].cases() for name in papers}
-    confidence = corrected_confidence([case for group in cases.values() for case in group], len(methods))
-    print(f"Seed {seed}. Each interval is at {confidence:.4%}, so that all hold together at {1 - FALSE_ALARM:.0%}.")
+    sampling = len(methods.keys() - {EXACT})  # the solver takes no chances, so it does not widen the intervals
+    confidence = corrected_confidence([case for group in cases.values() for case in group], max(sampling, 1))
+    if sampling:
+        print(f"Seed {seed}. Each interval is at {confidence:.4%}, so that all hold together at {1 - FALSE_ALARM:.0%}.")
     outcomes: dict[str, list[Outcome]] = {name: [] for name in cases}
     for name, group in cases.items():
         print(f"\n{PAPERS[name].title}\n{'=' * len(PAPERS[name].title)}\n", flush=True)
@@ -63,7 +65,7 @@ def _conclude(outcomes: dict[str, list[Outcome]]) -> int:
     if failures:
         print("Validation FAILED:", *failures, sep="\n")
         return 1
-    print("Validation passed: every interval holds its derived value.")
+    print("Validation passed: every method agrees with every derived value.")
     return 0
 
 

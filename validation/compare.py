@@ -8,14 +8,16 @@ from enum import Enum
 from sim.result import Estimate, Result
 from validation.cases import Case, Check, Quantity
 from validation.laplace import ACCURACY
-from validation.methods import Method
+from validation.methods import EXACT, Method
 
+FORMULA_ACCURACY = 2e-9  # relative; it covers quadrature, and the rounding of times in the engines
 FALSE_ALARM = 0.01  # the chance that a whole run on correct engines reports any disagreement
 
 
 class Verdict(Enum):
     AGREES = "agrees"
     REJECTED = "erratum: simulation rejects the printed value"
+    BY_SOLVER = "erratum: the exact solver rejects the printed value"
     BY_FORMULA = "erratum: decided by formula"
     DISAGREES = "FAILS: a method disagrees with the derived value"
     UNINFORMATIVE = "FAILS: an interval is missing or too wide"
@@ -24,7 +26,7 @@ class Verdict(Enum):
 
     @property
     def fails(self) -> bool:
-        return self not in (Verdict.AGREES, Verdict.REJECTED, Verdict.BY_FORMULA)
+        return self not in (Verdict.AGREES, Verdict.REJECTED, Verdict.BY_SOLVER, Verdict.BY_FORMULA)
 
 
 @dataclass(frozen=True)
@@ -59,7 +61,9 @@ def compare(case: Case, methods: Mapping[str, Method], *, confidence: float, see
 
 def judge(check: Check, estimates: Mapping[str, Estimate], precisions: Mapping[str, float]) -> Verdict:
     scale = max(1, abs(check.derived))
-    if any(excludes(estimate, check.derived, ACCURACY * scale) for estimate in estimates.values()):
+    # Only a curve's derived value comes from a numerical inversion.
+    doubt = ACCURACY * scale if check.quantity.time is not None else FORMULA_ACCURACY * abs(check.derived)
+    if any(excludes(estimate, check.derived, doubt) for estimate in estimates.values()):
         return Verdict.DISAGREES
     # An interval wide enough to hold anything proves nothing. A variance's is three times as wide as a mean's.
     widest = 2 * scale * (3 if check.quantity.name == "tsf_variance" else 1)
@@ -70,8 +74,10 @@ def judge(check: Check, estimates: Mapping[str, Estimate], precisions: Mapping[s
         return Verdict.NO_ERRATUM if check.erratum else Verdict.AGREES
     if not check.erratum:
         return Verdict.UNEXPLAINED
-    rejected = any(excludes(estimate, printed.value, printed.tolerance) for estimate in estimates.values())
-    return Verdict.REJECTED if rejected else Verdict.BY_FORMULA
+    rejecting = {name for name, estimate in estimates.items() if excludes(estimate, printed.value, printed.tolerance)}
+    if rejecting - {EXACT}:
+        return Verdict.REJECTED
+    return Verdict.BY_SOLVER if rejecting else Verdict.BY_FORMULA
 
 
 def excludes(estimate: Estimate, value: float, tolerance: float = 0) -> bool:

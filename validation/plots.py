@@ -54,7 +54,7 @@ def _draw_curve(axes: Axes, outcome: Outcome, rows: list[Row]) -> None:
             [[(e := row.estimates[name]).value, e.low, e.high] for row in rows], dtype=float
         ).transpose()
         axes.vlines(times, low, high, color=colour, linewidth=1.2, zorder=9 - order)
-        axes.plot(times, value, marker, color=colour, markersize=3.5 + order, zorder=9 - order, label=name)
+        axes.plot(times, value, marker, color=colour, markersize=3.5 + 1.5 * order, zorder=9 - order, label=name)
     for wrong, marker, colour, label in [(False, "+", "0.4", "printed"), (True, "x", "#CC3377", "printed, erratum")]:
         points = [
             (t, row.check.printed.value)

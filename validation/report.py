@@ -8,6 +8,7 @@ from pathlib import Path
 
 from sim.result import Estimate
 from validation.compare import Outcome, Row, Verdict, half_width
+from validation.methods import EXACT
 
 
 def interval(estimate: Estimate) -> str:
@@ -42,17 +43,18 @@ def errata(outcomes: Sequence[Outcome]) -> str:
                 verdicts[row.check.erratum][row.verdict] += 1
     lines = [
         f"  {erratum}\n    rows: {count[Verdict.REJECTED]} rejected by simulation, "
-        f"{count[Verdict.BY_FORMULA]} decided by formula"
+        f"{count[Verdict.BY_SOLVER]} by the exact solver alone, {count[Verdict.BY_FORMULA]} decided by formula"
         for erratum, count in verdicts.items()
     ]
     return "\n".join(["Errata", *lines]) if lines else "No errata."
 
 
 def summary(papers: Mapping[str, Sequence[Outcome]]) -> str:
-    lines = [["paper", "rows", "agree", "errata rejected by simulation", "errata by formula", "failures"]]
+    lines = [["paper", "rows", "agree", "errata: by simulation", "by the exact solver", "by formula", "failures"]]
+    passing = [verdict for verdict in Verdict if not verdict.fails]
     for name, outcomes in papers.items():
         verdicts = [row.verdict for outcome in outcomes for row in outcome.rows]
-        counts = [verdicts.count(verdict) for verdict in (Verdict.AGREES, Verdict.REJECTED, Verdict.BY_FORMULA)]
+        counts = [verdicts.count(verdict) for verdict in passing]
         lines.append([name, *map(str, [len(verdicts), *counts, len(verdicts) - sum(counts)])])
     return aligned(lines)
 
@@ -86,9 +88,13 @@ def _cells(row: Row) -> list[str]:
         str(check.quantity),
         check.printed.text if check.printed else "-",
         f"{round(check.derived, 11) + 0:.{digits}g}",
-        *map(interval, row.estimates.values()),
+        *(_exactly(found, digits) if name == EXACT else interval(found) for name, found in row.estimates.items()),
         row.verdict.value,
     ]
+
+
+def _exactly(estimate: Estimate, digits: int) -> str:
+    return "none" if estimate.value is None else f"{round(estimate.value, 11) + 0:.{digits}g}"
 
 
 def _record(paper: str, outcome: Outcome, row: Row) -> dict[str, object]:

@@ -39,6 +39,12 @@ def test_verdicts(printed, erratum, estimate, verdict):
     assert judge(check, {"good": AROUND, "other": estimate}, {"good": 0.01, "other": 0.15}) is verdict
 
 
+def test_an_erratum_that_only_the_solver_sees_is_not_credited_to_simulation():
+    check = measure("(1)", "availability", 0.9, printed="0.905", erratum="slip")
+    estimates = {"fast": AROUND, "exact": Estimate(0.9, 0.9 - 1e-8, 0.9 + 1e-8)}
+    assert judge(check, estimates, {"fast": 0.01, "exact": 1e-6}) is Verdict.BY_SOLVER
+
+
 def test_confidence_is_shared_among_all_intervals():
     cases = PAPERS["kasumu"].cases()
     intervals = 2 * sum(len(case.checks) for case in cases)
@@ -68,7 +74,7 @@ def test_run_passes_rejects_the_printed_variances_and_writes_its_files(tmp_path,
     ]
 
 
-@pytest.mark.parametrize(("engine", "interval_given"), [("fast", 1.02), ("simpy", 1.5)])
+@pytest.mark.parametrize(("engine", "interval_given"), [("fast", 1.02), ("simpy", 1.5), ("exact", 1.0000001)])
 def test_run_fails_when_an_engine_is_given_a_wrong_model(engine, interval_given, tmp_path, monkeypatch, capsys):
     wrong = given_wrong_model(METHODS[engine], {"inspection.interval": interval_given})
     monkeypatch.setitem(METHODS, engine, wrong)
@@ -105,4 +111,5 @@ def test_an_unusable_output_folder_is_refused_before_the_run(tmp_path, capsys):
 def test_demo_agrees_with_the_paper(capsys):
     assert demo.main() == 0
     lines = capsys.readouterr().out.splitlines()
-    assert [line.split()[0] for line in lines if line.endswith("agrees")] == ["availability", "MTSF"]
+    assert "Verdict: agrees" in lines
+    assert "Claims: 8 in agreement." in lines
