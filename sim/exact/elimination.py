@@ -14,7 +14,7 @@ from sim.exact.iteration import iterate
 from sim.exact.space import Floats, Ints, OutOfReach
 
 _LEAST_PIVOT = 1e-250
-_BLOCK = 96
+_BLOCK = 64
 _ALWAYS_DENSE = 48
 _QUICKLY_DENSE = 2500
 _MOST_DENSE = 6000
@@ -159,16 +159,15 @@ class Chain:
     def _censor_dense(self) -> None:
         weights = self._weights
         order = np.argsort(-(weights.sum(axis=1) + self._exits))
-        count = min(_BLOCK, len(order) - self._fewest)
+        count = min(max(_BLOCK, len(order) // 3), len(order) - self._fewest)
         # A block that can hardly be left holds the likeliest state, which must be kept to the end.
         while count:
             gone, kept = order[:count], np.sort(order[count:])
-            outward = weights[gone][:, kept]
+            outward = weights[np.ix_(gone, kept)]
             stays = _stays(weights[np.ix_(gone, gone)], outward.sum(axis=1) + self._exits[gone])
             if stays is not None:
-                rest = weights[kept]
-                step = _Round(gone, kept, rest[:, gone], stays, stays @ outward)
-                self._weights = rest.take(kept, axis=1)
+                step = _Round(gone, kept, weights[np.ix_(kept, gone)], stays, stays @ outward)
+                self._weights = weights = weights[np.ix_(kept, kept)]
                 self._weights += step.into @ step.onward
                 np.fill_diagonal(self._weights, 0)
                 self._record(step)
@@ -182,7 +181,25 @@ class Chain:
 
 
 def _stays(weights: Floats, exits: Floats) -> Floats | None:
-    """Expected visits within a small block, from each of its states; None if it is all but closed."""
+    """Expected visits within a block, from each of its states; None if it is all but closed."""
+    if len(exits) <= _BLOCK:
+        return _stays_one_by_one(weights, exits)
+    half = len(exits) // 2
+    across, back = weights[:half, half:], weights[half:, :half]
+    first = _stays(weights[:half, :half], exits[:half] + across.sum(axis=1))
+    if first is None:
+        return None
+    onward, returning = first @ across, back @ first
+    second = _stays(weights[half:, half:] + back @ onward, exits[half:] + returning @ exits[:half])
+    if second is None:
+        return None
+    with np.errstate(over="ignore", invalid="ignore"):
+        returned = second @ returning
+        stays = np.block([[first + onward @ returned, onward @ second], [returned, second]])
+    return stays if stays.max() < 1 / _LEAST_PIVOT else None
+
+
+def _stays_one_by_one(weights: Floats, exits: Floats) -> Floats | None:
     size = len(exits)
     table = np.column_stack([weights, exits, np.eye(size)])
     for state, row in enumerate(table):

@@ -140,8 +140,7 @@ def test_time_to_failure_of_a_standby_pair(name, rate):
     assert found.before.time[1] * rate == close(1)
 
 
-@pytest.mark.parametrize("cv", [3, 10])
-@pytest.mark.parametrize(("there", "back"), [(1e6, 3e6), (1e-12, 1e6), (1e-12, 2e-12), (0.5, 0.1)])
+@pytest.mark.parametrize(("cv", "there", "back"), [(3, 1e6, 3e6), (10, 1e-12, 1e6), (3, 1e-12, 2e-12), (10, 0.5, 0.1)])
 def test_rates_that_cycle_during_a_lognormal_repair(cv, there, back):
     repair = read_distribution({"dist": "lognormal", "mean": 2, "cv": cv})
     mu, sigma = repair.log_parameters

@@ -35,7 +35,9 @@ def periods(time: Distribution, rates: csr_array, exits: Floats, entries: Ints, 
     """`rates`, which have no loops, keep the clock; `exits` are each state's total rate of discarding it."""
     pairs = _pairs(rates, entries)
     blocks = _blocks(rates)
-    squaring = sum(0.03 + 3e-7 * len(block) ** 3 + 3e-5 * len(block) ** 2 for block in blocks)
+    _, labels = csgraph.connected_components(rates, connection="strong")
+    rings = np.bincount(labels)[labels]
+    squaring = sum(_squaring_seconds(len(block), rings[block].max()) for block in blocks)
     values = None
     if len(exits) > _SMALL_BLOCK:
         values = _uniformised(time, rates, exits, entries, pairs, order, min(squaring, _MOST_SECONDS))
@@ -45,7 +47,7 @@ def periods(time: Distribution, rates: csr_array, exits: Floats, entries: Ints, 
                 f"While a {time.dist} time runs, the model moves among too many states ({len(exits):,}), at rates "
                 "too fast beside its longest values, to be integrated in reasonable time."
             )
-        values = _squared(time, rates, exits, entries, pairs, order, blocks)
+        values = _squared(time, rates, exits, entries, pairs, order, blocks, rings)
     if not np.isfinite(values).all():
         raise OutOfReach(f"A {time.dist} time is too extreme to compute with; change the unit of time.")
     # What is possible must stay possible, though its chance underflows.
@@ -87,19 +89,28 @@ def _blocks(rates: csr_array) -> list[Ints]:
     return groups(block[labels])
 
 
+def _squaring_seconds(size: int, ring: int) -> float:
+    return 0.03 + (1e-7 * size**3 + 3e-5 * size**2) * max(1, ring / 64)
+
+
 def _squared(
-    time: Distribution, rates: csr_array, exits: Floats, entries: Ints, pairs: csr_array, order: int, blocks: list[Ints]
+    time: Distribution,
+    rates: csr_array,
+    exits: Floats,
+    entries: Ints,
+    pairs: csr_array,
+    order: int,
+    blocks: list[Ints],
+    rings: Ints,
 ) -> Floats:
     values = np.zeros((3 if order == 2 else 2, order + 1, pairs.nnz))
     begins, ends = entries[sources(pairs)], pairs.indices
-    _, rings = csgraph.connected_components(rates, connection="strong")
-    ring_sizes = np.bincount(rings)[rings]
     for block in blocks:
         place = np.full(len(exits), -1)
         place[block] = np.arange(len(block))
         own = np.flatnonzero(place[begins] >= 0)
         if len(own):
-            ring, idle_speed = int(ring_sizes[block].max()), 1 / (time.typical() or 1.0)
+            ring, idle_speed = int(rings[block].max()), 1 / (time.typical() or 1.0)
             method = Squaring(rates[block][:, block].toarray(), exits[block], order, ring, idle_speed)
             values[..., own] = moments(time, method, centre_of(time))[..., place[begins[own]], place[ends[own]]]
     return values
@@ -139,10 +150,11 @@ def _uniformised(
         error = tail[:CENTRED] * np.add.reduceat(chances * moving, firsts)
         least = np.maximum(np.minimum.reduceat(estimate[:CENTRED], firsts, axis=-1), 1e-270)
         with np.errstate(over="ignore"):
-            gaps.append(float((error / least).max()) / _TOLERANCE)
+            gaps.append(min(float((error / least).max()) / _TOLERANCE, 1e300))
         if gaps[-1] <= 1:
             return estimate
-        if _hopeless(gaps, most // _STRIDE):
+        # The gap's pace says nothing until the series has come to the clock's ordinary values.
+        if done > min(2 * speed * time.typical(), most // 2) and _hopeless(gaps, most // _STRIDE):
             break
     return None
 
@@ -155,7 +167,7 @@ def _outlasts(time: Distribution, span: float) -> bool:
 def _hopeless(gaps: list[float], most: int) -> bool:
     """Whether the gap, closing at twice its recent pace, would still be open when the work runs out."""
     span = len(gaps) // 2
-    if len(gaps) < max(8, most // 8) or gaps[-1 - span] > 1e200:
+    if len(gaps) < max(8, most // 8):
         return False
     return 2 * math.log(gaps[-1 - span] / gaps[-1]) / span * (most - len(gaps)) < math.log(gaps[-1])
 

@@ -161,7 +161,7 @@ def _fits(points: Floats, levels: Floats, terms: Floats) -> Flags:
 
 
 def _power_tail(time: Distribution, end: float, left: float, index: float) -> Rule:
-    """One atom with the finite moments, of the first two, of the chance `left` beyond `end`, which falls as t^-index."""
+    """One atom for the chance `left` beyond `end`, which falls as t^-index; it keeps the finite moments up to two."""
     if not left >= _NEGLIGIBLE or end >= time._support()[1]:
         return Rule(np.empty(0), np.empty(0))
     if index > 2 + 1e-9:

@@ -28,7 +28,7 @@ class Squaring:
         self.speed = 2 * float(leaving.max()) or idle_speed
         # A long cycle makes exp(Qt) oscillate, for a number of turns that grows with its length.
         self.sharpness = 100.0 + 4 * size + 6 * ring**2
-        self._cells = max(64, ring, size // 2)
+        self._cells = max(64, ring, size // 8)
         self._step = np.diag(np.append(1 - leaving / self.speed, 1.0))
         self._step[:size] += np.column_stack([rates, exits]) / self.speed
 
