@@ -28,7 +28,9 @@ def measure(title: str, model: Model, goal: float, measures: list[str] | None = 
     seconds = time.perf_counter() - began
     peak = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / (2**20 if sys.platform == "darwin" else 2**10)
     complete = result.measures["mtsf"].value is not None and result.measures["availability"].value is not None
-    print(f"{title:34} {result.run['states']:8,} {seconds:8.2f} {goal:7g} {peak:8.0f}{'' if complete else '  incomplete'}")
+    print(
+        f"{title:34} {result.run['states']:8,} {seconds:8.2f} {goal:7g} {peak:8.0f}{'' if complete else '  incomplete'}"
+    )
     return complete and seconds < goal and peak < 2048
 
 

@@ -37,7 +37,9 @@ class Delivery:
         """Refuse unusable paths now, before any work is done. `source` is the command's input file."""
         from sim import output
 
-        return cls(json, _check(out, output.DATA_SUFFIXES, source), _check(plot, output.PLOT_SUFFIXES, source))
+        return cls(
+            json, checked_path(out, output.DATA_SUFFIXES, source), checked_path(plot, output.PLOT_SUFFIXES, source)
+        )
 
     def spare(self, source: Path) -> None:
         """Refuse to write over a further input file."""
@@ -79,7 +81,7 @@ def _save_plot(figure: Figure, path: Path) -> None:
     terminal.tell(f"Saved {path}")
 
 
-def _check(path: Path | None, suffixes: Sequence[str], source: Path) -> Path | None:
+def checked_path(path: Path | None, suffixes: Sequence[str], source: Path) -> Path | None:
     from sim import output
 
     if path is None:

@@ -30,15 +30,17 @@ def solve(
     points, wanted = parsing.times(times), parsing.names(measures, "--measures")
     model = sim.load(model_file, set=parsing.settings(settings))
     delivery = Delivery.checked(source=model_file, json=json, out=out, plot=plot)
+    given = {"start": start, "times": times, "measures": measures, "horizon": horizon, "out": out, "plot": plot}
+    command = _run_command(model_file, [*(("set", pair) for pair in settings or ()), *given.items()], json)
     try:
         result = sim.solve(model, start=start, times=points, measures=wanted, horizon=horizon, max_states=max_states)
     except sim.OutOfReach as refusal:
-        given = {"start": start, "times": times, "measures": measures, "horizon": horizon, "out": out, "plot": plot}
         terminal.refuse(refusal.reasons)
-        command = _run_command(model_file, [*(("set", pair) for pair in settings or ()), *given.items()], json)
         terminal.tell(f"Simulate it instead:\n  {command}")
         raise typer.Exit(terminal.OUT_OF_REACH) from None
     delivery.send(result, all_times=points is not None)
+    if result.run["out_of_reach"]:
+        terminal.tell(f"Simulate the rest:\n  {command}")
 
 
 def _run_command(model_file: Path, given: Iterable[tuple[str, object]], json: bool) -> str:

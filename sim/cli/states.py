@@ -8,7 +8,7 @@ from typer import Option
 
 import sim
 from sim.cli import options, parsing, terminal
-from sim.cli.delivery import _check as checked_path
+from sim.cli.delivery import checked_path
 
 
 class Form(StrEnum):

@@ -60,7 +60,14 @@ class _Solution:
         self._attempt(request.among(["down_time_share"]), [], self._down_time_share)
         others = [name for name in request.curves if name != "reliability"]
         self._attempt(request.among(names.MISSION), others, self._curves)
-        self._attempt(request.among(names.FIRST_FAILURE), [], self._first_failure)
+        wanted = request.among(names.FIRST_FAILURE)
+        self._attempt(wanted, [], lambda: self._first_failure(variance="tsf_variance" in wanted))
+        if "tsf_variance" in wanted and (reasons := self.refused.pop(tuple(wanted), None)):
+            # The variance can be out of reach when the mean is not.
+            wanted.remove("tsf_variance")
+            self.missing.measures.pop("mtsf", None)
+            self._attempt(wanted, [], lambda: self._first_failure(variance=False))
+            self.refused["tsf_variance",] = reasons
         self._attempt([], [name for name in request.curves if name == "reliability"], self._reliability)
         self._attempt(request.among(names.FROM_EACH_STATE), [], self._from_each_state)
 
@@ -72,7 +79,7 @@ class _Solution:
         except OutOfReach as error:
             self.missing.measures |= {name: math.nan for name in measures if name not in names.BREAKDOWNS}
             self.missing.curves |= dict.fromkeys(curves, [math.nan] * len(self.request.times))  # type: ignore[arg-type]
-            self.refused[(*measures, *(f"the {name} curve" for name in curves))] = error.reasons
+            self.refused[(*measures, *(f"{name}(t)" for name in curves))] = error.reasons
 
     def _space(self, until_down: bool = False) -> Generated:
         """The whole space serves for the first failure too, if it has been built."""
@@ -120,8 +127,8 @@ class _Solution:
             breakdowns={"down_time_share": long_run.shares(self.model, amounts)} if any(amounts.values()) else {}
         )
 
-    def _first_failure(self) -> Values:
-        return first_failure.first_failure(self.model, self._space(True), "tsf_variance" in self.request.names)
+    def _first_failure(self, *, variance: bool) -> Values:
+        return first_failure.first_failure(self.model, self._space(True), variance)
 
     def _from_each_state(self) -> Values:
         return first_failure.from_each_state(self.model, self.max_states)
@@ -157,6 +164,7 @@ class _Solution:
                 "seconds": seconds,
                 "method": ", ".join(self.methods),
                 "horizon": request.horizon,
+                "out_of_reach": list(dict.fromkeys(name for subjects in self.refused for name in subjects)),
                 "curve_error": max((error for _, error in self.errors), default=None),
             },
         )

@@ -6,7 +6,7 @@ from collections.abc import Iterator
 from pathlib import Path
 from typing import Any, NamedTuple
 
-from sim.files.columns import _decimal_mark, _normalised, _number
+from sim.files.columns import decimal_mark, normalised, read_number
 from sim.files.tables import Table, read_table
 from sim.files.text import located, read_bytes
 from sim.model.errors import ModelError, shown, unknown
@@ -55,17 +55,17 @@ def _table(file: Path) -> Table:
 
 def _title(text: str) -> str:
     """A column's name in any case, without a unit in brackets."""
-    folded = _normalised(text).casefold()
+    folded = normalised(text).casefold()
     name = _SYMBOLS.get(folded) or "_".join(_UNIT.sub("", folded).split())
     return "time" if name == "t" else name
 
 
 def _records(table: Table, titles: list[str], numeric: list[str]) -> Iterator[tuple[int, dict[str, Any]]]:
     """Each row by title, with its numbers in one spelling."""
-    rows = [(line, dict(zip(titles, map(_normalised, cells), strict=False))) for line, cells in table.rows]
+    rows = [(line, dict(zip(titles, map(normalised, cells), strict=False))) for line, cells in table.rows]
     numbers = [(line, _without_percent(row.get(title))) for line, row in rows for title in numeric]
     try:
-        mark = _decimal_mark(table, numbers)
+        mark = decimal_mark(table, numbers)
     except ModelError as error:
         cause, ambiguous, _ = error.cause.partition("say which mark")
         remedy = "save the table with commas between cells, decimal points and no thousands separators"
@@ -79,13 +79,13 @@ def _without_percent(cell: Any) -> Any:
 
 
 def _is_number(cell: Any) -> bool:
-    return any(_number(_without_percent(_normalised(cell)), mark) is not None for mark in ".,")
+    return any(read_number(_without_percent(normalised(cell)), mark) is not None for mark in ".,")
 
 
 def _figure(cell: Any, mark: str) -> str | None:
     if cell in _NO_ENTRY:
         return None
-    if not isinstance(cell, str) or _number(_without_percent(cell), mark) is None:
+    if not isinstance(cell, str) or read_number(_without_percent(cell), mark) is None:
         return str(cell)
     return re.sub(rf"[^0-9eE+\-%{mark}]", "", cell).replace(",", ".")
 

@@ -56,8 +56,8 @@ def durations(table: Table, column: str, *, decimal: str | None = None, unit: st
     """A column of numbers or clock durations, none of them negative."""
     if decimal not in (None, ".", ","):
         raise ModelError(f'the decimal mark is "." or ",", not {shown(decimal)}')
-    cells = [(line, _normalised(cell)) for line, cell in table.column(column)]
-    mark = decimal or _decimal_mark(table, cells)
+    cells = [(line, normalised(cell)) for line, cell in table.column(column)]
+    mark = decimal or decimal_mark(table, cells)
     per_unit = seconds_in(unit)
     values = []
     for line, cell in cells:
@@ -66,7 +66,7 @@ def durations(table: Table, column: str, *, decimal: str | None = None, unit: st
                 line, f"{shown(column)} is empty (or an uncalculated formula); fill it in or delete the row"
             )
         seconds = _clock_seconds(cell)
-        value = _number(cell, mark) if seconds is None else seconds / per_unit
+        value = read_number(cell, mark) if seconds is None else seconds / per_unit
         if value is None or not 0 <= value < math.inf:
             remedy = "write a number that is not negative and has no unit, or hours:minutes, or delete the row"
             raise table.error(line, f"{shown(str(cell))} in {shown(column)} is not a duration; {remedy}")
@@ -94,7 +94,7 @@ def _refuse_total(table: Table, values: list[float]) -> None:
         raise table.error(line, "this row looks like a summary of the others, not an observation; delete it")
 
 
-def _normalised(cell: Any) -> Any:
+def normalised(cell: Any) -> Any:
     if not isinstance(cell, str):
         return cell
     # Spreadsheets protect text as '1.5 or ="1.5".
@@ -102,7 +102,7 @@ def _normalised(cell: Any) -> Any:
     return text[2:-1] if text.startswith('="') and text.endswith('"') else text
 
 
-def _number(cell: Any, mark: str) -> float | None:
+def read_number(cell: Any, mark: str) -> float | None:
     if isinstance(cell, int | float) and not isinstance(cell, bool):
         return float(cell)
     if not isinstance(cell, str) or not _NUMBERS[mark].fullmatch(cell):
@@ -110,12 +110,12 @@ def _number(cell: Any, mark: str) -> float | None:
     return float(re.sub(rf"[^0-9eE+\-{mark}]", "", cell).replace(",", "."))
 
 
-def _decimal_mark(table: Table, cells: Sequence[tuple[int, Any]]) -> str:
+def decimal_mark(table: Table, cells: Sequence[tuple[int, Any]]) -> str:
     """The mark that the column shows. 1,234 alone shows none: it may be a thousand times what it seems."""
     shows: dict[str, tuple[int, str]] = {}
     doubtful: dict[str, tuple[int, str]] = {}
     for line, cell in cells:
-        point, comma = _number(cell, "."), _number(cell, ",")
+        point, comma = read_number(cell, "."), read_number(cell, ",")
         if (point is None) != (comma is None):
             shows.setdefault("," if point is None else ".", (line, cell))
         elif point != comma:
