@@ -35,6 +35,9 @@ Replications = Annotated[
 ]
 Confidence = Annotated[float, Option(metavar="LEVEL", help="The confidence level of the intervals.")]
 Workers = Annotated[int | None, Option(metavar="N", help="How many cores to use.  [default: all]")]
+Scheduler = Annotated[
+    str | None, Option(metavar="ADDRESS", help="Spread the work over a Dask cluster, such as tcp://host:8786.")
+]
 MaxEvents = Annotated[
     int | None,
     Option(metavar="N", parser=whole_number, help="The work limit of each experiment, in events, such as 1e9."),

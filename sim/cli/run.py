@@ -19,6 +19,7 @@ def run(
     engine: options.Engine = "fast",
     seed: options.Seed = None,
     workers: options.Workers = None,
+    scheduler: options.Scheduler = None,
     json: options.Json = False,
     out: options.Out = None,
     plot: options.Plot = None,
@@ -44,6 +45,7 @@ def run(
             engine=engine,
             seed=seed,
             workers=workers,
+            scheduler=scheduler,
             progress=progress,
         )
     delivery.send(result, all_times=points is not None)

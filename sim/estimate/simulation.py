@@ -7,7 +7,7 @@ from typing import Any
 
 from sim import engines
 from sim.estimate import settings as options
-from sim.estimate.batches import InPlace, Threads
+from sim.estimate.batches import open_runner
 from sim.estimate.experiment import Experiment, Question
 from sim.estimate.first_failure import FirstFailure
 from sim.estimate.long_run import LongRun
@@ -30,6 +30,7 @@ def simulate(
     precision: float | None = None,
     confidence: float = 0.95,
     workers: int | None = None,
+    scheduler: Any = None,
     times: Iterable[float] | None = None,
     measures: Iterable[str] | None = None,
     start: str | None = None,
@@ -45,6 +46,7 @@ def simulate(
     horizon: the length of the mission for `mission_availability`. It never cuts MTSF or the long run short.
     precision: the relative half-width to reach on unavailability and MTSF; 0.01 by default, or 0.05 in SimPy.
     workers: threads for the kernel; by default one for each core.
+    scheduler: a Dask client, or a scheduler's address, to spread the batches over. The result is the same.
     times, measures: where to observe the curves, and what to compute; by default all that applies.
     start: the state in which a diagram or an inspection chain begins.
     max_events: the work limit of each experiment.
@@ -71,9 +73,9 @@ def simulate(
     facts = Outlook(subject) if process else outlook(subject)
     experiments = _experiments(Question(subject, facts, simulator.layout, request, settings))
     campaigns = [Campaign(experiment, number, simulator) for number, experiment in experiments.items()]
-    simulator.prepare(lambda: report("compiling", None))
+    runner = open_runner(simulator, settings.workers, scheduler, lambda: report("compiling", None))
     partial, began = False, time.perf_counter()
-    with closing(Threads(simulator, settings.workers) if simulator.threads else InPlace(simulator)) as runner:
+    with closing(runner):
         try:
             run_all(campaigns, runner, report)
         except KeyboardInterrupt:

@@ -13,7 +13,7 @@ def with_causes(generated: Generated, max_states: int) -> tuple[Space, Ints]:
     kinds = (space.rates, generated.rate_marks.cause), (space.firings, generated.firing_marks.cause)
     causes: list[set[int]] = [set() if is_down else {-1} for is_down in down.tolist()]
     onward: dict[int, list[int]] = {}
-    pending = []
+    pending: list[tuple[int, int]] = []
     for arcs, cause in kinds:
         entering, staying = down[arcs.target] & ~down[arcs.source], down[arcs.target] & down[arcs.source]
         pending += zip(arcs.target[entering].tolist(), cause[entering].tolist(), strict=True)

@@ -56,7 +56,8 @@ def totals(system: System, max_states: int) -> Totals:
     for name, pool in pools.items():
         by_pool[:, number[pool]] += alone[name].busy, alone[name].queued, alone[name].jobs
     conditions, failures = _combine(system, alone)
-    return Totals(np.array(conditions), failures, *by_pool, sum(part.repair_cost for part in alone.values()))
+    busy, queued, jobs = by_pool
+    return Totals(np.array(conditions), failures, busy, queued, jobs, sum(part.repair_cost for part in alone.values()))
 
 
 def _jobs(part: Component | Shock) -> int:

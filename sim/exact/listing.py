@@ -129,7 +129,7 @@ class StateSpace:
             clocks[clock] = {"dist": "deterministic", "value": 0}
             transitions.insert(0, {"from": start, "to": self.start, "clock": clock})
         given = self.model.to_dict()
-        kept = {key: given[key] for key in ("name", "time_unit") if key in given}
+        kept: dict[str, Any] = {key: given[key] for key in ("name", "time_unit") if key in given}
         if self.model.economics:
             kept["economics"] = in_numbers(self.model.economics)
         return {

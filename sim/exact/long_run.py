@@ -43,9 +43,9 @@ def totals(generated: Generated, occupancy: Occupancy) -> Totals:
     for arcs, marks, amount in kinds:
         flow = amount[arcs.source] * arcs.weight
         failures += flow[down[arcs.target] & ~down[arcs.source]].sum()
-        cost += flow @ marks.cost
+        cost += float(flow @ marks.cost)
         jobs += amount @ marks.joins
-    conditions = np.bincount(generated.condition, occupancy.time, len(CONDITIONS))
+    conditions = np.bincount(generated.condition, occupancy.time, len(CONDITIONS)).astype(float)
     return Totals(conditions, failures, occupancy.time @ generated.busy, occupancy.time @ generated.queued, jobs, cost)
 
 

@@ -35,6 +35,9 @@ class Arcs(NamedTuple):
     weight: Floats  # above 0
     keeps: Flags  # the source's general clock carries on in the target; otherwise the target's, if any, starts afresh
 
+    def where(self, chosen: Flags) -> "Arcs":
+        return Arcs(self.source[chosen], self.target[chosen], self.weight[chosen], self.keeps[chosen])
+
 
 @dataclass(frozen=True, kw_only=True)
 class Space:

@@ -13,6 +13,7 @@ Pick = Callable[[Options], int]
 def outcomes(step: Callable[[Pick], T]) -> Iterator[tuple[T, float]]:
     """What `step` can return, with the probability of the choices that lead to it."""
     path: list[list[int]] = []  # for each choice: the option taken, and how many there are
+    depth, chance = 0, 1.0
 
     def pick(options: Options) -> int:
         nonlocal depth, chance

@@ -93,7 +93,7 @@ class Generated:
     def absorbing(self) -> Space:
         """The space in which the down states lead nowhere."""
         space, down = self.space, self.down
-        rates, firings = (Arcs(*(part[~down[arcs.source]] for part in arcs)) for arcs in (space.rates, space.firings))
+        rates, firings = (arcs.where(~down[arcs.source]) for arcs in (space.rates, space.firings))
         return replace(
             space,
             clock=np.where(down, NO_CLOCK, space.clock),
