@@ -23,9 +23,14 @@ FIRING, TIME, CENTRED = range(3)
 class Integrator(Protocol):
     """One way to write functions of Q."""
 
-    order: int
-    speed: float
-    sharpness: float
+    @property
+    def order(self) -> int: ...
+
+    @property
+    def speed(self) -> float: ...
+
+    @property
+    def sharpness(self) -> float: ...
 
     def integrate(self, times: Rule, centre: float) -> Floats: ...
 

@@ -40,7 +40,8 @@ def _stepped(
     forward = sparse.csr_array(jump.T)
     needed = _last_tick(speed * times.max())
     absorbing = np.diff(jump.indptr) == 1
-    chances, seen = start, []
+    chances = start
+    seen: list[Floats] = []
     tail = None
     while len(seen) < needed:
         following = forward @ chances

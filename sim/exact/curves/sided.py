@@ -32,7 +32,7 @@ class Breaks:
         corners = distinct(np.concatenate([corners_of(clock) for clock in self._space.clocks]))
         return sums_of(corners.tolist(), 2 * self._latest)
 
-    def extrapolated(self, series: Series, times: Floats) -> tuple[Floats, Floats, Floats]:
+    def extrapolated(self, series: Series, times: Floats) -> tuple[Ints, Floats, Floats]:
         """The places of the times that a break blurs and a smooth stretch adjoins; and their values and errors."""
         stretches = np.array([self._stretch(time, series.blur) for time in times])
         places = np.flatnonzero(stretches[:, 1] - stretches[:, 0] >= _SHORTEST * series.blur)

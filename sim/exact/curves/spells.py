@@ -58,7 +58,7 @@ class Spell:
         chances = flow.after(np.eye(size + 1)[self._entries], nodes)[0][:, :, :size]
         self._pairs = np.nonzero(chances.any(axis=0))
         self.entry, self.state = self._states[self._entries[self._pairs[0]]], self._states[self._pairs[1]]
-        self._chances = np.ascontiguousarray(chances[:, *self._pairs])
+        self._chances = np.ascontiguousarray(chances[:, self._pairs[0], self._pairs[1]])
         self.work = len(nodes) * (8 * len(self.entry) + 400)
 
     def _by_atoms(self, s: Complexes) -> Flags:
@@ -88,9 +88,9 @@ class Spell:
         size = len(self._states)
         fired = _product(self.panels.atom_weights(s), self._chances[-len(self.panels.atoms) :])
         unfired = np.tile(np.eye(size, dtype=complex)[self._entries], (len(s), 1, 1))
-        unfired[:, *self._pairs] -= fired
+        unfired[:, self._pairs[0], self._pairs[1]] -= fired
         inside = np.broadcast_to(self._inside.toarray(), (len(s), size, size))
-        return fired, (unfired @ resolvent(inside, s[:, None] + self._exits))[:, *self._pairs]
+        return fired, (unfired @ resolvent(inside, s[:, None] + self._exits))[:, self._pairs[0], self._pairs[1]]
 
 
 class PausingSpell(Spell):
