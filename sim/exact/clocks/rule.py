@@ -144,7 +144,9 @@ def _try_tails(time: Distribution, points: Floats) -> _Trial:
     levels[late] = -np.clip(time._sf(points[late].ravel()), 0, 1).reshape(-1, len(NODES))
     levels[~late] = np.clip(time._cdf(points[~late].ravel()), 0, 1).reshape(-1, len(NODES))
     terms = (levels - levels[:, :1]) @ to_coefficients()
-    return _Trial(chebyshev.chebder(terms, axis=1).astype(float), levels[:, -1] - levels[:, 0], _fits(points, levels, terms))
+    return _Trial(
+        chebyshev.chebder(terms, axis=1).astype(float), levels[:, -1] - levels[:, 0], _fits(points, levels, terms)
+    )
 
 
 def _try_density(density: Callable[[Floats], Floats], points: Floats) -> _Trial:

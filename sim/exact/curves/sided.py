@@ -8,7 +8,7 @@ from numpy.polynomial import chebyshev
 
 from sim.exact.curves.corners import TIE, corners_of, distinct, sums_of
 from sim.exact.laplace import Series
-from sim.exact.space import NO_CLOCK, Floats, Space
+from sim.exact.space import NO_CLOCK, Floats, Ints, Space
 from sim.model.distributions import Distribution
 
 _POINTS = 12
