@@ -148,4 +148,4 @@ def choose_jobs(k: Record) -> None:
             crews.busy += 1
             note(k, number, REPAIR_START)
             resumed = crews.preempts and extra(k, number).work_left != NONE
-            start_clock(k, 2 * number + 1, extra(k, number).work_left if resumed else draw(k, task(k, job.task).repair))
+            start_clock(k, 2 * number + 1, extra(k, number).work_left if resumed else draw(k, job.repair))

@@ -23,6 +23,7 @@ from sim.engines.kernel.memory import (
     stop_flag,
 )
 from sim.engines.kernel.native import Record, entry, inline, routine
+from sim.engines.kernel.simple import advance_simple
 from sim.engines.kernel.walk import advance_diagram, begin_diagram
 
 MISSIONS, FIRST_FAILURES, CYCLES, WINDOWS = map(int, Experiment)
@@ -68,7 +69,9 @@ def _advance(k: Record, events: int) -> int:
     if k.events >= k.max_events or stop_flag(k, 0).value:
         return CUT
     k.pause_at = min(k.events + events, k.max_events)
-    return advance_diagram(k) if k.diagram else advance_system(k)
+    if k.diagram:
+        return advance_diagram(k)
+    return advance_simple(k) if k.simple and not k.tracing else advance_system(k)
 
 
 @routine

@@ -34,7 +34,7 @@ from sim.engines.kernel.memory import (
     source,
     spell,
 )
-from sim.engines.kernel.native import Record, inline, routine
+from sim.engines.kernel.native import Record, inline, routine, select
 from sim.engines.kernel.rules import await_shock, begin_units, begin_work, fire, turn
 from sim.engines.kernel.sampling import exponential, uniform
 
@@ -111,8 +111,10 @@ def _age(k: Record, time: float) -> None:
 
 
 @inline
-def _pick_unit(k: Record, total: float) -> int:
+def pick_unit(k: Record, total: float) -> int:
     """The unit whose exponential life ends, or none: a bag runs at its fastest unit's rate, and the excess is void."""
+    if k.n_bags == 1 and bag(k, 0).exact:
+        return member(k, int(uniform(k) * bag(k, 0).size)).value
     point = uniform(k) * total
     for number in range(k.n_bags):
         holder = bag(k, number)
@@ -178,7 +180,7 @@ def _is_tied(k: Record, where: int) -> bool:
 def _settle(k: Record) -> bool:
     """Work out the condition after a round, and say whether the system has just gone down."""
     if k.blockers == 0:
-        k.condition = IDLE if k.idle else DEGRADED if k.degraded else NORMAL
+        k.condition = select(k.idle != 0, IDLE, select(k.degraded != 0, DEGRADED, NORMAL))
         k.cause = k.n_sources
         return False
     if k.condition == DOWN:
@@ -201,16 +203,17 @@ def advance_system(k: Record) -> int:
             if k.events >= k.pause_at:
                 return PAUSED
             total = pooled_rate(k)
-            pooled = np.rint(exponential(k) / total)
-            step = min(pooled, wait)
+            hazard = exponential(k)
+            fails = hazard < wait * total  # known well before the division is done
+            step = min(np.rint(hazard / total), wait)
             if step > k.left:
                 _age(k, k.left)
                 return AT_MARK
             if step == math.inf:
                 return ABSORBED
             _age(k, step)
-            if pooled < wait:
-                first = 2 * _pick_unit(k, total)
+            if fails:
+                first = 2 * pick_unit(k, total)
             elif k.now > REBASE_AT:  # rounding may have left the clock a little short or over
                 domain(k, where).time = domain(k, where).top
             if k.now > REBASE_AT:

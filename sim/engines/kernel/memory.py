@@ -29,7 +29,7 @@ TABLES = {
     "bags": _record(floats="rate", ints="mask base size", flags="exact"),
     "members": INDEX,
     # A slot is a unit, an overhaul, a shock or the duty cycle. Its job, if any, is linked into its level's queue.
-    "slots": _record(ints="group task member earlier later", flags="kind state job bag"),
+    "slots": _record(ints="group task repair member earlier later", flags="kind state job bag"),
     # What only some models need to know of a slot; kept apart so that large systems stay in the processor's cache.
     "extras": _record(floats="work_left", longs="born", ints="spare_before spare_after"),
     # A group is a component or a shock. Its slots are `first` onwards; the overhaul's follows the units'.
@@ -77,7 +77,7 @@ HEADER = _record(
     floats="now elapsed left failures ticks_per_unit",
     longs=" ".join(TABLES)
     + " n_streams n_domains n_bags n_slots n_groups n_components n_gates n_levels n_pools n_sources n_log"
-    + " diagram start state fresh round visits duty duty_work duty_idle rest_after_repair"
+    + " simple diagram start state fresh round visits duty duty_work duty_idle rest_after_repair"
     + " condition cause culprit first_cause blockers degraded failed idle"
     + " n_unsettled n_lost events instants pause_at stop_at_down same_instant instant_limit"
     + " experiment replications finished n_marks mark_stride width min_events max_events"

@@ -31,7 +31,7 @@ class _Unfinished(JITCodeLibrary):
     doing so once, for the entry point. Should Numba rename these two steps, compiling is only slower.
     """
 
-    called = False
+    attributes: tuple[str, ...] = ()  # LLVM's, for the functions
 
     def _optimize_final_module(self) -> None:
         """Left to the entry point."""
@@ -50,32 +50,36 @@ class _Unfinished(JITCodeLibrary):
 
     def add_ir_module(self, module: ir.Module) -> None:
         for function in module.functions:
-            if self.called and not function.is_declaration:
-                function.attributes.add("noinline")
+            for attribute in () if function.is_declaration else self.attributes:
+                function.attributes.add(attribute)
         super().add_ir_module(module)
 
 
-class _Inlined(Compiler):
-    called = False
+def _compiler(*attributes: str, **options: bool) -> Callable[[Function], Function]:
+    class Pipeline(Compiler):
+        def __init__(self, typing_context: Any, target_context: Any, library: Any, *rest: Any) -> None:
+            library = _Unfinished(target_context.codegen(), "kernel")
+            library.attributes = attributes
+            super().__init__(typing_context, target_context, library, *rest)
 
-    def __init__(self, typing_context: Any, target_context: Any, library: Any, *rest: Any) -> None:
-        library = _Unfinished(target_context.codegen(), "kernel")
-        library.called = self.called
-        super().__init__(typing_context, target_context, library, *rest)
+    def decorate(function: Function) -> Function:
+        compiled = numba.njit(pipeline_class=Pipeline, **_INTERNAL, **options)(function)
+        # Left alone, Numba compiles a function again for each width of integer, and each constant, that it is given.
+        template = compiled.get_call_template
+        compiled.get_call_template = lambda arguments, keywords: template([*map(_widened, arguments)], keywords)
+        return cast(Function, compiled)
+
+    return decorate
 
 
-class _Called(_Inlined):
-    called = True
+def _widened(kind: Any) -> Any:
+    return types.int64 if isinstance(kind, types.Integer) else types.unliteral(kind)
 
 
-def inline(function: Function) -> Function:
-    """Compile a function into its callers."""
-    return cast(Function, numba.njit(forceinline=True, pipeline_class=_Inlined, **_INTERNAL)(function))
-
-
-def routine(function: Function) -> Function:
-    """Compile a function that is called, and stays out of the hot loop."""
-    return cast(Function, numba.njit(forceinline=False, pipeline_class=_Called, **_INTERNAL)(function))
+inline = _compiler(forceinline=True)  # compiled into its callers
+# Called. Its loops are over a few domains, bags or gates, and unrolling them would cost more than it saves.
+routine = _compiler("noinline", "optsize", forceinline=False)
+bulk = _compiler("noinline", forceinline=False)  # called, and with long loops that gain from vector instructions
 
 
 def entry(function: Callable[..., Any]) -> Any:
@@ -122,3 +126,33 @@ def _call_python(typing_context: Any, address: Any, argument: Any) -> Any:
 
 
 call_python: Callable[[int, int], None] = intrinsic(_call_python)
+
+
+def _reinterpretation(before: Any, after: Any) -> Any:
+    def typed(typing_context: Any, number: Any) -> Any:
+        def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
+            return builder.bitcast(arguments[0], context.get_value_type(after))
+
+        return after(before), generate
+
+    return intrinsic(typed)
+
+
+int64: Callable[[Any], int] = np.int64  # type: ignore[assignment]
+as_bits: Callable[[float], int] = _reinterpretation(types.float64, types.int64)
+as_float: Callable[[int], float] = _reinterpretation(types.int64, types.float64)
+
+
+def _select(typing_context: Any, condition: Any, chosen: Any, other: Any) -> Any:
+    """`chosen if condition else other`, for a condition that no branch predictor could learn."""
+    kind = _widened(chosen)
+
+    def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
+        choice = builder.select(*arguments)
+        choice.set_metadata("unpredictable", builder.module.add_metadata([]))
+        return choice
+
+    return kind(types.boolean, kind, kind), generate
+
+
+select: Callable[[bool, Any, Any], Any] = intrinsic(_select)

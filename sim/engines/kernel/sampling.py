@@ -4,8 +4,9 @@ import math
 
 import numpy as np
 
+from sim.engines.kernel.elementary import ONE_BITS, exp, log, on_circle
 from sim.engines.kernel.memory import generator, stream, value
-from sim.engines.kernel.native import Record, call_python, inline, routine
+from sim.engines.kernel.native import Record, as_float, bulk, call_python, inline, int64
 
 # Families. The first two are not times, and are neither scaled nor rounded; FOREIGN ones are drawn by NumPy or SciPy.
 STANDARD_EXPONENTIAL, STANDARD_UNIFORM, FIXED, EXPONENTIAL, LOGNORMAL, WEIBULL, UNIFORM, FOREIGN = range(8)
@@ -31,38 +32,49 @@ def exponential(k: Record) -> float:
 
 
 @inline
-def _next_uniform(g: Record) -> float:
-    """Strictly between 0 and 1, from Doty-Humphrey's SFC64."""
-    bits = g.a + g.b + g.d
-    g.d += np.uint64(1)
-    g.a = g.b ^ (g.b >> np.uint64(11))
-    g.b = g.c + (g.c << np.uint64(3))
-    g.c = ((g.c << np.uint64(24)) | (g.c >> np.uint64(40))) + bits
-    return (np.int64(bits >> np.uint64(12)) + 0.5) * 2.0**-52
+def _fill_uniform(k: Record, start: int, end: int) -> None:
+    """Numbers strictly between 0 and 1, from Doty-Humphrey's SFC64."""
+    g = generator(k, 0)
+    a, b, c, counter = g.a, g.b, g.c, g.d
+    for i in range(start, end):
+        bits = a + b + counter
+        counter += np.uint64(1)
+        a = b ^ (b >> np.uint64(11))
+        b = c + (c << np.uint64(3))
+        c = ((c << np.uint64(24)) | (c >> np.uint64(40))) + bits
+        value(k, i).value = as_float(int64(bits >> np.uint64(12)) | ONE_BITS) - (1 - 2.0**-53)
+    g.a, g.b, g.c, g.d = a, b, c, counter
 
 
-@routine
+@bulk
 def refill(k: Record, number: int) -> None:
+    """Each step is a loop of its own over the block, simple enough to become vector instructions."""
     row = stream(k, number)
     row.next = row.start
-    if row.family == FOREIGN:
+    family, a, b, shift, ticks = row.family, row.a, row.b, row.shift, k.ticks_per_unit
+    start, end = int64(row.start), int64(row.end)
+    if family == FOREIGN:
         call_python(k.sampler, number)
         return
-    g = generator(k, 0)
-    for i in range(row.start, row.end):
-        x = _next_uniform(g)
-        if row.family == STANDARD_EXPONENTIAL:
-            x = -math.log(x)
-        elif row.family != STANDARD_UNIFORM:
-            if row.family == FIXED:
-                x = row.a
-            elif row.family == EXPONENTIAL:
-                x = -row.a * math.log(x)
-            elif row.family == LOGNORMAL:
-                x = math.exp(row.a + row.b * math.sqrt(-2 * math.log(x)) * math.cos(2 * math.pi * _next_uniform(g)))
-            elif row.family == WEIBULL:
-                x = row.a * (-math.log(x)) ** row.b
-            else:
-                x = row.a + row.b * x
-            x = np.rint((x + row.shift) * k.ticks_per_unit)
-        value(k, i).value = x
+    if family != FIXED:
+        _fill_uniform(k, start, end)
+    half = (end - start) >> 1
+    if family in (STANDARD_EXPONENTIAL, EXPONENTIAL, LOGNORMAL, WEIBULL):
+        for i in range(start, start + half if family == LOGNORMAL else end):
+            value(k, i).value = -log(value(k, i).value)
+    if family in (STANDARD_EXPONENTIAL, STANDARD_UNIFORM):
+        return
+    if family == LOGNORMAL:  # Box and Muller's pairs
+        for i in range(start, start + half):
+            radius = math.sqrt(2 * value(k, i).value)
+            cosine, sine = on_circle(value(k, i + half).value)
+            value(k, i).value, value(k, i + half).value = radius * cosine, radius * sine
+    elif family == WEIBULL:
+        for i in range(start, end):
+            value(k, i).value = log(value(k, i).value)
+    if family in (LOGNORMAL, WEIBULL):
+        for i in range(start, end):
+            value(k, i).value = exp(a + b * value(k, i).value)
+        a, b = 0.0, 1.0
+    for i in range(start, end):
+        value(k, i).value = np.rint((a + b * value(k, i).value + shift) * ticks) if b else np.rint(a * ticks)

@@ -12,10 +12,12 @@ from sim.engines.kernel.memory import ALWAYS, NONE
 from sim.engines.kernel.tables import Tables
 from sim.model import CONDITIONS, Component, Gate, Overhaul, Shock, System
 from sim.model.outlook import SystemOutlook
+from sim.model.scales import timers
 
 FEW_BAGS = 6  # each bag costs a little at every event, and each void failure of a mixed bag costs a draw
 MOST_BAGS = 120
 UNLIMITED = 2**31 - 1
+LONGEST_SIMPLE = 2.0**57  # ticks; the simple loop starts a repair before it rebases, so longer lives would blur it
 
 
 def system_tables(system: System, ticks_per_unit: float) -> Tables:
@@ -47,10 +49,15 @@ class _Builder:
         self._add_duty()
         self._add_slots()
         tables.settings |= {f"n_{name}": tables.size(name) for name in ("bags", "gates", "levels", "pools", "domains")}
+        lives_alike = tables.size("bags") + len(self.domains) == 2  # one bag, or one domain besides the repairs'
+        tables.settings["simple"] = lives_alike and _is_simple(self.system, tables.ticks_per_unit)
         tables.reserve("unsettled", tables.size("pools"))
         tables.reserve("stack", tables.size("renewals") + 1)
         tables.reserve("lost", max(part.count for part in self.system.components.values()))
-        return tables.finish()
+        slots, tasks = tables.finish().arrays["slots"], tables.arrays.get("tasks")
+        if tasks is not None:
+            slots["repair"] = tasks["repair"][slots["task"]]  # one load less between a failure and its repair's end
+        return tables
 
     def _parts(self) -> list[Component | Shock]:
         return [*self.system.components.values(), *self.system.shocks.values()]
@@ -65,8 +72,7 @@ class _Builder:
         return self.domains.setdefault((mask, long_lived), len(self.domains))
 
     def _rank(self, part: Component | Shock) -> tuple[str, float]:
-        pool = self.system.pool_of(part)
-        return pool, 0 if self.system.pools[pool].policy == "fcfs" else part.priority
+        return self.system.pool_of(part), _priority(self.system, part)
 
     def _add_pools(self) -> dict[tuple[str, float], int]:
         priorities = defaultdict(set)
@@ -95,7 +101,7 @@ class _Builder:
         room: Counter[tuple[int, float]] = Counter()
         for part in self.system.components.values():
             rate, mask = part.failure.exponential_rate or 0, self._mask(part.fails_in)
-            for speed in {1, part.spare_speed if _has_spares(part) else 1}:
+            for speed in {1, part.spare_speed if part.has_spares else 1}:
                 if rate * speed > 0:
                     room[mask, rate * speed] += part.count
         for ratio in (1, 1.1, 1.25, 1.5, 2, 4, 16, 1e3, 1e6, 1e12, 1e30):
@@ -148,7 +154,7 @@ class _Builder:
 
     def _add_component(self, name: str, part: Component) -> None:
         rate, mask = part.failure.exponential_rate, self._mask(part.fails_in)
-        standby = _has_spares(part)
+        standby = part.has_spares
         domain = self._domain(mask, True) if rate is None else NONE
         first = self._claim(part.count, memory.UNIT, self._task(part, part), domain)
         self._claim(1, memory.OVERHAUL, self._task(part, part.overhaul), NONE)
@@ -223,10 +229,21 @@ class _Builder:
         self.tables.settings["n_slots"] = self.slots
 
 
+def _is_simple(system: System, ticks_per_unit: float) -> bool:
+    """Whether the model has none of the features that `simple.py` leaves out."""
+    parts, times = system.components.values(), [timer.time for timer in timers(system)]
+    return (
+        not (system.shocks or system.duty)
+        and all(_raises_job(part) for part in parts)
+        and not any(part.has_spares or part.overhaul or part.renews or part.wait for part in parts)
+        and len(system.pools) == len({_priority(system, part) for part in parts}) == 1
+        and not any(time.fixed_times() or time.expectation() * ticks_per_unit > LONGEST_SIMPLE for time in times)
+    )
+
+
+def _priority(system: System, part: Component | Shock) -> float:
+    return 0 if system.pools[system.pool_of(part)].policy == "fcfs" else part.priority
+
+
 def _raises_job(job: Component | Shock | Overhaul | None) -> bool:
     return job is not None and job.repair is not None and not job.repair.never
-
-
-def _has_spares(part: Component) -> bool:
-    """Whether it matters which of the working units are the spares."""
-    return part.count > part.need and (part.spare_speed < 1 or part.switch_success < 1)

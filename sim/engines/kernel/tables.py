@@ -1,5 +1,6 @@
 """A model as the kernel's tables: the part that systems and diagrams share."""
 
+import math
 from collections import defaultdict
 from typing import Any
 
@@ -69,7 +70,7 @@ class Tables:
 
 
 def _family(time: Distribution) -> tuple[int, float, float]:
-    """The kernel's own sampler for this distribution, if it has one, and the two numbers that it needs."""
+    """The kernel's own sampler, if it has one, and a and b such that the time, or its logarithm, is a + b x."""
     if time.never:
         return sampling.FIXED, np.inf, 0
     if time.fixed_value is not None:
@@ -78,9 +79,9 @@ def _family(time: Distribution) -> tuple[int, float, float]:
         return sampling.LOGNORMAL, *time.log_parameters
     if isinstance(time, distributions.Weibull):
         shape, scale = time.shape_and_scale
-        return sampling.WEIBULL, scale, 1 / shape
+        return sampling.WEIBULL, math.log(scale), 1 / shape
     if isinstance(time, distributions.Uniform):
         return sampling.UNIFORM, time.low, time.high - time.low
     if time.exponential_rate:
-        return sampling.EXPONENTIAL, 1 / time.exponential_rate, 0
+        return sampling.EXPONENTIAL, 0, 1 / time.exponential_rate
     return sampling.FOREIGN, 0, 0
