@@ -3,6 +3,7 @@
 Commands reach the library through `sim.<name>` or import it inside their bodies, which keeps `--help` quick.
 """
 
+import gc
 from collections.abc import Sequence
 from typing import Annotated
 
@@ -17,7 +18,7 @@ from sim.cli.solve import solve
 from sim.cli.states import states
 from sim.cli.trace import trace
 
-__all__ = ["main"]
+__all__ = ["launch", "main"]
 
 app = typer.Typer(
     add_completion=False,
@@ -44,6 +45,19 @@ def _root(
     if version or context.invoked_subcommand is None:
         terminal.emit(f"repairsim {sim.__version__}\n" if version else f"{context.get_help()}\n")
         raise typer.Exit
+
+
+def launch() -> int:
+    """The command as a process of its own.
+
+    Nearly all the objects that it makes are imported code. Searching them for garbage, while they load and again at
+    the exit, would take a sixth of a short run.
+    """
+    gc.set_threshold(100_000)
+    try:
+        return main()
+    finally:
+        gc.freeze()
 
 
 def main(arguments: Sequence[str] | None = None) -> int:

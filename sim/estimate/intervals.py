@@ -89,9 +89,14 @@ class Ratios:
     @classmethod
     def of(cls, x: Floats, y: Floats) -> "Ratios":
         """`y` has the columns of `x`, or just one."""
-        xx, yy = x * x, y * y
-        terms = (x, y, xx, x * y, yy, xx * x, xx * y, x * yy, yy * y, x != 0)
-        return cls(len(x), np.array([np.broadcast_to(term.sum(axis=0), x.shape[1]) for term in terms], dtype=float))
+        x, y = np.ascontiguousarray(x.T), np.ascontiguousarray(y.T)  # sums along rows are several times quicker
+        xx, yy, ones = x * x, y * y, np.ones((1, x.shape[1]))
+        pairs = ((x, ones), (y, ones), (x, x), (x, y), (y, y), (xx, x), (xx, y), (x, yy), (yy, y))
+        sums = np.empty((len(pairs) + 1, len(x)))
+        for row, pair in zip(sums, pairs, strict=False):
+            row[:] = np.einsum("...i,...i", *pair)
+        sums[-1] = np.count_nonzero(x, axis=1)
+        return cls(x.shape[1], sums)
 
     def __add__(self, other: "Ratios") -> "Ratios":
         return Ratios(self.n + other.n, self.sums + other.sums)

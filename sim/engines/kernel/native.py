@@ -89,9 +89,26 @@ def entry(function: Callable[..., Any]) -> Any:
     sources = sorted([*folder.glob("*.py"), folder.parent / "contract.py"])
     function.__qualname__ += "_" + hashlib.sha256(b"".join(path.read_bytes() for path in sources)).hexdigest()[:12]
     try:
-        return numba.njit(cache=True, nogil=True, **_OPTIONS)(function)
+        compiled = numba.njit(cache=True, nogil=True, **_OPTIONS)(function)
     except RuntimeError:  # neither the install folder nor the user's cache folder can be written to
         return numba.njit(nogil=True, **_OPTIONS)(function)
+    # Before it reads its cache, Numba imports all that it can compile. This code needs none of it, and it is a fifth of
+    # the time to start.
+    cache = compiled._cache
+    load = cache.load_overload
+    cache.load_overload = lambda signature, context: load(signature, _Unrefreshed(context))
+    return compiled
+
+
+class _Unrefreshed:
+    def __init__(self, context: Any) -> None:
+        self.context = context
+
+    def refresh(self) -> None:
+        """Compiling does this itself, if the cache has nothing."""
+
+    def __getattr__(self, name: str) -> Any:
+        return getattr(self.context, name)
 
 
 def table(field: str, dtype: np.dtype) -> Callable[[Record, int], Record]:
