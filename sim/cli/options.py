@@ -21,6 +21,9 @@ Measures = Annotated[str | None, Option(metavar="LIST", help="Compute only these
 Horizon = Annotated[float | None, Option(metavar="TIME", help="The length of a mission: adds mission_availability.")]
 
 Engine = Annotated[str, Option(metavar="fast|simpy", help="The compiled kernel, or SimPy processes.")]
+Rare = Annotated[
+    bool, Option("--rare", help="Importance sampling, for a system with exponential lives that seldom fails.")
+]
 Seed = Annotated[int | None, Option(metavar="N", help="Repeats a run. Without it, one is drawn and reported.")]
 Precision = Annotated[
     float | None,

@@ -6,6 +6,8 @@ from contextlib import closing
 from typing import Any
 
 from sim import engines
+from sim.engines.contract import Engine, Layout
+from sim.estimate import rare_scope
 from sim.estimate import settings as options
 from sim.estimate.batches import open_runner
 from sim.estimate.experiment import Experiment, Question
@@ -19,11 +21,14 @@ from sim.model.outlook import Outlook, outlook
 from sim.model.scales import dynamics
 from sim.result import Result
 
+RARE_EVENTS = 3  # the number of that experiment, after the three plain ones
+
 
 def simulate(
     model: Model,
     *,
     engine: str = "fast",
+    rare: bool = False,
     seed: int | None = None,
     replications: int | None = None,
     horizon: float | None = None,
@@ -41,6 +46,7 @@ def simulate(
     """Estimate a model's measures and curves, each with a confidence interval.
 
     engine: "fast", the compiled kernel, or "simpy".
+    rare: use importance sampling, for a model with exponential lives that seldom fails. Curves stay plain.
     seed: makes the run repeatable, whatever the number of workers. Without one, a seed is drawn and reported.
     replications: run this many in each experiment; with `precision` too, at most this many.
     horizon: the length of the mission for `mission_availability`. It never cuts MTSF or the long run short.
@@ -68,11 +74,17 @@ def simulate(
     )
     report = progress or (lambda stage, fraction: None)
     subject = dynamics(model)
-    simulator = engines.create(engine, subject, process)
+    if rare:
+        rare_scope.require(model, engine, process is not None)
     # A process of the user's own can do anything, so nothing may be concluded from the description.
     facts = Outlook(subject) if process else outlook(subject)
-    experiments = _experiments(Question(subject, facts, simulator.layout, request, settings))
-    campaigns = [Campaign(experiment, number, simulator) for number, experiment in experiments.items()]
+    question = Question(subject, facts, Layout(subject), request, settings)
+    if rare and request.among((*names.LONG_RUN, *names.FIRST_FAILURE)):
+        simulator, campaigns = _rare_campaigns(question)
+    else:
+        simulator = engines.create(engine, subject, process)
+        campaigns = [Campaign(experiment, number, simulator) for number, experiment in _experiments(question).items()]
+    experiments = [campaign.experiment for campaign in campaigns]
     runner = open_runner(simulator, settings.workers, scheduler, lambda: report("compiling", None))
     partial, began = False, time.perf_counter()
     with closing(runner):
@@ -89,10 +101,11 @@ def simulate(
         "precision": settings.precision,
         "horizon": request.horizon,
         "partial": partial,
-        "replications": {experiment.name: experiment.n for experiment in experiments.values()},
-        "method": {experiment.name: experiment.method for experiment in experiments.values()},
+        "replications": {experiment.name: experiment.n for experiment in experiments},
+        "method": {experiment.name: experiment.method for experiment in experiments},
     }
-    return _result(model, request, campaigns, run)
+    advice = [] if rare or process or partial else rare_scope.recommendation(model, campaigns)
+    return _result(model, request, campaigns, run, advice)
 
 
 def _experiments(question: Question) -> dict[int, Experiment]:
@@ -106,7 +119,20 @@ def _experiments(question: Question) -> dict[int, Experiment]:
     return {number: kind(question) for number, (kind, wanted) in enumerate(kinds) if wanted}
 
 
-def _result(model: Model, request: names.Request, campaigns: list[Campaign], run: dict[str, Any]) -> Result:
+def _rare_campaigns(question: Question) -> tuple[Engine, list[Campaign]]:
+    """Weighted cycles replace the long run and the first failure. The curves are those of a plain run."""
+    from sim.engines.rare import RareEngine
+    from sim.estimate.rare import RareEvents
+
+    curves = {number: found for number, found in _experiments(question).items() if isinstance(found, Missions)}
+    simulator = RareEngine(question.model, curves=bool(curves))
+    cycles = Campaign(RareEvents(question, simulator.steering.doubts), RARE_EVENTS, simulator)
+    return simulator, [cycles, *(Campaign(found, number, simulator.plain) for number, found in curves.items())]
+
+
+def _result(
+    model: Model, request: names.Request, campaigns: list[Campaign], run: dict[str, Any], advice: list[str]
+) -> Result:
     found = [campaign.experiment.findings() for campaign in campaigns]
     warnings = [warning for part in found for warning in part.warnings]
     if run["partial"]:
@@ -119,6 +145,6 @@ def _result(model: Model, request: names.Request, campaigns: list[Campaign], run
         times=request.times if request.curves else (),
         curves=request.select(part.curves for part in found),
         breakdowns=request.select(part.breakdowns for part in found),
-        warnings=tuple(warnings),
+        warnings=(*warnings, *advice),
         run=run,
     )

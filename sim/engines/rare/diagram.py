@@ -1,0 +1,58 @@
+"""One steered step of a state diagram."""
+
+import math
+
+from sim.engines.contract import DOWN
+from sim.engines.kernel.memory import arrow, state, timer
+from sim.engines.kernel.native import Record, routine
+from sim.engines.kernel.walk import _age, _next_clock, _take
+from sim.engines.rare.memory import arrow_rate, node, option, target_chance
+from sim.engines.rare.steering import choose, column, draw_time, is_undrawn, offer, race, total_offered, worth_of
+
+
+@routine
+def _draw_clocks(k: Record, here: Record) -> None:
+    """Give their times to the general clocks that have just started. The others stay undrawn, and act as rates."""
+    for position in range(here.timed, here.end):
+        clock = timer(k, arrow(k, position).timer)
+        if clock.wears and is_undrawn(clock.left):
+            window = _next_clock(k, here)[0]
+            clock.left = draw_time(k, clock.stream, math.inf if is_undrawn(window) else window, 0.0)
+            clock.round = k.round + 1 if clock.left == 0 else 0
+
+
+@routine
+def _follow(k: Record, taken: Record, place: int) -> None:
+    """Choose the arrow's target, and have the kernel take the arrow as if it had no other."""
+    first, end = taken.targets, taken.targets_end
+    k.n_options = 0
+    for number in range(first, end):
+        offer(k, number, target_chance(k, number).value, worth_of(k, k.first_move + number, place))
+    taken.targets = choose(k, k.defence / 2)
+    taken.targets_end = taken.targets + 1
+    _take(k, taken)
+    taken.targets, taken.targets_end = first, end
+
+
+@routine
+def step_diagram(k: Record) -> None:
+    here, k.node = state(k, k.state), k.state
+    _draw_clocks(k, here)
+    wait, first = _next_clock(k, here)
+    wait, place = math.inf if is_undrawn(wait) else wait, k.n_columns - 1
+    if wait > 0:
+        k.n_options = k.round = 0
+        for position in range(here.rates, here.end):
+            offer(k, position, arrow_rate(k, position).value, 0.0)
+        closing = node(k, k.node).closing + (wait * k.per_down_time if k.condition == DOWN else 0.0)
+        time = race(k, total_offered(k), wait, wait, closing)
+        _age(k, here, min(time, wait))
+        if time < math.inf:
+            place = column(k, wait - time)
+            for number in range(k.n_options):
+                option(k, number).worth = worth_of(k, option(k, number).subject, place)
+            first = choose(k, k.defence / 2)
+    else:
+        k.round = timer(k, arrow(k, first).timer).round
+        k.same_instant += 1
+    _follow(k, arrow(k, first), place)

@@ -1,0 +1,119 @@
+"""Sets a batch of weighted cycles up, runs it, and reads the tallies."""
+
+import ctypes
+from collections.abc import Callable
+from typing import Any
+
+import numba
+import numpy as np
+from numpy.typing import NDArray
+
+from sim.engines import contract
+from sim.engines.contract import Experiment, LogRow, Plan, Tallies
+from sim.engines.kernel.engine import KernelEngine, _Batch
+from sim.engines.kernel.memory import ENDLESS
+from sim.engines.kernel.tables import Tables
+from sim.engines.rare import driver, memory
+from sim.engines.rare.tables import Steering
+from sim.model import Diagram, System
+
+TIMES = 1 << 22  # roughly the most drawn times that a batch holds
+
+
+class RareEngine(KernelEngine):
+    """Cycles are weighted, and their rows have the further columns that `memory.py` names.
+
+    Any other experiment goes to the `plain` kernel, which is compiled only if there are `curves` to find.
+    """
+
+    batch_events = 400_000
+
+    def __init__(self, model: System | Diagram, *, curves: bool) -> None:
+        super().__init__(model)
+        self.plain, self.curves = KernelEngine(model), curves
+        self.steering = Steering(model, self.tables)
+        # Every step looks at each component, so a large model's events count for more of the work limit.
+        self.start_events = memory.PAIRS * (2 + (self.layout.units + len(self.layout.sources)) // 4)
+
+    def prepare(self, announce: Callable[[], None]) -> None:
+        class Listener(numba.core.event.Listener):
+            heard = False
+
+            def on_start(self, event: Any) -> None:
+                if not self.heard:
+                    self.heard = True
+                    announce()
+
+            def on_end(self, event: Any) -> None:
+                """Only the start matters."""
+
+        with numba.core.event.install_listener("numba:compile", Listener()):
+            driver.perform(np.zeros(1, memory.HEADER))
+        if self.curves:
+            self.plain.prepare(announce)
+
+    def run(self, plan: Plan, seed: np.random.SeedSequence, stop: NDArray[np.int64]) -> Tallies:
+        if plan.experiment != Experiment.CYCLES:
+            return self.plain.run(plan, seed, stop)
+        width = self.layout.width(Experiment.CYCLES)
+        rows = np.zeros((plan.replications + 1, 1, width + memory.FIRST_CAUSES + len(self.layout.sources)))
+        header = _SteeredBatch(self.tables, self.steering, seed, rows=rows, stop=stop).perform(
+            replications=plan.replications,
+            width=width,
+            max_events=plan.max_events,
+            instant_limit=self.layout.instant_limit,
+        )
+        finished = header["finished"]
+        rows = self.layout.to_time_units(rows[:finished], self.tables.ticks_per_unit)
+        return Tallies(rows, int(header["events"]), float(finished < plan.replications))
+
+    def trace(self, horizon: float, max_events: int, seed: np.random.SeedSequence) -> tuple[list[LogRow], bool]:
+        return self.plain.trace(horizon, max_events, seed)
+
+
+class _SteeredBatch(_Batch):
+    def __init__(self, tables: Tables, steering: Steering, seed: np.random.SeedSequence, **shared: Any) -> None:
+        scratch = {name: array.copy() for name, array in steering.scratch.items()}
+        super().__init__(tables, seed, np.zeros((1, 1)), **shared, **steering.arrays, **scratch)
+        self.steering = steering
+        blocks = self.arrays["strata"]
+        used = blocks["chance"] > 0
+        self.room = int(np.clip(TIMES // max(used.sum(), 1), 8, 4096))
+        blocks["next"] = blocks["end"] = self.room * used.cumsum().reshape(used.shape)
+        self.sizes = np.zeros(used.shape, np.int64)
+        self.arrays["times"] = np.empty(self.room * used.sum())
+
+    def perform(self, **settings: int) -> Any:
+        header = self.header = np.zeros(1, memory.HEADER)
+        stratifier = ctypes.CFUNCTYPE(None, ctypes.c_int64)(self._refill)
+        addresses = {name: array.ctypes.data for name, array in self.arrays.items()}
+        addresses["stratifier"] = ctypes.cast(stratifier, ctypes.c_void_p).value or 0
+        for name, value in (self.tables.settings | self.steering.settings | settings | addresses).items():
+            header[name] = value
+        outcome = driver.perform(header)
+        if self.error:
+            raise self.error
+        if outcome == ENDLESS:
+            raise contract.endless_instant()
+        return header[0]
+
+    def _refill(self, number: int) -> None:
+        """Replace all the blocks of one law that are running low, since each call to invert a law can be slow."""
+        blocks, sizes = self.arrays["strata"][number], self.sizes[number]
+        low = np.flatnonzero((blocks["chance"] > 0) & (blocks["end"] - blocks["next"] <= sizes // 2))
+        sizes[low] = np.clip(3 * sizes[low], 8, self.room)
+        blocks["next"][low] = blocks["end"][low] - sizes[low]
+        column = np.repeat(low, sizes[low])
+        places = np.arange(len(column)) + np.repeat(blocks["end"][low] - sizes[low].cumsum(), sizes[low])
+        try:
+            below, above = self.steering.edges[number]
+            part = self.rng.uniform(1e-12, 1 - 1e-12, len(column))
+            below = below[column] + part * (below[column + 1] - below[column])
+            above = above[column + 1] + (1 - part) * (above[column] - above[column + 1])
+            with np.errstate(over="ignore"):
+                times = self.steering.times[number]._quantile(below, above) * self.tables.ticks_per_unit
+            self.arrays["times"][places] = np.rint(np.minimum(times, memory.LONGEST))
+        except BaseException as error:  # it cannot pass through compiled code, so end the batch and raise it then
+            self.error = error
+            self.arrays["times"][places] = 1
+            self.header["max_events"] = 0

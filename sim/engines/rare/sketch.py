@@ -1,0 +1,99 @@
+"""A simplified model, whose state is a node and a window: the time until the next general clock runs out."""
+
+from collections.abc import Iterable
+from dataclasses import dataclass, field
+from typing import NamedTuple
+
+from sim.model import Diagram, Transition
+from sim.model.distributions import Distribution
+
+END = -1  # where a move leads that ends the cycle
+
+# A job lasts as long as the longest of its stages. A window is the least of `copies` jobs, each any of `jobs`.
+Job = tuple[Distribution, ...]
+
+
+class Window(NamedTuple):
+    jobs: tuple[Job, ...] = ()
+    copies: int = 1
+
+
+class Move(NamedTuple):
+    """One outcome of an event. The new window is the least of `opens` and, if it `keeps` it, what is left of the old."""
+
+    chance: float
+    node: int
+    opens: Window = Window()
+    keeps: bool = False
+
+
+class Event(NamedTuple):
+    """It happens at a constant `rate`; or, at rate 0, it has this `share` of the ends of the node's window."""
+
+    node: int
+    moves: list[Move]
+    rate: float = 0.0
+    share: float = 0.0
+    label: int = 0
+
+
+@dataclass
+class Sketch:
+    start: int = 0
+    down: list[bool] = field(default_factory=list)
+    windows: list[Window] = field(default_factory=list)  # of each node, when all its clocks are fresh
+    events: list[Event] = field(default_factory=list)
+    depth: int = 1  # the events on a likely way to failure
+    keys: list[int] = field(default_factory=list)  # by which the compiled code finds a system's node
+    doubts: list[str] = field(default_factory=list)  # ways to fail that the sketch may have missed
+
+
+def diagram_sketch(diagram: Diagram) -> Sketch:
+    """The nodes, events and moves are the kernel's states, arrows and targets, in the same order."""
+    number = {name: index for index, name in enumerate(diagram.states)}
+    order = {name: index for index, name in enumerate(diagram.clocks)}
+    exits: dict[str, list[Transition]] = {name: [] for name in number}
+    for transition in sorted(diagram.transitions, key=lambda t: order[t.clock] if t.clock else -1):
+        if transition.clock or transition.rate:
+            exits[transition.source].append(transition)
+    general = {name for name, time in diagram.clocks.items() if time.exponential_rate is None}
+    running = {name: [t.clock for t in exits[name] if t.clock and t.clock in general] for name in number}
+
+    def window(clocks: Iterable[str]) -> Window:
+        jobs = tuple((diagram.clocks[name],) for name in clocks)
+        return Window(jobs, len(jobs) or 1)
+
+    def move(transition: Transition, target: str, chance: float) -> Move:
+        kept = set(running[transition.source]) & set(running[target]) - {transition.clock, *transition.restart}
+        if target == diagram.start and not kept:
+            return Move(chance, END)
+        keeps = bool(kept) and transition.clock not in general
+        return Move(chance, number[target], window(c for c in running[target] if not (keeps and c in kept)), keeps)
+
+    sketch = Sketch(start=number[diagram.start])
+    for name, condition in diagram.states.items():
+        sketch.down.append(condition == "down")
+        sketch.windows.append(window(running[name]))
+        for t in exits[name]:
+            moves = [move(t, target, chance) for target, chance in t.targets.items() if chance > 0]
+            rate = diagram.clocks[t.clock].exponential_rate if t.clock else t.rate
+            share = 1 / len(running[name]) if t.clock in general else 0
+            sketch.events.append(Event(number[name], moves, rate or 0, share))
+    sketch.depth = _depth(sketch)
+    if racing := [name for name, clocks in running.items() if len(clocks) > 1 and diagram.states[name] != "down"]:
+        sketch.doubts.append(f"general clocks race one another in {racing[0]}, and a rare winner is not favoured")
+    return sketch
+
+
+def _depth(sketch: Sketch) -> int:
+    """The fewest events that reach the farthest of the down states that can be the first."""
+    arcs: list[set[int]] = [set() for _ in sketch.down]
+    for event in sketch.events:
+        arcs[event.node] |= {move.node for move in event.moves}
+    seen, layer, steps, depth = {sketch.start, END}, {sketch.start}, 0, 1
+    while layer:
+        layer = {target for node in layer if not sketch.down[node] for target in arcs[node]} - seen
+        seen |= layer
+        steps += 1
+        depth = steps if any(sketch.down[node] for node in layer) else depth
+    return depth

@@ -1,0 +1,246 @@
+"""One steered step of a system. The kernel's rules act on each event; only the random choices are made here."""
+
+import math
+
+from sim.engines.contract import DOWN
+from sim.engines.kernel.clocks import REBASE_AT, rebase, restart_clock, runs, soonest, stop_clock
+from sim.engines.kernel.crews import choose_jobs
+from sim.engines.kernel.loop import _age, _collect_round, _settle
+from sim.engines.kernel.memory import (
+    DELAYED,
+    DUE,
+    DUTY,
+    NONE,
+    RUNNING,
+    SHOCK,
+    SPARE,
+    STOPPED,
+    bag,
+    clock,
+    detail,
+    domain,
+    due,
+    group,
+    heap_entry,
+    hit,
+    slot,
+    source,
+)
+from sim.engines.kernel.native import Record, inline, routine
+from sim.engines.kernel.rules import fire
+from sim.engines.kernel.sampling import uniform
+from sim.engines.rare.memory import label, law, node, odds, option, part
+from sim.engines.rare.steering import (
+    choose,
+    column,
+    draw_time,
+    follows,
+    is_undrawn,
+    law_of,
+    offer,
+    race,
+    total_offered,
+    trust,
+    weigh_trials,
+    worth_here,
+    worth_of,
+)
+
+# What a clock is to the guide: a constant rate, a job that bounds the window, a wait before one, or the duty cycle.
+RATE, JOB, PRELUDE, ROUTINE = range(4)
+
+
+@routine
+def _role(k: Record, number: int) -> int:
+    row = slot(k, number >> 1)
+    if row.kind == DUTY:
+        return ROUTINE
+    if not number & 1 or k.as_rates:
+        return RATE
+    return PRELUDE if row.job == DELAYED and not part(k, row.group).mostly_waits else JOB
+
+
+@routine
+def _locate(k: Record) -> None:
+    key = 0
+    for number in range(k.n_groups):
+        key += part(k, number).code * (detail(k, number).count - group(k, number).working)
+    low, high = 0, k.n_nodes - 1
+    while low < high:
+        middle = (low + high) >> 1
+        low, high = (middle + 1, high) if node(k, middle).key < key else (low, middle)
+    k.node = node(k, low).number if node(k, low).key == key else NONE
+
+
+@routine
+def _window(k: Record, role: int) -> float:
+    """Jobs never pause, so their clocks are all in the first domain."""
+    home, window = domain(k, 0), math.inf
+    for position in range(home.base, home.base + home.size):
+        entry = heap_entry(k, position)
+        if not is_undrawn(entry.deadline) and _role(k, entry.clock) == role:
+            window = min(window, entry.deadline - home.time)
+    return window
+
+
+@routine
+def _draw_clocks(k: Record) -> None:
+    """Give their times to the clocks that the rules have just started."""
+    for number in range(k.n_domains):
+        home, position = domain(k, number), 0
+        while position < home.size:
+            entry = heap_entry(k, home.base + position)
+            position += 1
+            if is_undrawn(entry.deadline) and _role(k, entry.clock) != RATE:
+                role, window, besides = _role(k, entry.clock), _window(k, JOB), 0.0
+                if role == ROUTINE or (role == PRELUDE and window < math.inf):
+                    window = 0.0  # all lengths are then worth the same
+                elif role == PRELUDE and k.node != NONE:
+                    besides = node(k, k.node).fresh
+                restart_clock(k, entry.clock, draw_time(k, law_of(entry.deadline), window, besides))
+                position = 0
+
+
+@routine
+def _offer_events(k: Record) -> None:
+    """Those that have rates. The subject is a clock's number, or -1 less that of a component."""
+    k.n_options = 0
+    for number in range(k.n_components):
+        units, more = group(k, number), detail(k, number)
+        if units.bag != NONE and runs(k, bag(k, units.bag).mask):
+            running = more.running if units.standby else units.working
+            offer(k, -1 - number, more.rate * (running + (units.working - running) * more.speed), 0.0)
+    for number in range(k.n_domains):
+        home = domain(k, number)
+        for position in range(home.base, home.base + home.size * runs(k, home.mask)):
+            entry = heap_entry(k, position)
+            if is_undrawn(entry.deadline):
+                offer(k, entry.clock, law(k, law_of(entry.deadline)).rate, 0.0)
+
+
+@routine
+def _appraise(k: Record, place: int) -> None:
+    here = node(k, k.node)
+    for number in range(k.n_options):
+        row = option(k, number)
+        owner = -1 - row.subject if row.subject < 0 else slot(k, row.subject >> 1).group
+        wanted = 2 * part(k, owner).leader + (row.subject >= 0 and row.subject & 1 != 0)
+        low, high = here.events, here.events_end
+        while low < high:
+            middle = (low + high) >> 1
+            low, high = (middle + 1, high) if label(k, middle).value < wanted else (low, middle)
+        known = low < here.events_end and label(k, low).value == wanted
+        row.worth = worth_of(k, low, place) if known else worth_here(k, place)
+
+
+@routine
+def _fire(k: Record, number: int) -> None:
+    fire(k, number)
+
+
+@routine
+def _fail_unit(k: Record, number: int, share: float) -> None:
+    """One of a component's units fails, and the switch to a spare fails more often than it would."""
+    units, more = group(k, number), detail(k, number)
+    running = more.running if units.standby else units.working
+    wanted = RUNNING if uniform(k) * (running + (units.working - running) * more.speed) <= running else SPARE
+    unit = more.first + int(uniform(k) * more.count)
+    while slot(k, unit).state != wanted:
+        unit = more.first + int(uniform(k) * more.count)
+    switch, lost = more.switch, source(k, number).count + 1
+    doubtful = units.standby and wanted == RUNNING and 0 < switch < 1
+    if doubtful and follows(k, share):
+        more.switch = uniform(k)
+    _fire(k, 2 * unit)
+    more.switch = switch
+    if doubtful:
+        weigh_trials(k, share, 1 - switch, int(source(k, number).count - lost), more.running + 1 - running)
+
+
+@inline
+def _is_chancy(k: Record, victims: Record, log_miss: float) -> bool:
+    """Units lost to a failed switch could not be told from those that were hit."""
+    return log_miss > -math.inf and detail(k, victims.group).switch == 1
+
+
+@routine
+def _strike(k: Record, number: int, share: float) -> None:
+    """A shock strikes, and hits any number of each component's units."""
+    more = detail(k, slot(k, number >> 1).group)
+    for position in range(more.hits, more.hits_end):
+        victims, usual = hit(k, position), odds(k, position)
+        usual.log_miss, usual.working = victims.log_miss, group(k, victims.group).working
+        if _is_chancy(k, victims, usual.log_miss) and follows(k, share):
+            victims.log_miss = math.log(uniform(k))
+    _fire(k, number)
+    for position in range(more.hits, more.hits_end):
+        victims, usual = hit(k, position), odds(k, position)
+        victims.log_miss, left = usual.log_miss, group(k, victims.group).working
+        if _is_chancy(k, victims, usual.log_miss):
+            weigh_trials(k, share, -math.expm1(usual.log_miss), usual.working - left, left)
+
+
+@routine
+def _fire_by_rate(k: Record, window: float) -> None:
+    place = column(k, window)
+    if k.node != NONE:
+        _appraise(k, place)
+    share = trust(k, worth_here(k, place))
+    subject = choose(k, k.defence / 2)
+    if subject < 0:
+        _fail_unit(k, -1 - subject, share * min(3 * k.defence, 0.5))
+        return
+    stop_clock(k, subject)
+    if not subject & 1 and slot(k, subject >> 1).kind == SHOCK:
+        _strike(k, subject, share * 0.7)
+    else:
+        _fire(k, subject)
+
+
+@routine
+def _fire_due(k: Record) -> None:
+    for position in range(_collect_round(k)):
+        number = due(k, position).order & 0xFFFFFFFF
+        if clock(k, number).position == DUE:
+            clock(k, number).position = STOPPED
+            _fire(k, number)
+
+
+@routine
+def _next_event(k: Record, wait: float, where: int) -> None:
+    window, closing = _window(k, JOB), 0.0
+    if k.node != NONE:
+        closing = node(k, k.node).closing
+        if window == math.inf:
+            window, closing = _window(k, PRELUDE), node(k, k.node).fresh
+        if k.condition == DOWN:
+            closing += window * k.per_down_time
+    _offer_events(k)
+    resting = k.node == 0 and wait < math.inf  # only the duty cycle is running
+    time = race(k, total_offered(k), wait if resting else window, wait, -1.0 if resting else closing)
+    _age(k, min(time, wait))
+    if time == math.inf:
+        domain(k, where).time = domain(k, where).top  # rounding may have left the clock a little short
+    if k.now > REBASE_AT or k.now % 1:
+        rebase(k)
+    if time == math.inf:
+        _fire_due(k)
+    else:
+        _fire_by_rate(k, window - time if window < math.inf else window)
+
+
+@routine
+def step_system(k: Record) -> None:
+    """Go on to the next round of events, and fire it."""
+    _locate(k)
+    _draw_clocks(k)
+    if soonest(k)[0] > 0 and k.n_unsettled:
+        choose_jobs(k)
+        _draw_clocks(k)
+    wait, where = soonest(k)
+    if wait > 0:
+        _next_event(k, math.inf if is_undrawn(wait) else wait, where)
+    else:
+        k.same_instant += 1
+        _fire_due(k)
+    _settle(k)

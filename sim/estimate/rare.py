@@ -1,0 +1,159 @@
+"""The rare-event experiment: weighted regenerative cycles give the long run and the first failure together."""
+
+import math
+from collections.abc import Iterator
+from dataclasses import dataclass, replace
+from typing import Any
+
+import numpy as np
+
+from sim.engines import contract
+from sim.engines.contract import DOWN, Layout, Plan, Tallies
+from sim.engines.rare.memory import FAILED_CYCLES, FAILED_SPAN, FIRST_CAUSES, SPAN, SPAN_SQUARED
+from sim.estimate import long_run_measures
+from sim.estimate.experiment import LOOSER, Experiment, Findings, Goal, Question, listing, relative
+from sim.estimate.intervals import Ratios, Shares, certain
+from sim.estimate.long_run_measures import UNKNOWN, UNKNOWN_SHARE
+from sim.model import CONDITIONS
+from sim.model.measures import FIRST_FAILURE, LONG_RUN, SPELLS
+from sim.result import Estimate
+
+MAX_EVENTS = 40_000_000  # steered events cost several times as much as plain ones
+EFFECTIVE = 100  # replications' worth of even weights, below which an interval is not to be trusted
+DOMINATED = 0.3  # the skewness of an estimate, above which a few weights make up most of its variance
+
+
+@dataclass(frozen=True)
+class WeightedCycles:
+    layout: Layout
+
+    @property
+    def cells(self) -> int:
+        return 2 * self.layout.width(contract.Experiment.CYCLES)
+
+    def plan(self, replications: int, max_events: int, rng: np.random.Generator) -> Plan:
+        return Plan(contract.Experiment.CYCLES, replications, max_events)
+
+    def summarise(self, tallies: Tallies) -> dict[str, Any]:
+        rows, first = np.hsplit(tallies.rows[:, 0], [self.layout.width(contract.Experiment.CYCLES)])
+        return {
+            **long_run_measures.summarise(rows, self.layout),
+            "first": Ratios.of(first[:, [FAILED_CYCLES, SPAN_SQUARED, FAILED_SPAN]], first[:, [SPAN]]),
+            "causes": Shares.among(first[:, FIRST_CAUSES:][:, self.layout.down_sources]),
+        }
+
+
+class RareEvents(Experiment):
+    name = "rare events"
+    method = "regenerative cycles with importance sampling"
+    least = 2_000
+    open_ended = True
+
+    def __init__(self, question: Question, doubts: list[str]) -> None:
+        if not question.settings.limit_given:
+            question = replace(question, settings=replace(question.settings, max_events=MAX_EVENTS))
+        super().__init__(question)
+        self.recipe = WeightedCycles(question.layout)
+        self.doubts = doubts
+        self.names = question.request.names
+
+    def findings(self) -> Findings:
+        if not self.n or not self.sums["first"].numerators[0]:
+            return self._nothing()
+        found = _Reader(self.question, self.sums, False, 0, 0).findings()
+        found.measures |= {name: certain(0) for name in CONDITIONS[:DOWN] if not self.question.outlook.possible(name)}
+        found.measures |= self._first_failure()
+        found.breakdowns["first_failure_share"] = self._causes()
+        found.warnings += self._warnings()
+        return found
+
+    def goals(self, found: Findings, precision: float) -> Iterator[Goal]:
+        if found.measures["mtsf"].value is None:
+            yield Goal("mtsf", math.inf, 0, 0)
+            return
+        strains = self._strains()
+        for name in ("unavailability", "mtsf"):
+            if name in strains:
+                yield relative(name, found.measures[name], precision)
+        for name in self.question.request.among((*SPELLS, "tsf_variance")):
+            yield relative(name, found.measures[name], LOOSER * precision)
+        for name in self.question.request.among(("availability", *CONDITIONS[:DOWN], "crew_utilisation")):
+            yield relative(name, found.measures[name], LOOSER * precision, 0.01)
+        for name in self.question.request.among(("first_failure_share", "down_time_share", "state_probability")):
+            for part, share in found.breakdowns[name].items():
+                yield relative(f"the {name} of {part}", share, precision, 1)
+        # A narrow interval proves nothing while the weights are uneven, so that alone keeps the run going.
+        for name in ("unavailability", "mtsf"):
+            yield Goal(f"the unevenness of the weights of {name}", strains.get(name, 0), 1, 0)
+
+    def _warnings(self) -> Iterator[str]:
+        """`check` tells which estimates a warning doubts by whether it names MTSF, so that has its own."""
+        doubts = [*self.doubts, *["a cycle outlasted the work limit and was left out"] * bool(self.unfinished)]
+        for subject, measures in (("The long-run intervals", LONG_RUN), ("MTSF's interval", FIRST_FAILURE)):
+            if self.names.intersection(measures):
+                yield from (f"{subject} may be too narrow: {doubt}." for doubt in doubts)
+        uneven = [name for name, strain in self._strains().items() if strain > 1]
+        for names in ([name for name in uneven if name != "mtsf"], ["MTSF"] * ("mtsf" in uneven)):
+            if names:
+                yield (
+                    f"A few heavily weighted cycles decide {listing(names)}, so the intervals there may be too narrow. "
+                    "Ask for more replications or a finer precision."
+                )
+
+    def _strains(self) -> dict[str, float]:
+        """How uneven the weights behind each wanted measure are. Above 1, its interval is in doubt."""
+        conditions, sums = self.sums["conditions"].part, self.sums
+        columns = {name: (conditions, number) for number, name in enumerate(CONDITIONS[:DOWN]) if number}
+        columns |= {"unavailability": (conditions, DOWN), "mtsf": (sums["first"], 0)}
+        columns |= {"failure_frequency": (sums["spells"], 0), "mean_down_time": (sums["spells"], 2)}
+        columns |= {"crew_utilisation": (sums["busy"], 0), "mean_queue_time": (sums["queued"], 0)}
+        names = self.names | ({"unavailability"} if "availability" in self.names else set())
+        names |= {"mtsf"} if "tsf_variance" in names else set()
+        return {name: _strain(*place) for name, place in columns.items() if name in names}
+
+    def _first_failure(self) -> dict[str, Estimate]:
+        """With S the span of a cycle up to any failure, the variance is m² + m (E[S²] - 2 m E[S; failure]) / E[S]."""
+        value, low, high = self.sums["first"].intervals(self.question.settings.tail, 0)
+        with np.errstate(all="ignore"):
+            mtsf = 1 / np.array([value[0], high[0], low[0]])
+            square, failed = np.array([value[1], low[1], high[1]]), np.array([value[2], high[2], low[2]])
+            variance = np.maximum(mtsf * (mtsf * (1 - 2 * failed) + square), 0)
+        return {"mtsf": Estimate(*mtsf), "tsf_variance": Estimate(*variance)}
+
+    def _causes(self) -> dict[str, Estimate]:
+        layout, causes = self.question.layout, self.sums["causes"]
+        names = [layout.sources[number] for number in layout.down_sources]
+        if len(names) == 1:
+            return {names[0]: certain(1)}
+        unseen = causes.part.denominators[0] / self.n
+        return dict(zip(names, causes.intervals(self.question.settings.tail, unseen).each(), strict=True))
+
+    def _nothing(self) -> Findings:
+        found = long_run_measures.findings(self.question, None, exact=False, drift=0, lost=0)
+        found.measures |= {"mtsf": UNKNOWN, "tsf_variance": UNKNOWN}
+        names = [self.question.layout.sources[number] for number in self.question.layout.down_sources]
+        found.breakdowns["first_failure_share"] = dict.fromkeys(names, UNKNOWN_SHARE)
+        cause = "No steered cycle reached a system failure" if self.n else "Too few cycles returned to the start"
+        found.warnings.append(f"{cause}, so importance sampling has no estimates. Try `solve`, or leave --rare out.")
+        return found
+
+
+class _Reader(long_run_measures._Reader):
+    """Weighted tallies are not counts, so the plain run's allowances for what it seldom saw do not carry over."""
+
+    def _doubt(self, spells: dict[str, float]) -> float:
+        return 0.0
+
+    def _warn(self) -> None:
+        """The experiment watches the weights instead."""
+
+
+@np.errstate(all="ignore")
+def _strain(ratios: Ratios, column: int) -> float:
+    """The square root of the factor by which the replications fall short of evening their weights out."""
+    x, y, xx, _, _, xxx, xxy, xyy, yyy, _ = ratios.sums[:, column]
+    if not x:
+        return 0.0
+    r, squares = x / y, ratios.residual_squares[column]
+    skewness = abs(xxx - 3 * r * xxy + 3 * r**2 * xyy - r**3 * yyy) / squares**1.5 if squares > 1e-8 * xx else 0
+    return float(np.nan_to_num(max(math.sqrt(EFFECTIVE * xx) / x, skewness / DOMINATED), nan=math.inf))

@@ -1,0 +1,77 @@
+"""Where importance sampling applies, and when a plain run should suggest it."""
+
+from sim.estimate.experiment import listing
+from sim.estimate.first_failure import FirstFailure
+from sim.estimate.long_run import LongRun
+from sim.estimate.stopping import Campaign
+from sim.model import Diagram, InspectionChain, Model, ModelError, System
+from sim.model.outlook import Outlook, SystemOutlook, outlook
+
+FEW = 100  # system failures
+SELDOM = 1_000  # events for each system failure
+
+
+def obstacles(model: Model) -> list[str]:
+    """Every reason why the model cannot be run with `rare`."""
+    if isinstance(model, InspectionChain):
+        return ["an inspection chain has no failure rates to raise, and `solve` gives all its measures exactly"]
+    facts = outlook(model)
+    reasons = _wear(model) if isinstance(model, System) else []
+    if isinstance(model, Diagram) and model.states[model.start] == "down":
+        reasons.append(f"the diagram starts in {model.start}, which is down")
+    if facts.never_fails:
+        reasons.append("the model can never fail, so there is no rare event")
+    if not facts.reversible:
+        reasons.append(f"the model does not keep returning to its start, since {_loss(facts)}")
+    elif not facts.starts_calmly:
+        reasons.append("a time can be zero at the start, so a return there does not begin a new cycle")
+    if facts.infinite_mean:
+        reasons.append(f"a time of {listing(t.owner for t in facts.infinite_mean)} has an infinite mean")
+    if facts.deterministic:
+        reasons.append("nothing in the model is left to chance")
+    return reasons
+
+
+def require(model: Model, engine: str, has_process: bool) -> None:
+    reasons = obstacles(model)
+    if engine != "fast" or has_process:
+        reasons.append("it runs in the fast engine only, not in SimPy")
+    if reasons:
+        raise ModelError(
+            f"rare: importance sampling does not apply: {'; '.join(reasons)}. Leave --rare out, or try `solve`"
+        )
+
+
+def recommendation(model: Model, campaigns: list[Campaign]) -> list[str]:
+    """Advice for a plain run that saw too few failures, if importance sampling would apply."""
+    if any(map(_starved, campaigns)) and not obstacles(model):
+        return ["This system fails too seldom for plain simulation. Try --rare, which uses importance sampling."]
+    return []
+
+
+def _starved(campaign: Campaign) -> bool:
+    experiment = campaign.experiment
+    if isinstance(experiment, FirstFailure):
+        failures = experiment.failures
+    elif isinstance(experiment, LongRun):
+        failures = experiment.sums["spells"].numerators[0] if experiment.sums else 0
+    else:
+        return False
+    return campaign.events > SELDOM * max(failures, 1) and (failures < FEW or bool(campaign.warnings()))
+
+
+def _wear(system: System) -> list[str]:
+    lives = {name: part.failure for name, part in system.components.items()}
+    lives |= {name: shock.arrival for name, shock in system.shocks.items()}
+    reasons = []
+    if wearing := [name for name, time in lives.items() if time.exponential_rate is None]:
+        reasons.append(f"the time to failure of {listing(wearing)} is not exponential, so repairs never make all new")
+    if system.duty and system.duty.work.exponential_rate is None:
+        reasons.append("the duty cycle's work time is not exponential")
+    return reasons
+
+
+def _loss(facts: Outlook) -> str:
+    if not isinstance(facts, SystemOutlook):
+        return "it can reach states that do not lead back"
+    return f"{listing(sorted(facts.spent))} can be lost for good" if facts.spent else "its duty cycle stops"
