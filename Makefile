@@ -5,13 +5,14 @@ CANDIDATES := python3 python3.14 python3.13 python3.12 python3.11 python
 PYTHON ?= $(shell for python in $(CANDIDATES); do \
 	$$python -c 'import sys; sys.exit(sys.version_info < (3, 11))' 2>/dev/null && echo $$python && break; done)
 
-.PHONY: help demo test lint validate clean
+.PHONY: help demo test lint validate bench clean
 
 help:
 	@echo "make demo      simulate and solve the head-of-line repair model, and check its paper's formulas"
 	@echo "make test      run the tests"
 	@echo "make lint      check style and types"
 	@echo "make validate  compare both engines and the exact solver with all five papers"
+	@echo "make bench     measure speed, start-up and memory, beside SimPy and RePyability"
 	@echo "make clean     remove the environment and build products"
 
 demo: $(VENV)/installed
@@ -27,6 +28,9 @@ lint: $(VENV)/installed-dev
 
 validate: $(VENV)/installed-dev
 	$(BIN)/python -m validation
+
+bench: $(VENV)/installed-bench
+	$(BIN)/python -m benchmarks
 
 clean:
 	rm -rf .venv build dist .hypothesis .mypy_cache .pytest_cache .ruff_cache
@@ -45,4 +49,9 @@ $(VENV)/installed: pyproject.toml | $(VENV)/created
 $(VENV)/installed-dev: pyproject.toml | $(VENV)/created
 	@echo "Installing repairsim and the development tools into $(VENV)"
 	$(BIN)/python -m pip install --quiet --disable-pip-version-check --editable ".[dev]"
+	@touch $(VENV)/installed $@
+
+$(VENV)/installed-bench: pyproject.toml | $(VENV)/created
+	@echo "Installing repairsim, Dask and RePyability into $(VENV)"
+	$(BIN)/python -m pip install --quiet --disable-pip-version-check --editable ".[bench]"
 	@touch $(VENV)/installed $@
