@@ -89,7 +89,8 @@ def main(arguments: list[str]) -> bool:
     sim.simulate(build(MODELS["lomax"]), rare=True, measures=MEASURES, replications=1)  # compiles, if need be
     print("| model | unavailability | held it | held MTSF | widest ± | slowest, s | runs warned |")
     print("| --- " * 7 + "|")
-    return all([study(name, build(MODELS[name]), seeds) for name in arguments[1:] or MODELS])
+    held = [study(name, build(MODELS[name]), seeds) for name in arguments[1:] or MODELS]
+    return all(held)
 
 
 if __name__ == "__main__":

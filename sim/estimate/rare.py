@@ -20,7 +20,7 @@ from sim.result import Estimate
 
 MAX_EVENTS = 40_000_000  # steered events cost several times as much as plain ones
 EFFECTIVE = 100  # replications' worth of even weights, below which an interval is not to be trusted
-DOMINATED = 0.3  # the skewness of an estimate, above which a few weights make up most of its variance
+DOMINATED = 0.2  # the skewness of an estimate, above which a few weights make up most of its variance
 
 
 @dataclass(frozen=True)

@@ -7,7 +7,17 @@ from sim.engines.kernel.memory import arrow, state, timer
 from sim.engines.kernel.native import Record, routine
 from sim.engines.kernel.walk import _age, _next_clock, _take
 from sim.engines.rare.memory import arrow_rate, node, option, target_chance
-from sim.engines.rare.steering import choose, column, draw_time, is_undrawn, offer, race, total_offered, worth_of
+from sim.engines.rare.steering import (
+    appraise_times,
+    choose,
+    column,
+    draw_time,
+    is_undrawn,
+    offer,
+    race,
+    total_offered,
+    worth_of,
+)
 
 
 @routine
@@ -17,7 +27,8 @@ def _draw_clocks(k: Record, here: Record) -> None:
         clock = timer(k, arrow(k, position).timer)
         if clock.wears and is_undrawn(clock.left):
             window = _next_clock(k, here)[0]
-            clock.left = draw_time(k, clock.stream, math.inf if is_undrawn(window) else window, 0.0)
+            appraise_times(k, clock.stream, math.inf if is_undrawn(window) else window, 0.0)
+            clock.left = draw_time(k, clock.stream)
             clock.round = k.round + 1 if clock.left == 0 else 0
 
 

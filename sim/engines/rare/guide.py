@@ -21,6 +21,7 @@ MOST_COLUMNS = 160
 CELLS = 500_000  # moves times columns
 WORK = 2.5e7  # cells, over all the sweeps
 TINY = 1e-300
+BRIEF = 6  # a job is brief if it would fit into the window this many times
 
 
 def window_grid(sketch: Sketch) -> Floats:
@@ -28,8 +29,12 @@ def window_grid(sketch: Sketch) -> Floats:
     if not times:
         return np.array([1.0, 2.0])
     slowest = min((event.rate for event in sketch.events if event.rate), default=TINY)
+    stages = max(len(job) for window in sketch.windows for job in window.jobs)
     low = min(time.typical() for time in times) / 128
-    far = [min(float(time._quantile(1 - FAR, FAR)[0]), 1e9 * max(1 / slowest, time.expectation())) for time in times]
+    far = [
+        min(stages * float(time._quantile(1 - FAR, FAR)[0]), 1e9 * max(1 / slowest, time.expectation()))
+        for time in times
+    ]
     high = min(max(*far, 256 * low), 1e60 * low)
     room = max(CELLS // sum(len(event.moves) for event in sketch.events), 32)
     return np.geomspace(low, high, min(math.ceil(PER_OCTAVE * math.log2(high / low)), MOST_COLUMNS, room))
@@ -70,6 +75,11 @@ class Guide:
         origin = np.array([event.node for event in sketch.events])
         event = np.array([number for number, _ in moves])
         self.fails = np.array([m.node != END and sketch.down[m.node] for _, m in moves]) & ~self.down[origin[event]]
+        # A job that begins beside others and ends well within their window leaves the system as it was.
+        self.beside = np.flatnonzero([bool(m.keeps and m.jobs and m.opens.jobs and sketch.crews) for _, m in moves])
+        self.source = origin[event[self.beside]]
+        brief = np.searchsorted(self.grid, self.grid / BRIEF)
+        self.brief = 1 - self.beyond[self.landing[self.beside]][:, brief]
         self.by_event = csr_array(([move.chance for _, move in moves], (event, np.arange(len(moves)))))
         places, shape = (origin, np.arange(len(origin))), (nodes, len(origin))
         rates = np.array([event.rate for event in sketch.events], dtype=float)
@@ -83,7 +93,11 @@ class Guide:
 
         @cache
         def of_job(job: Job) -> Floats:
-            return np.max([strata(time, self.grid)[1][1:] for time in job], axis=0)
+            beyond = strata(job[-1], self.grid)[1]
+            if len(job) == 1:
+                return beyond[1:]
+            rest = self.grid[:, None] - np.append(0, np.sqrt(self.grid[1:] * self.grid[:-1]))
+            return np.append((job[0].sf(rest) @ -np.diff(beyond))[:-1], 0)
 
         @cache
         def of_window(window: Window) -> Floats:
@@ -126,6 +140,8 @@ class Guide:
         self.fresh = landings[self.afresh, -1]
         self.of_moves = landings[self.landing]
         self.of_moves[self.drops] = self.of_moves[self.drops, -1:]
+        again = worth[self.source, :-1] - self.of_moves[self.beside, :1]
+        self.of_moves[self.beside, :-1] += self.brief * np.maximum(again, 0)
         self.of_moves[self.fails] += per_failure
         self.of_events = self.by_event @ self.of_moves
         self.closing = self.by_share @ self.of_events[:, -1]

@@ -13,10 +13,11 @@ TABLES = {
     "prospects": NUMBER,
     "labels": INDEX,
     # A law is a stream of the kernel's. Its times are drawn by column, each with a block `times[next:end]`.
-    "laws": _record(floats="rate", ints="first last"),
+    "laws": _record(floats="rate mean", ints="first last"),
     "strata": _record(floats="chance", longs="next end"),
     "times": NUMBER,
-    "parts": _record(longs="code leader mostly_waits"),
+    "parts": _record(longs="code leader"),
+    "promises": NUMBER,  # the repair time of each slot, where it was drawn before its wait had ended
     "rates": NUMBER,  # of a diagram's arrows
     "chances": NUMBER,  # of its targets
     "options": _record(floats="chance worth", longs="subject"),
@@ -25,7 +26,9 @@ TABLES = {
 
 _ADDED = _record(
     floats="ratio defence per_failure per_down_time grid_start grid_scale spread",
-    longs=" ".join(TABLES) + " n_nodes n_columns n_options first_move node steered as_rates stratifier",
+    longs=" ".join(TABLES)
+    + " n_nodes n_columns n_options first_move node steered as_rates stratifier"
+    + " key lone_crew waits",
 )
 HEADER = np.dtype([(name, part[name]) for part in (memory.HEADER, _ADDED) for name in part.names or ()], align=True)
 
@@ -37,6 +40,7 @@ law = table("laws", TABLES["laws"])
 stratum = table("strata", TABLES["strata"])
 drawn_time = table("times", NUMBER)
 part = table("parts", TABLES["parts"])
+promise = table("promises", NUMBER)
 arrow_rate = table("rates", NUMBER)
 target_chance = table("chances", NUMBER)
 option = table("options", TABLES["options"])

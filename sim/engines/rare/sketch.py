@@ -9,7 +9,7 @@ from sim.model.distributions import Distribution
 
 END = -1  # where a move leads that ends the cycle
 
-# A job lasts as long as the longest of its stages. A window is the least of `copies` jobs, each any of `jobs`.
+# A job lasts the sum of its stages. A window is the least of `copies` jobs, each any of `jobs`.
 Job = tuple[Distribution, ...]
 
 
@@ -19,12 +19,13 @@ class Window(NamedTuple):
 
 
 class Move(NamedTuple):
-    """One outcome of an event. The new window is the least of `opens` and, if it `keeps` it, what is left of the old."""
+    """One outcome of an event. The new window is the least of `opens` and, if it `keeps` that, the rest of the old."""
 
     chance: float
     node: int
     opens: Window = Window()
     keeps: bool = False
+    jobs: tuple[Job, ...] = ()  # that a system's event raises or ends
 
 
 class Event(NamedTuple):
@@ -43,6 +44,7 @@ class Sketch:
     down: list[bool] = field(default_factory=list)
     windows: list[Window] = field(default_factory=list)  # of each node, when all its clocks are fresh
     events: list[Event] = field(default_factory=list)
+    crews: bool = False  # whether several of a system's jobs can be under way at once
     depth: int = 1  # the events on a likely way to failure
     keys: list[int] = field(default_factory=list)  # by which the compiled code finds a system's node
     doubts: list[str] = field(default_factory=list)  # ways to fail that the sketch may have missed

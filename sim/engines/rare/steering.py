@@ -35,8 +35,18 @@ def column(k: Record, window: float) -> int:
 
 
 @inline
+def edge(k: Record, place: int) -> float:
+    return k.grid_start * math.exp(place / k.grid_scale)
+
+
+@inline
+def worth_at(k: Record, number: int, place: int) -> float:
+    return outlook(k, number * k.n_columns + place).worth if number != NONE else 0.0
+
+
+@inline
 def worth_here(k: Record, place: int) -> float:
-    return outlook(k, k.node * k.n_columns + place).worth if k.node != NONE else 0.0
+    return worth_at(k, k.node, place)
 
 
 @inline
@@ -95,13 +105,22 @@ def choose(k: Record, balance: float) -> int:
 
 
 @routine
-def draw_time(k: Record, number: int, window: float, besides: float) -> float:
-    """A time from this law, which may shorten the window. `besides` is worth that does not depend on it."""
-    row, limit = law(k, number), column(k, window)
+def appraise_times(k: Record, number: int, window: float, delay: float) -> float:
+    """Offer the columns of a law whose time, after a delay, may shorten the window. Return their mean worth."""
+    row, limit, mean = law(k, number), column(k, window), 0.0
     k.n_options = 0
     for place in range(row.first, row.last + 1):
         index = number * k.n_columns + place
-        offer(k, index, stratum(k, index).chance, worth_here(k, min(place, limit)) + besides)
+        end = column(k, delay + edge(k, place)) if delay else place
+        worth = worth_here(k, min(end, limit))
+        offer(k, index, stratum(k, index).chance, worth)
+        mean += stratum(k, index).chance * worth
+    return mean
+
+
+@routine
+def draw_time(k: Record, number: int) -> float:
+    """A time from the columns on offer."""
     block = stratum(k, choose(k, 0.0))
     if block.next == block.end:
         call_python(k.stratifier, number)

@@ -3,13 +3,11 @@
 import math
 
 from sim.engines.contract import DOWN
-from sim.engines.kernel.clocks import REBASE_AT, rebase, restart_clock, runs, soonest, stop_clock
+from sim.engines.kernel.clocks import REBASE_AT, rebase, runs, soonest, stop_clock
 from sim.engines.kernel.crews import choose_jobs
 from sim.engines.kernel.loop import _age, _collect_round, _settle
 from sim.engines.kernel.memory import (
-    DELAYED,
     DUE,
-    DUTY,
     NONE,
     RUNNING,
     SHOCK,
@@ -29,11 +27,11 @@ from sim.engines.kernel.memory import (
 from sim.engines.kernel.native import Record, inline, routine
 from sim.engines.kernel.rules import fire
 from sim.engines.kernel.sampling import uniform
+from sim.engines.rare.jobs import draw_clocks, locate, outlook_of_jobs
 from sim.engines.rare.memory import label, law, node, odds, option, part
 from sim.engines.rare.steering import (
     choose,
     column,
-    draw_time,
     follows,
     is_undrawn,
     law_of,
@@ -45,60 +43,6 @@ from sim.engines.rare.steering import (
     worth_here,
     worth_of,
 )
-
-# What a clock is to the guide: a constant rate, a job that bounds the window, a wait before one, or the duty cycle.
-RATE, JOB, PRELUDE, ROUTINE = range(4)
-
-
-@routine
-def _role(k: Record, number: int) -> int:
-    row = slot(k, number >> 1)
-    if row.kind == DUTY:
-        return ROUTINE
-    if not number & 1 or k.as_rates:
-        return RATE
-    return PRELUDE if row.job == DELAYED and not part(k, row.group).mostly_waits else JOB
-
-
-@routine
-def _locate(k: Record) -> None:
-    key = 0
-    for number in range(k.n_groups):
-        key += part(k, number).code * (detail(k, number).count - group(k, number).working)
-    low, high = 0, k.n_nodes - 1
-    while low < high:
-        middle = (low + high) >> 1
-        low, high = (middle + 1, high) if node(k, middle).key < key else (low, middle)
-    k.node = node(k, low).number if node(k, low).key == key else NONE
-
-
-@routine
-def _window(k: Record, role: int) -> float:
-    """Jobs never pause, so their clocks are all in the first domain."""
-    home, window = domain(k, 0), math.inf
-    for position in range(home.base, home.base + home.size):
-        entry = heap_entry(k, position)
-        if not is_undrawn(entry.deadline) and _role(k, entry.clock) == role:
-            window = min(window, entry.deadline - home.time)
-    return window
-
-
-@routine
-def _draw_clocks(k: Record) -> None:
-    """Give their times to the clocks that the rules have just started."""
-    for number in range(k.n_domains):
-        home, position = domain(k, number), 0
-        while position < home.size:
-            entry = heap_entry(k, home.base + position)
-            position += 1
-            if is_undrawn(entry.deadline) and _role(k, entry.clock) != RATE:
-                role, window, besides = _role(k, entry.clock), _window(k, JOB), 0.0
-                if role == ROUTINE or (role == PRELUDE and window < math.inf):
-                    window = 0.0  # all lengths are then worth the same
-                elif role == PRELUDE and k.node != NONE:
-                    besides = node(k, k.node).fresh
-                restart_clock(k, entry.clock, draw_time(k, law_of(entry.deadline), window, besides))
-                position = 0
 
 
 @routine
@@ -208,13 +152,9 @@ def _fire_due(k: Record) -> None:
 
 @routine
 def _next_event(k: Record, wait: float, where: int) -> None:
-    window, closing = _window(k, JOB), 0.0
-    if k.node != NONE:
-        closing = node(k, k.node).closing
-        if window == math.inf:
-            window, closing = _window(k, PRELUDE), node(k, k.node).fresh
-        if k.condition == DOWN:
-            closing += window * k.per_down_time
+    window, closing = outlook_of_jobs(k)
+    if k.condition == DOWN:
+        closing += window * k.per_down_time
     _offer_events(k)
     resting = k.node == 0 and wait < math.inf  # only the duty cycle is running
     time = race(k, total_offered(k), wait if resting else window, wait, -1.0 if resting else closing)
@@ -232,11 +172,11 @@ def _next_event(k: Record, wait: float, where: int) -> None:
 @routine
 def step_system(k: Record) -> None:
     """Go on to the next round of events, and fire it."""
-    _locate(k)
-    _draw_clocks(k)
+    locate(k)
+    draw_clocks(k)
     if soonest(k)[0] > 0 and k.n_unsettled:
         choose_jobs(k)
-        _draw_clocks(k)
+        draw_clocks(k)
     wait, where = soonest(k)
     if wait > 0:
         _next_event(k, math.inf if is_undrawn(wait) else wait, where)

@@ -8,6 +8,7 @@ from collections.abc import Iterator
 
 from sim.engines.rare.sketch import END, Event, Job, Move, Sketch, Window
 from sim.model import Component, Gate, Shock, System
+from sim.model.scales import length_biased
 
 Failed = tuple[tuple[int, int], ...]  # (group, how many) in order, for the groups with any
 Outcome = tuple[float, Failed]
@@ -31,9 +32,8 @@ def repairs_are_rates(system: System) -> bool:
     return memoryless and sum(pool.size for pool in system.pools.values()) > 1
 
 
-def mostly_waits(part: Component | Shock) -> bool:
-    """Such jobs run side by side for most of their time, however few the crews."""
-    return part.wait is not None and part.repair is not None and part.wait.expectation() > part.repair.expectation()
+def has_lone_crew(system: System) -> bool:
+    return sum(pool.size for pool in system.pools.values()) <= 1
 
 
 def system_sketch(system: System, leaders: list[int]) -> Sketch:
@@ -72,7 +72,9 @@ class _Explorer:
         self.number = {name: group for group, name in enumerate(self.names)}
         self.as_rates = repairs_are_rates(system)
         self.codes = codes(len(self.parts))
-        self.sketch = Sketch()
+        self.loads = {name: _load(system, name) for name in system.components}
+        self.perils = {name: self.loads[name] ** (p.count - p.need + 1) for name, p in system.components.items()}
+        self.sketch = Sketch(crews=not has_lone_crew(system))
         self.nodes: dict[Failed, int] = {}
         self.jobs: dict[Failed, dict[int, tuple[Job, float]]] = {}
 
@@ -83,17 +85,30 @@ class _Explorer:
         self._node(())
         done: set[Failed] = set()
         moves = 0
-        while self.pending and moves < MOST_MOVES and -self.pending[0][0] > NEGLIGIBLE * self.down_weight:
-            weight, failed = heapq.heappop(self.pending)
-            if failed not in done:
+        while self.pending and moves < MOST_MOVES:
+            _, failed = heapq.heappop(self.pending)
+            if failed not in done and self.weights[failed] > NEGLIGIBLE * self.down_weight:
                 done.add(failed)
-                events = self._visit(failed, -weight)
+                events = self._visit(failed, self.weights[failed])
                 sketch.events += events
                 moves += sum(len(event.moves) for event in events)
-        left = sum(weight for failed, weight in self.weights.items() if failed not in done)
-        if moves >= MOST_MOVES and left > 0.05 * self.down_weight:
+        left = {failed: -promise for promise, failed in sorted(self.pending, reverse=True) if failed not in done}
+        if self.pending and sum(left.values()) > 0.05 * self.down_weight:
             sketch.doubts.append("the system has too many ways to fail for all of them to be favoured")
         return sketch
+
+    def _peril(self, failed: Failed) -> float:
+        """The rough chance of the likeliest way down from here."""
+        if self.sketch.down[self.nodes[failed]]:
+            return 1.0
+        perils = dict(self.perils)
+        for group, count in failed:
+            for member in self.members[group][:count]:
+                name = self.names[member]
+                perils[name] = (
+                    1.0 if self._stopped(group, count) else self.loads[name] ** (self._slack(group) + 1 - count)
+                )
+        return _least_cut(self.system.gate, perils)
 
     def _node(self, failed: Failed) -> int:
         if failed not in self.nodes:
@@ -106,9 +121,12 @@ class _Explorer:
             self.sketch.keys.append(sum(self.codes[group] * count for group, count in failed))
         return self.nodes[failed]
 
-    def _stopped(self, group: int, count: int) -> bool:
+    def _slack(self, group: int) -> int:
         part = self.parts[group]
-        return count > (part.count - part.need if isinstance(part, Component) else 0)
+        return part.count - part.need if isinstance(part, Component) else 0
+
+    def _stopped(self, group: int, count: int) -> bool:
+        return count > self._slack(group)
 
     def _is_down(self, failed: Failed) -> bool:
         lost = {self.names[m] for g, count in failed if self._stopped(g, count) for m in self.members[g][:count]}
@@ -124,12 +142,9 @@ class _Explorer:
             work = overhaul or part
             if work.repair is not None and not work.repair.never:
                 jobs[group] = ((work.repair, *([work.wait] if work.wait else [])), 1 if overhaul else count)
-                load[self.system.pool_of(part)] += 0 if mostly_waits(part) else jobs[group][1]
-        served = {pool: min(1, self.system.pools[pool].size / max(count, 1)) for pool, count in load.items()}
-        return {
-            group: (job, count * (1 if mostly_waits(part := self.parts[group]) else served[self.system.pool_of(part)]))
-            for group, (job, count) in jobs.items()
-        }
+                load[self.system.pool_of(part)] += jobs[group][1]
+        served = {pool: min(1, self.system.pools[pool].size / count) for pool, count in load.items()}
+        return {g: (job, count * served[self.system.pool_of(self.parts[g])]) for g, (job, count) in jobs.items()}
 
     def _visit(self, failed: Failed, weight: float) -> list[Event]:
         node, jobs = self.nodes[failed], self.jobs[failed]
@@ -150,7 +165,7 @@ class _Explorer:
         for group, speed in speeds.items():
             after = self._repaired(failed, group)
             target = self._node(after)
-            move = Move(1, target if after else END, self.sketch.windows[target])
+            move = Move(1, target if after else END, self.sketch.windows[target], False, (jobs[group][0],))
             rate, share = (speed, 0.0) if self.as_rates else (0.0, speed / sum(speeds.values()))
             events.append(Event(node, [move], rate, share, 2 * group + 1))
             self._offer(after, weight * speed / total)
@@ -159,7 +174,7 @@ class _Explorer:
     def _offer(self, failed: Failed, weight: float) -> None:
         if weight > self.weights.get(failed, 0):
             self.weights[failed] = weight
-            heapq.heappush(self.pending, (-weight, failed))
+            heapq.heappush(self.pending, (-weight * self._peril(failed), failed))
 
     def _onsets(self, failed: Failed) -> Iterator[tuple[int, float, list[Outcome]]]:
         """The failures and shocks that can come next: the group, its rate, and what may follow."""
@@ -201,14 +216,14 @@ class _Explorer:
     def _onset(self, failed: Failed, after: Failed, chance: float) -> Move:
         target = self._node(after)
         old, new, counts = self.jobs[failed], self.jobs[after], dict(failed)
-        if self.as_rates or not old:
-            return Move(chance, target if after else END, self.sketch.windows[target])
         struck = [group for group, count in after if count > counts.get(group, 0) and group in new]
         jobs = tuple(new[group][0] for group in struck)
+        if self.as_rates or not old:
+            return Move(chance, target if after else END, self.sketch.windows[target], False, jobs)
         begun = round(sum(crews for _, crews in new.values()) - sum(crews for _, crews in old.values()))
         if any(g in old and old[g][0] != new[g][0] for g in struck) or (begun < 1 and self._preempts(struck, old)):
-            return Move(chance, target, Window(jobs), self.sketch.windows[target].copies > 1)
-        return Move(chance, target, Window(jobs, begun) if begun > 0 else Window(), True)
+            return Move(chance, target, Window(jobs), self.sketch.windows[target].copies > 1, jobs)
+        return Move(chance, target, Window(jobs, begun) if begun > 0 else Window(), True, jobs)
 
     def _preempts(self, struck: list[int], jobs: dict[int, tuple[Job, float]]) -> bool:
         for part in (self.parts[group] for group in struck):
@@ -224,6 +239,20 @@ class _Explorer:
         mended = count if stopped and isinstance(part, Component) and part.overhaul else 1
         renewed = part.renews if stopped and not self._stopped(group, count - mended) else ()
         return tuple(entry for entry in _changed(failed, group, -mended) if self.names[entry[0]] not in renewed)
+
+
+def _load(system: System, name: str) -> float:
+    """The rough chance that one more of a component's units is lost during a repair."""
+    part = system.components[name]
+    rate = part.failure.exponential_rate or 0
+    rate += sum((shock.arrival.exponential_rate or 0) * shock.hits.get(name, 0) for shock in system.shocks.values())
+    time = sum(length_biased(time) for time in (part.repair, part.wait) if time) if part.repair else math.inf
+    return min(part.count * rate * time + (1 - part.switch_success), 1.0) if rate else 0.0
+
+
+def _least_cut(gate: Gate, perils: dict[str, float]) -> float:
+    inputs = sorted(perils[item] if isinstance(item, str) else _least_cut(item, perils) for item in gate.inputs)
+    return math.prod(inputs[gate.need - 1 :])
 
 
 def _changed(failed: Failed, group: int, change: int) -> Failed:

@@ -12,6 +12,7 @@ from sim.engines.rare import system_sketch as systems
 from sim.engines.rare.guide import Guide, strata
 from sim.engines.rare.memory import TABLES, UNDRAWN
 from sim.engines.rare.sketch import Sketch, diagram_sketch
+from sim.engines.rare.waiting import with_idle_crew
 from sim.model import Diagram, System
 
 
@@ -31,6 +32,7 @@ class Steering:
         sizes = {name: len(array) for name, array in tables.arrays.items()}
         options = len(guide.grid) + sum(sizes.get(name, 0) for name in ("groups", "entries", "targets"))
         self.scratch["options"] = np.zeros(options, TABLES["options"])
+        self.scratch["promises"] = np.zeros(sizes.get("slots", 0), TABLES["promises"])
         self.scratch["odds"] = np.zeros(sizes.get("hits", 0), TABLES["odds"])
 
     def _fill(self, table: str, **fields: Any) -> None:
@@ -46,9 +48,13 @@ class Steering:
         if sketch.doubts and systems.lumped(system) != leaders:
             leaders = systems.lumped(system)
             sketch = systems.system_sketch(system, leaders)
+        waits = any(len(job) > 1 for window in sketch.windows for job in window.jobs)
+        if waits and not sketch.crews:
+            sketch = with_idle_crew(sketch)
+        self.settings |= {"waits": waits, "lone_crew": not sketch.crews}
         sketch.events.sort(key=lambda event: (event.node, event.label))
         codes = np.array(systems.codes(len(parts)))[leaders]
-        self._fill("parts", code=codes, leader=leaders, mostly_waits=[systems.mostly_waits(part) for part in parts])
+        self._fill("parts", code=codes, leader=leaders)
         self._fill("labels", value=[event.label for event in sketch.events])
         self.settings["as_rates"] = systems.repairs_are_rates(system)
         return sketch
@@ -98,7 +104,8 @@ class Steering:
             chances = np.where(below[1:] < 0.5, np.diff(below), -np.diff(above))
             chances[chances < 1e-200] = 0
             blocks["chance"][number, :-1] = chances
-            laws[number] = ((self.times[number].exponential_rate or 0) / self.ticks, *np.flatnonzero(chances)[[0, -1]])
+            rate, mean = self.times[number].exponential_rate or 0, self.times[number].expectation()
+            laws[number] = (rate / self.ticks, mean * self.ticks, *np.flatnonzero(chances)[[0, -1]])
             row = streams[number]
             row["family"], row["a"], row["b"], row["shift"] = sampling.FIXED, number * UNDRAWN / self.ticks, 0, 0
         self.scratch["strata"] = blocks
