@@ -5,6 +5,7 @@ each worker, makes it again if all the copies are lost, and forgets it when the 
 """
 
 import asyncio
+import logging
 import pickle
 import re
 import time
@@ -79,7 +80,13 @@ class Cluster:
     def close(self) -> None:
         self._cancel(self.held)
         if self.owned:
-            self.client.close()
+            # Closing a client that is trying to reconnect logs a traceback, which would bury our own message.
+            log = logging.getLogger("distributed.client")
+            disabled, log.disabled = log.disabled, True
+            try:
+                self.client.close()
+            finally:
+                log.disabled = disabled
 
     def _prepare(self, engine: Engine, announce: Callable[[], None]) -> None:
         # Submitted before any worker is seen, as this is what wakes a cluster that grows on demand.

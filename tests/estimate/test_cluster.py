@@ -8,7 +8,7 @@ import time
 from contextlib import closing, contextmanager
 
 import pytest
-from distributed import Client, LocalCluster
+from distributed import Client, Event, LocalCluster
 
 import sim
 from sim import engines
@@ -152,12 +152,8 @@ def test_the_engine_leaves_once_and_the_window_follows_the_cluster(client, monke
 def test_a_compilation_on_a_worker_is_announced_once(client):
     class Slow:
         def prepare(self, announce):
-            from distributed import Event
-
             announce()
             Event("heard").wait(60)
-
-    from distributed import Event
 
     heard = []
     with client.as_current():
@@ -193,6 +189,20 @@ def test_a_cluster_without_workers_is_refused(empty, monkeypatch):
     with pytest.raises(sim.ModelError, match=r"no workers.*dask worker"):
         sim.simulate(MODEL, scheduler=empty)
     assert empty.status == "running"
+
+
+def test_a_connection_lost_in_mid_run():
+    with scheduler() as client, worker(client):
+        local = client.cluster
+
+        def cut_off(stage, fraction):
+            for name, stream in list(local.scheduler.client_comms.items()):
+                if "repairsim" in name:
+                    local.loop.add_callback(stream.abort)
+
+        options = {"engine": "simpy", "horizon": 1e3, "replications": 100_000, **MISSIONS}
+        with pytest.raises(sim.ModelError, match="went away"):
+            sim.simulate(MODEL, scheduler=local.scheduler_address, progress=cut_off, **options)
 
 
 def test_an_address_where_nothing_listens(monkeypatch):
