@@ -11,12 +11,25 @@ from sim.engines.rare.waiting import IDLE_CREW
 
 
 @routine
-def _find(k: Record, key: int) -> int:
+def _search(k: Record, key: int) -> int:
     low, high = 0, k.n_nodes - 1
     while low < high:
         middle = (low + high) >> 1
         low, high = (middle + 1, high) if node(k, middle).key < key else (low, middle)
-    return node(k, low).number if node(k, low).key == key else NONE
+    found = node(k, node(k, low).number)
+    return node(k, low).number if node(k, low).key == key and found.events < found.events_end else NONE
+
+
+@routine
+def _find(k: Record, key: int) -> int:
+    """The node with this key; failing that, the best that leaves out one failed component, or all but one."""
+    best = _search(k, key)
+    for number in range(2 * k.n_groups if best == NONE else 0):
+        own = part(k, number >> 1).code * (detail(k, number >> 1).count - group(k, number >> 1).working)
+        other = _search(k, own + (key & IDLE_CREW) if number & 1 else key - own) if own else NONE
+        if other != NONE and (best == NONE or node(k, other).fresh > node(k, best).fresh):
+            best = other
+    return best
 
 
 @inline
@@ -82,16 +95,19 @@ def outlook_of_jobs(k: Record) -> tuple[float, float]:
 
 @routine
 def _draw_repair(k: Record, number: int, stream: int, delay: float) -> float:
-    """A repair that ends before the others' leaves the rest of their window."""
-    window = _window(k, number)[0]
+    """Of this repair and the first of the others, whichever ends sooner leaves the rest of the other's window."""
+    window, first = _window(k, number)
     appraise_times(k, stream, window, delay)
-    if window < math.inf and not _crews(k, number).queued:
-        before = _without(k, number)
+    if first != NONE and not _crews(k, number).queued:
+        second = _window(k, first)[0]
+        without_this, without_first = _without(k, number), _without(k, first)
         for position in range(k.n_options):
             row = option(k, position)
-            rest = window - delay - edge(k, row.subject - stream * k.n_columns)
-            if rest > 0:
-                row.worth += worth_at(k, before, column(k, rest))
+            length = edge(k, row.subject - stream * k.n_columns) + delay
+            if length < window:
+                row.worth += worth_at(k, without_this, column(k, window - length))
+            else:
+                row.worth += worth_at(k, without_first, column(k, min(length, second) - window))
     return draw_time(k, stream)
 
 

@@ -156,7 +156,7 @@ def _next_event(k: Record, wait: float, where: int) -> None:
     if k.condition == DOWN:
         closing += window * k.per_down_time
     _offer_events(k)
-    resting = k.node == 0 and wait < math.inf  # only the duty cycle is running
+    resting = k.key == 0 and wait < math.inf  # only the duty cycle is running
     time = race(k, total_offered(k), wait if resting else window, wait, -1.0 if resting else closing)
     _age(k, min(time, wait))
     if time == math.inf:
