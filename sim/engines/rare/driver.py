@@ -44,11 +44,14 @@ def _cycle(k: Record, start: int, scratch: int) -> int:
     else:
         begin_system(k)
     ended = failed = False
+    began = k.events
     while not ended:
         if k.events >= k.max_events or stop_flag(k, 0).value:
             return CUT
         if k.same_instant > k.instant_limit:
             return ENDLESS
+        # What is spent on defence compounds, so a long cycle spends ever less at each step.
+        k.defence = k.first_defence / max(1.0, (k.events - began) * k.first_defence) ** 1.5
         if k.diagram:
             step_diagram(k)
         else:

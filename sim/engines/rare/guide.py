@@ -30,7 +30,8 @@ def window_grid(sketch: Sketch) -> Floats:
         return np.array([1.0, 2.0])
     slowest = min((event.rate for event in sketch.events if event.rate), default=TINY)
     stages = max(len(job) for window in sketch.windows for job in window.jobs)
-    low = min(time.typical() for time in times) / 128
+    fastest = max(max(event.rate for event in sketch.events), TINY)
+    low = min(min(time.typical() for time in times) / 128, 1 / (8 * fastest))
     far = [
         min(stages * float(time._quantile(1 - FAR, FAR)[0]), 1e9 * max(1 / slowest, time.expectation()))
         for time in times
@@ -109,8 +110,8 @@ class Guide:
 
     def _solve(self) -> None:
         sketch = self.sketch
-        span = self.rate[:, None] * np.diff(self.grid, prepend=0)
-        self.stays, self.leaves = np.exp(-span), -np.expm1(-span)
+        self.span = self.rate[:, None] * np.diff(self.grid, prepend=0)
+        self.stays = np.exp(-self.span)
         self.within = -np.expm1(-self.rate[:, None] * self.grid)
         sojourn = np.where(self.rate[:, None] > 0, self.within / self.rate[:, None], self.grid)
         endless = np.where((self.rate > 0) & ~self.timed, 1 / self.rate, 0)
@@ -127,7 +128,7 @@ class Guide:
         worth = np.zeros((len(self.down), len(self.grid) + 1))
         for _ in range(sweeps):
             before, worth = worth, self._sweep(worth, per_failure, per_down_time)
-            if np.all(worth <= before * 1.002):
+            if np.all(worth <= before * 1.0003):
                 break
         return worth
 
@@ -146,11 +147,12 @@ class Guide:
         self.of_events = self.by_event @ self.of_moves
         self.closing = self.by_share @ self.of_events[:, -1]
         self.onward = self.by_rate @ self.of_events
-        # Worth grows as a high power of the window, which the logarithmic mean over a column follows closely.
+        # Worth grows as a high power of the window, so within a column it is integrated as an exponential.
         late = self.onward[:, :-1]
         early = np.column_stack([late[:, 0], late[:, :-1]])
         growth = np.log(np.maximum(late, TINY) / np.maximum(early, TINY))
-        gain = self.leaves * np.where(abs(growth) > 1e-6, (late - early) / growth, late)
+        decay = np.maximum(self.span + growth, -600)
+        gain = self.span * late * np.where(abs(decay) > 1e-9, -np.expm1(-decay) / decay, 1)
         for column in range(1, gain.shape[1]):
             gain[:, column] += self.stays[:, column] * gain[:, column - 1]
         self.mean = np.where(self.within > 0, gain / self.within, 0)

@@ -25,7 +25,7 @@ TABLES = {
 }
 
 _ADDED = _record(
-    floats="ratio defence per_failure per_down_time grid_start grid_scale spread",
+    floats="ratio defence first_defence per_failure per_down_time grid_start grid_scale spread",
     longs=" ".join(TABLES)
     + " n_nodes n_columns n_options first_move node steered as_rates stratifier"
     + " key lone_crew waits",

@@ -147,7 +147,8 @@ def race(k: Record, rate: float, window: float, wait: float, closing: float) -> 
     if closing < 0:  # the guide knows nothing of what follows this window
         early = late = node(k, k.node).fresh
     share = trust(k, early + late)
-    spared = min(late / (early + late), outside, 1 - k.defence / 4) if share else outside
+    # Only in a diagram can it be the clock, by outlasting a quick repair, that leads to failure.
+    spared = min(late / (early + late), 1.0 if k.diagram else outside, 1 - k.defence / 4) if share else outside
     reach = min(-math.expm1(-rate * wait) / inside, 1.0)
     if follows(k, share):
         point = uniform(k) if uniform(k) < view.flat else -math.expm1(-exponential(k) / view.power)

@@ -229,7 +229,8 @@ class _Explorer:
         for part in (self.parts[group] for group in struck):
             pool = self.system.pool_of(part)
             rivals = [self.parts[g].priority for g in jobs if self.system.pool_of(self.parts[g]) == pool]
-            if self.system.pools[pool].policy.startswith("preempt") and part.priority < min(rivals, default=-math.inf):
+            preempts = self.system.pools[pool].policy in ("preempt_resume", "preempt_restart")
+            if preempts and part.priority < min(rivals, default=-math.inf):
                 return True
         return False
 

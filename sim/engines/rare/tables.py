@@ -84,7 +84,7 @@ class Steering:
         self._fill("outlooks", worth=guide.worth, mean=mean, flat=flat, power=power)
         self._fill("prospects", value=np.vstack([guide.of_events, *([guide.of_moves] if with_moves else [])]))
         self.settings |= {
-            "defence": defence,
+            "first_defence": defence,
             "per_failure": guide.per_failure,
             "per_down_time": guide.per_down_time / self.ticks,
             "grid_start": grid[0] * self.ticks,
