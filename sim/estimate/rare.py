@@ -6,6 +6,7 @@ from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
+from scipy import special
 
 from sim.engines import contract
 from sim.engines.contract import DOWN, Layout, Plan, Tallies
@@ -19,6 +20,7 @@ from sim.model.measures import FIRST_FAILURE, LONG_RUN, SPELLS
 from sim.result import Estimate
 
 MAX_EVENTS = 40_000_000  # steered events cost several times as much as plain ones
+CAUTION = 1.1  # intervals are this much wider, since a sample of weights usually understates their spread
 EFFECTIVE = 100  # replications' worth of even weights, below which an interval is not to be trusted
 DOMINATED = 0.2  # the skewness of an estimate, above which a few weights make up most of its variance
 
@@ -50,9 +52,10 @@ class RareEvents(Experiment):
     open_ended = True
 
     def __init__(self, question: Question, doubts: list[str]) -> None:
-        if not question.settings.limit_given:
-            question = replace(question, settings=replace(question.settings, max_events=MAX_EVENTS))
-        super().__init__(question)
+        settings = question.settings
+        limit = settings.max_events if settings.limit_given else MAX_EVENTS
+        confidence = min(1 - 2 * special.ndtr(CAUTION * special.ndtri(settings.tail)), 1 - 2**-52)
+        super().__init__(replace(question, settings=replace(settings, max_events=limit, confidence=confidence)))
         self.recipe = WeightedCycles(question.layout)
         self.doubts = doubts
         self.names = question.request.names

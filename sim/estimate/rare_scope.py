@@ -16,7 +16,7 @@ def obstacles(model: Model) -> list[str]:
     if isinstance(model, InspectionChain):
         return ["an inspection chain has no failure rates to raise, and `solve` gives all its measures exactly"]
     facts = outlook(model)
-    reasons = _wear(model) if isinstance(model, System) else []
+    reasons = _wear(model) if isinstance(model, System) else _ageing(model)
     if isinstance(model, Diagram) and model.states[model.start] == "down":
         reasons.append(f"the diagram starts in {model.start}, which is down")
     if facts.never_fails:
@@ -69,6 +69,19 @@ def _wear(system: System) -> list[str]:
     if system.duty and system.duty.work.exponential_rate is None:
         reasons.append("the duty cycle's work time is not exponential")
     return reasons
+
+
+def _ageing(diagram: Diagram) -> list[str]:
+    """A cycle ends only on a return to the start that begins all its general clocks afresh."""
+    running: dict[str, set[str]] = {state: set() for state in diagram.states}
+    for transition in diagram.transitions:
+        if transition.clock and diagram.clocks[transition.clock].exponential_rate is None:
+            running[transition.source].add(transition.clock)
+    returns = [t for t in diagram.transitions if t.targets.get(diagram.start)]
+    kept = [running[diagram.start] & running[t.source] - {t.clock, *t.restart} for t in returns]
+    if kept and all(kept):
+        return [f"the clock {listing(sorted(kept[0]))} keeps its age on the return to {diagram.start}"]
+    return []
 
 
 def _loss(facts: Outlook) -> str:

@@ -81,6 +81,21 @@ MODELS = {
             "b": unit(1e-4, ERLANG, count=3, need=1),
         }
     },
+    "a busy bystander": {
+        "components": {"a": unit(1e-5, ERLANG, count=3, need=1), "b": unit(1, {"mean": 0.1})},
+        "structure": "a",
+        "crews": 2,
+    },
+    "a time-out": {
+        "states": {"fine": "normal", "alarm": "degraded", "tripped": "down"},
+        "clocks": {"grace": {"dist": "deterministic", "value": 30}},
+        "transitions": [
+            {"from": "fine", "to": "alarm", "rate": 1e-3},
+            {"from": "alarm", "to": "tripped", "clock": "grace"},
+            {"from": "alarm", "to": "fine", "rate": 1},
+            {"from": "tripped", "to": "fine", "rate": 1},
+        ],
+    },
     "duty": {**parallel(3, 1e-4, ERLANG), "duty": {"work": {"mean": 30}, "idle": {"mean": 50}}},
 }
 
@@ -165,6 +180,18 @@ def test_every_obstacle_is_named():
     components = {"worn": {"failure": ERLANG, "repair": ERLANG}, "lost": {"failure": {"rate": 1}}}
     with pytest.raises(ModelError, match=r"worn is not exponential.*lost can be lost for good.*not in SimPy"):
         run({"components": components}, engine="simpy")
+
+
+def test_a_diagram_whose_clock_outlives_every_return_is_refused():
+    transitions = [
+        {"from": "new", "to": "worn", "clock": "life"},
+        {"from": "worn", "to": "broken", "clock": "life"},
+        {"from": "worn", "to": "new", "rate": 1},
+        {"from": "broken", "to": "worn", "rate": 1},
+    ]
+    states = {"new": "normal", "worn": "degraded", "broken": "down"}
+    with pytest.raises(ModelError, match="life keeps its age"):
+        run({"states": states, "clocks": {"life": ERLANG}, "transitions": transitions})
 
 
 @pytest.mark.parametrize(("rate", "repair", "advised"), [(1e-5, ERLANG, True), (0.1, ERLANG, False)])

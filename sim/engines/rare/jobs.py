@@ -34,7 +34,8 @@ def _find(k: Record, key: int) -> int:
 
 @inline
 def _is_job(k: Record, clock: int) -> bool:
-    return clock & 1 != 0 and slot(k, clock >> 1).kind != DUTY
+    row = slot(k, clock >> 1)
+    return clock & 1 != 0 and row.kind != DUTY and part(k, row.group).bystander == 0
 
 
 @routine
@@ -142,7 +143,7 @@ def _draw_wait(k: Record, number: int, stream: int) -> float:
 @routine
 def _draw(k: Record, clock: int, stream: int) -> float:
     number = clock >> 1
-    if slot(k, number).kind == DUTY:
+    if not _is_job(k, clock):
         appraise_times(k, stream, 0.0, 0.0)  # in no window at all, every length is worth the same
         return draw_time(k, stream)
     if slot(k, number).job == DELAYED:

@@ -16,7 +16,7 @@ TABLES = {
     "laws": _record(floats="rate mean", ints="first last"),
     "strata": _record(floats="chance", longs="next end"),
     "times": NUMBER,
-    "parts": _record(longs="code leader"),
+    "parts": _record(longs="code leader bystander"),
     "promises": NUMBER,  # the repair time of each slot, where it was drawn before its wait had ended
     "rates": NUMBER,  # of a diagram's arrows
     "chances": NUMBER,  # of its targets
@@ -28,7 +28,7 @@ _ADDED = _record(
     floats="ratio defence first_defence per_failure per_down_time grid_start grid_scale spread",
     longs=" ".join(TABLES)
     + " n_nodes n_columns n_options first_move node steered as_rates stratifier"
-    + " key lone_crew waits",
+    + " key lone_crew waits bystanders",
 )
 HEADER = np.dtype([(name, part[name]) for part in (memory.HEADER, _ADDED) for name in part.names or ()], align=True)
 

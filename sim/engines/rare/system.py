@@ -2,6 +2,8 @@
 
 import math
 
+import numpy as np
+
 from sim.engines.contract import DOWN
 from sim.engines.kernel.clocks import REBASE_AT, rebase, runs, soonest, stop_clock
 from sim.engines.kernel.crews import choose_jobs
@@ -26,7 +28,7 @@ from sim.engines.kernel.memory import (
 )
 from sim.engines.kernel.native import Record, inline, routine
 from sim.engines.kernel.rules import fire
-from sim.engines.kernel.sampling import uniform
+from sim.engines.kernel.sampling import exponential, uniform
 from sim.engines.rare.jobs import draw_clocks, locate, outlook_of_jobs
 from sim.engines.rare.memory import label, law, node, odds, option, part
 from sim.engines.rare.steering import (
@@ -46,15 +48,15 @@ from sim.engines.rare.steering import (
 
 
 @routine
-def _offer_events(k: Record) -> None:
+def _offer_events(k: Record, bystanders: int) -> None:
     """Those that have rates. The subject is a clock's number, or -1 less that of a component."""
     k.n_options = 0
     for number in range(k.n_components):
         units, more = group(k, number), detail(k, number)
-        if units.bag != NONE and runs(k, bag(k, units.bag).mask):
+        if part(k, number).bystander == bystanders and units.bag != NONE and runs(k, bag(k, units.bag).mask):
             running = more.running if units.standby else units.working
             offer(k, -1 - number, more.rate * (running + (units.working - running) * more.speed), 0.0)
-    for number in range(k.n_domains):
+    for number in range(0 if bystanders else k.n_domains):
         home = domain(k, number)
         for position in range(home.base, home.base + home.size * runs(k, home.mask)):
             entry = heap_entry(k, position)
@@ -155,15 +157,23 @@ def _next_event(k: Record, wait: float, where: int) -> None:
     window, closing = outlook_of_jobs(k)
     if k.condition == DOWN:
         closing += window * k.per_down_time
-    _offer_events(k)
-    resting = k.key == 0 and wait < math.inf  # only the duty cycle is running
+    intrudes = False
+    if k.bystanders:
+        _offer_events(k, 1)
+        intrusion = np.floor(exponential(k) / total_offered(k))
+        intrudes, wait = intrusion < wait, min(intrusion, wait)
+    _offer_events(k, 0)
+    resting = k.key == 0 and wait < math.inf  # only the duty cycle and bystanders are stirring
     time = race(k, total_offered(k), wait if resting else window, wait, -1.0 if resting else closing)
     _age(k, min(time, wait))
-    if time == math.inf:
+    if time == math.inf and not intrudes:
         domain(k, where).time = domain(k, where).top  # rounding may have left the clock a little short
     if k.now > REBASE_AT or k.now % 1:
         rebase(k)
-    if time == math.inf:
+    if time == math.inf and intrudes:
+        _offer_events(k, 1)
+        _fail_unit(k, -1 - choose(k, 0.0), 0.0)
+    elif time == math.inf:
         _fire_due(k)
     else:
         _fire_by_rate(k, window - time if window < math.inf else window)

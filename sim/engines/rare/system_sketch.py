@@ -2,13 +2,12 @@
 
 import heapq
 import math
-import random
 from collections import Counter
 from collections.abc import Iterator
 
+from sim.engines.rare.simplifications import bystanders, codes, has_lone_crew, least_cut, load, repairs_are_rates
 from sim.engines.rare.sketch import END, Event, Job, Move, Sketch, Window
-from sim.model import Component, Gate, Shock, System
-from sim.model.scales import length_biased
+from sim.model import Component, Shock, System
 
 Failed = tuple[tuple[int, int], ...]  # (group, how many) in order, for the groups with any
 Outcome = tuple[float, Failed]
@@ -18,45 +17,9 @@ MOST_OUTCOMES = 200  # of one shock
 NEGLIGIBLE = 1e-7  # of the weight of the down nodes
 
 
-def codes(groups: int) -> list[int]:
-    """A node's key is the sum of these over its failed units. Two nodes that shared one would only be steered badly."""
-    source = random.Random(0)
-    return [source.getrandbits(40) for _ in range(groups)]
-
-
-def repairs_are_rates(system: System) -> bool:
-    """Memoryless repairs side by side are steered best as rates; any others, by drawing their lengths."""
-    parts: list[Component | Shock] = [*system.components.values(), *system.shocks.values()]
-    jobs = [*parts, *(part.overhaul for part in system.components.values() if part.overhaul)]
-    memoryless = all(job.wait is None and (job.repair is None or job.repair.exponential_rate) for job in jobs)
-    return memoryless and sum(pool.size for pool in system.pools.values()) > 1
-
-
-def has_lone_crew(system: System) -> bool:
-    return sum(pool.size for pool in system.pools.values()) <= 1
-
-
 def system_sketch(system: System, leaders: list[int]) -> Sketch:
     """`leaders` names, for each group, the one under which its failures are counted."""
     return _Explorer(system, leaders).explore()
-
-
-def lumped(system: System) -> list[int]:
-    """Leaders that count together the single, plain units under one gate, for a system with too many nodes."""
-    number = {name: index for index, name in enumerate(system.components)}
-    gates = [system.gate]
-    for gate in gates:
-        gates += [item for item in gate.inputs if isinstance(item, Gate)]
-    uses = Counter(item for gate in gates for item in gate.inputs if isinstance(item, str))
-    uses.update(name for shock in system.shocks.values() for name in (*shock.hits, *shock.renews))
-    uses.update(name for part in system.components.values() for name in part.renews)
-    leaders = list(range(len(number) + len(system.shocks)))
-    for gate in gates:
-        single = [(name, system.components[name]) for name in gate.inputs if isinstance(name, str) and uses[name] == 1]
-        alike = [number[name] for name, p in single if p.count == 1 and p.repair and not (p.renews or p.overhaul)]
-        for group in alike if gate.need < len(gate.inputs) else ():
-            leaders[group] = alike[0]
-    return leaders
 
 
 class _Explorer:
@@ -67,12 +30,14 @@ class _Explorer:
         self.names = [*system.components, *system.shocks]
         self.parts: list[Component | Shock] = [*system.components.values(), *system.shocks.values()]
         self.members: dict[int, list[int]] = {}
+        omitted = bystanders(system)
         for group, leader in enumerate(leaders):
-            self.members.setdefault(leader, []).append(group)
+            if self.names[group] not in omitted:
+                self.members.setdefault(leader, []).append(group)
         self.number = {name: group for group, name in enumerate(self.names)}
         self.as_rates = repairs_are_rates(system)
         self.codes = codes(len(self.parts))
-        self.loads = {name: _load(system, name) for name in system.components}
+        self.loads = {name: load(system, name) for name in system.components}
         self.perils = {name: self.loads[name] ** (p.count - p.need + 1) for name, p in system.components.items()}
         self.sketch = Sketch(crews=not has_lone_crew(system))
         self.nodes: dict[Failed, int] = {}
@@ -108,7 +73,7 @@ class _Explorer:
                 perils[name] = (
                     1.0 if self._stopped(group, count) else self.loads[name] ** (self._slack(group) + 1 - count)
                 )
-        return _least_cut(self.system.gate, perils)
+        return least_cut(self.system.gate, perils)
 
     def _node(self, failed: Failed) -> int:
         if failed not in self.nodes:
@@ -240,20 +205,6 @@ class _Explorer:
         mended = count if stopped and isinstance(part, Component) and part.overhaul else 1
         renewed = part.renews if stopped and not self._stopped(group, count - mended) else ()
         return tuple(entry for entry in _changed(failed, group, -mended) if self.names[entry[0]] not in renewed)
-
-
-def _load(system: System, name: str) -> float:
-    """The rough chance that one more of a component's units is lost during a repair."""
-    part = system.components[name]
-    rate = part.failure.exponential_rate or 0
-    rate += sum((shock.arrival.exponential_rate or 0) * shock.hits.get(name, 0) for shock in system.shocks.values())
-    time = sum(length_biased(time) for time in (part.repair, part.wait) if time) if part.repair else math.inf
-    return min(part.count * rate * time + (1 - part.switch_success), 1.0) if rate else 0.0
-
-
-def _least_cut(gate: Gate, perils: dict[str, float]) -> float:
-    inputs = sorted(perils[item] if isinstance(item, str) else _least_cut(item, perils) for item in gate.inputs)
-    return math.prod(inputs[gate.need - 1 :])
 
 
 def _changed(failed: Failed, group: int, change: int) -> Failed:

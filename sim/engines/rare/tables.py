@@ -8,10 +8,11 @@ from numpy.typing import NDArray
 from sim.engines.contract import Floats
 from sim.engines.kernel import sampling
 from sim.engines.kernel.tables import Tables
-from sim.engines.rare import system_sketch as systems
+from sim.engines.rare import simplifications
 from sim.engines.rare.guide import Guide, strata
 from sim.engines.rare.memory import TABLES, UNDRAWN
 from sim.engines.rare.sketch import Sketch, diagram_sketch
+from sim.engines.rare.system_sketch import system_sketch
 from sim.engines.rare.waiting import with_idle_crew
 from sim.model import Diagram, System
 
@@ -44,19 +45,22 @@ class Steering:
     def _add_system(self, system: System) -> Sketch:
         parts = [*system.components.values(), *system.shocks.values()]
         leaders = list(range(len(parts)))
-        sketch = systems.system_sketch(system, leaders)
-        if sketch.doubts and systems.lumped(system) != leaders:
-            leaders = systems.lumped(system)
-            sketch = systems.system_sketch(system, leaders)
+        sketch = system_sketch(system, leaders)
+        if sketch.doubts and simplifications.lumped(system) != leaders:
+            leaders = simplifications.lumped(system)
+            sketch = system_sketch(system, leaders)
         waits = any(len(job) > 1 for window in sketch.windows for job in window.jobs)
         if waits and not sketch.crews:
             sketch = with_idle_crew(sketch)
         self.settings |= {"waits": waits, "lone_crew": not sketch.crews}
         sketch.events.sort(key=lambda event: (event.node, event.label))
-        codes = np.array(systems.codes(len(parts)))[leaders]
-        self._fill("parts", code=codes, leader=leaders)
+        codes = np.array(simplifications.codes(len(parts)))[leaders]
+        omitted = simplifications.bystanders(system)
+        aside = np.array([name in omitted for name in (*system.components, *system.shocks)])
+        self._fill("parts", code=codes * ~aside, leader=leaders, bystander=aside)
+        self.settings["bystanders"] = bool(omitted)
         self._fill("labels", value=[event.label for event in sketch.events])
-        self.settings["as_rates"] = systems.repairs_are_rates(system)
+        self.settings["as_rates"] = simplifications.repairs_are_rates(system)
         return sketch
 
     def _add_diagram(self, diagram: Diagram) -> Sketch:
