@@ -21,7 +21,10 @@ _UNITS = {
     "mean_up_time": "{}",
     "mean_down_time": "{}",
     "mean_queue_time": "{}",
+    "mtsf_from": "{}",
     "tsf_variance": "{}^2",
+    "tsf_variance_from": "{}^2",
+    "profit_rate": "per {}",
     "failure_frequency": "1/{}",
 }
 

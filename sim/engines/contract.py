@@ -20,7 +20,8 @@ CAUSE = 6  # the source of the first down spell
 BUSY = 7  # crew time worked, in the pools of limited size
 QUEUED = 8  # time that jobs spent waiting for a crew
 JOBS = 9  # jobs that joined a queue
-COMMON = 10  # the long-run experiments have further columns: see Layout
+COST = 10  # paid for finished repairs, or for a diagram's transitions
+COMMON = 11  # the long-run experiments have further columns: see Layout
 
 EVENTS = (
     "failure",

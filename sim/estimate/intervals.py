@@ -110,6 +110,10 @@ class Ratios:
         return self.sums[1]
 
     @property
+    def nonzero(self) -> Floats:
+        return self.sums[-1]
+
+    @property
     @np.errstate(all="ignore")
     def residual_squares(self) -> Floats:
         x, y, xx, xy, yy = self.sums[:5]

@@ -12,6 +12,7 @@ from sim.estimate import long_run_measures
 from sim.estimate.experiment import LOOSER, Experiment, Findings, Goal, Question, relative
 from sim.estimate.intervals import Ratios
 from sim.model.measures import LONG_RUN, SHARES, SPELLS, UNLIMITED
+from sim.model.prices import Incomes, incomes, turnover
 from sim.model.scales import memory_time
 
 LONGEST_CYCLE = 5_000  # events; if the first cycles take more than this each, windows serve better
@@ -25,6 +26,7 @@ class Cycles:
     """A replication is as many whole cycles as it takes to see `min_events`: that needs no warm-up."""
 
     layout: Layout
+    incomes: Incomes
     min_events: int
 
     @property
@@ -35,7 +37,7 @@ class Cycles:
         return Plan(contract.Experiment.CYCLES, replications, max_events, min_events=self.min_events)
 
     def summarise(self, tallies: Tallies) -> dict[str, Any]:
-        return long_run_measures.summarise(tallies.rows[:, 0], self.layout)
+        return long_run_measures.summarise(tallies.rows[:, 0], self.layout, self.incomes)
 
 
 @dataclass(frozen=True)
@@ -46,6 +48,7 @@ class Windows:
     """
 
     layout: Layout
+    incomes: Incomes
     length: float
 
     @property
@@ -65,7 +68,10 @@ class Windows:
             return rows[:, [NORMAL, DOWN]] / rows[:, : DOWN + 1].sum(axis=1, keepdims=True)
 
         drift = np.hstack([shares(warm_up) - shares(window), shares(early) - shares(late), shares(window)])
-        return {**long_run_measures.summarise(window, self.layout), "drift": Ratios.of(drift, np.ones((len(drift), 1)))}
+        return {
+            **long_run_measures.summarise(window, self.layout, self.incomes),
+            "drift": Ratios.of(drift, np.ones((len(drift), 1))),
+        }
 
 
 class LongRun(Experiment):
@@ -82,7 +88,7 @@ class LongRun(Experiment):
         self.cramped = False  # whether the work limit keeps the windows shorter than they should be
         self.trial = True  # whether the round to come only tests the method
         if outlook.may_regenerate:
-            self.recipe, self.method = Cycles(layout, self.min_events), "regenerative cycles"
+            self.recipe, self.method = Cycles(layout, incomes(question.model), self.min_events), "regenerative cycles"
             self.allowance = min(4 * (self.min_events + LONGEST_CYCLE), question.settings.max_events // 4)
         else:
             self._try_windows()
@@ -131,6 +137,8 @@ class LongRun(Experiment):
             if name in SPELLS:
                 if self.question.outlook.reversible or self.sums["spells"].numerators[0]:
                     yield relative(name, estimate, LOOSER * precision)
+            elif name == "profit_rate":
+                yield relative(name, estimate, precision, turnover(self.question.model) / 20)
             elif name == "mean_queue_time":
                 yield relative(name, estimate, LOOSER * precision, long_run_measures.job_time(self.sums) / 10)
             else:
@@ -156,7 +164,8 @@ class LongRun(Experiment):
         return self._use_windows(length * factor)
 
     def _use_windows(self, length: float) -> bool:
-        self.recipe, self.least = Windows(self.question.layout, length), LEAST_WINDOWS
+        self.recipe = Windows(self.question.layout, incomes(self.question.model), length)
+        self.least = LEAST_WINDOWS
         self.method = f"independent windows of {length:.3g}, each after a checked warm-up"
         self.sums, self.n, self.unfinished = {}, 0, 0.0
         return True

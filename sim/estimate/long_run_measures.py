@@ -9,8 +9,10 @@ from sim.engines import contract
 from sim.engines.contract import DOWN, Floats, Layout
 from sim.estimate.experiment import Findings, Question, listing
 from sim.estimate.intervals import SPARSE, Intervals, Ratios, Shares, certain, poisson_high
+from sim.estimate.profit import losses, profit_rates
 from sim.model import CONDITIONS, System
 from sim.model.measures import CREWS, SHARES, SPELLS, limited_crews
+from sim.model.prices import Incomes, incomes
 from sim.model.scales import size
 from sim.result import Estimate
 
@@ -18,7 +20,7 @@ UNKNOWN_SHARE = Estimate(None, 0, 1)
 UNKNOWN = Estimate(None, 0, math.inf)
 
 
-def summarise(rows: Floats, layout: Layout) -> dict[str, Any]:
+def summarise(rows: Floats, layout: Layout, earned: Incomes) -> dict[str, Any]:
     up, down, failures = rows[:, :DOWN].sum(axis=1), rows[:, DOWN], rows[:, contract.FAILURES]
     whole = (up + down)[:, None]
 
@@ -32,6 +34,7 @@ def summarise(rows: Floats, layout: Layout) -> dict[str, Any]:
         "queued": Ratios.of(by_pool(contract.QUEUED, layout.pool_queued), by_pool(contract.JOBS, layout.pool_jobs)),
         "sources": Shares.among(rows[:, layout.source_time]),
         "down_sources": Shares.among(rows[:, layout.source_time][:, layout.down_sources]),
+        "losses": Ratios.of(losses(rows, earned)[:, None], whole),
         "counts": rows[:, layout.source_count].sum(axis=0),
     }
 
@@ -47,6 +50,7 @@ def findings(question: Question, sums: dict[str, Any] | None, *, exact: bool, dr
     if sums is None:
         found = Findings(dict.fromkeys((*SHARES, "crew_utilisation"), UNKNOWN_SHARE))
         found.measures |= dict.fromkeys((*SPELLS, "mean_queue_time"), UNKNOWN)
+        found.measures["profit_rate"] = Estimate(None, -math.inf, max(incomes(question.model)))
         if not outlook.reversible and not outlook.ends_down:
             found.warnings.append("The long run was not reached: it begins only after a loss that is seldom seen.")
     else:
@@ -87,6 +91,7 @@ class _Reader:
         self._conditions()
         self._spells()
         self._sources()
+        self._profit()
         if isinstance(self.question.model, System):
             self._crews(self.question.model)
         self._warn()
@@ -138,6 +143,13 @@ class _Reader:
             up_time = Estimate(None, up_time.low or 0, math.inf)
             down_time = Estimate(None, 0, math.inf)
         self.found.measures |= {"failure_frequency": rates(0), "mean_up_time": up_time, "mean_down_time": down_time}
+
+    def _profit(self) -> None:
+        earned = incomes(self.question.model)
+        rate = profit_rates(self.question.model, self.sums["losses"], self.tail, self.unseen)
+        rate = rate.exact() if self.exact else rate.widen(self.doubt * (max(earned) - min(earned)))
+        unbounded = self.outlook.infinite_mean and not self.exact
+        self.found.measures["profit_rate"] = Estimate(rate.value[0], -math.inf, max(earned)) if unbounded else rate(0)
 
     def _sources(self) -> None:
         layout, down_time = self.question.layout, self.sums["conditions"].part.numerators[DOWN]

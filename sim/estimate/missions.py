@@ -10,8 +10,10 @@ from sim.engines import contract
 from sim.engines.contract import DOWN, Floats, Plan, Tallies
 from sim.estimate.experiment import LOOSER, Experiment, Findings, Goal, Question, relative
 from sim.estimate.intervals import Intervals, Ratios, Shares, certain, half_width, proportions
-from sim.model import CONDITIONS, Economics, System
+from sim.estimate.profit import losses, profit_rates
+from sim.model import CONDITIONS, System
 from sim.model.measures import MISSION, limited_crews
+from sim.model.prices import Incomes, incomes, turnover
 from sim.result import Estimate
 
 
@@ -19,6 +21,7 @@ from sim.result import Estimate
 class Observe:
     marks: Floats
     horizon: int  # its place among the marks
+    incomes: Incomes | None  # if profit is wanted
 
     @property
     def cells(self) -> int:
@@ -35,7 +38,9 @@ class Observe:
         instant = down + up == 0
         down, up = np.where(instant, condition == DOWN, down), np.where(instant, condition != DOWN, up)
         busy = rows[:, : self.horizon + 1, contract.BUSY].sum(axis=1, keepdims=True)
+        sums = {"losses": Ratios.of(losses(rows, self.incomes).cumsum(axis=1), down + up)} if self.incomes else {}
         return {
+            **sums,
             "conditions": np.array([(condition == number).sum(axis=0) for number in range(len(CONDITIONS))]),
             "survivors": (rows[:, :, contract.FAILURES].cumsum(axis=1) == 0).sum(axis=0),
             "down": Shares.of(down, up),
@@ -54,7 +59,8 @@ class Missions(Experiment):
         self.measures = request.among(MISSION)
         horizon = [request.horizon or 0] if self.measures else []
         marks = np.unique([*(request.times if request.curves else ()), *horizon])
-        self.recipe = Observe(marks, int(np.searchsorted(marks, horizon[0])) if horizon else 0)
+        earned = incomes(question.model) if "profit" in request.curves else None
+        self.recipe = Observe(marks, int(np.searchsorted(marks, horizon[0])) if horizon else 0, earned)
         self.places = np.searchsorted(marks, request.times)
 
     def review(self, events: int, replications: int, spare: int) -> bool:
@@ -78,11 +84,11 @@ class Missions(Experiment):
         return found
 
     def goals(self, found: Findings, precision: float) -> Iterator[Goal]:
-        economics, times = self.question.model.economics, self.question.request.times
+        floor, times = turnover(self.question.model) / 20, self.question.request.times
         for name, curve in found.curves.items():
             for time, point in zip(times, curve, strict=True):
-                if name == "profit" and economics:
-                    yield relative(f"profit at {time:g}", point, precision / 2, abs(economics.revenue) * time / 20)
+                if name == "profit":
+                    yield relative(f"profit at {time:g}", point, precision / 2, floor * time)
                 else:
                     yield Goal(f"{name} at {time:g}", half_width(point), precision / 2, 0)
         if "mission_availability" in found.measures:
@@ -94,7 +100,7 @@ class Missions(Experiment):
         if name == "interval_availability":
             return self._down_share().complement()
         if name == "profit":
-            return self._profit(self.question.model.economics)
+            return self._profit()
         condition = "down" if name in ("availability", "reliability") else name
         counts = self.sums["conditions"][CONDITIONS.index(condition)]
         if condition == "down":
@@ -105,13 +111,14 @@ class Missions(Experiment):
         down: Shares = self.sums["down"]
         return self._sharpen(down.intervals(self.question.settings.tail, down.part.denominators / self.n), "down")
 
-    def _profit(self, economics: Economics | None) -> Intervals:
-        assert economics
-        ends = [
-            self.recipe.marks * (economics.revenue * up - economics.service_cost)
-            for up in self._down_share().complement()
-        ]
-        return Intervals(ends[0], np.minimum(*ends[1:]), np.maximum(*ends[1:]))
+    def _profit(self) -> Intervals:
+        marks = self.recipe.marks
+        rates = profit_rates(self.question.model, self.sums["losses"], self.question.settings.tail, marks)
+        profit = Intervals(*(part * np.where(marks > 0, marks, 1) for part in rates))
+        # Time 0 has no length, and was given one of 1 for its ratio: only its lump costs count.
+        profit = profit.unless(marks == 0, Intervals(*(part - incomes(self.question.model)[0] for part in rates)))
+        calm = (marks == 0) & self.question.outlook.starts_calmly
+        return profit.unless(self.question.outlook.deterministic | calm, profit.exact())
 
     def _utilisation(self) -> Estimate:
         assert isinstance(self.question.model, System)

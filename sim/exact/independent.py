@@ -19,6 +19,7 @@ from sim.model import Component, Shock, System
 from sim.model.distributions import Distribution
 from sim.model.distributions.base import endless_chance
 from sim.model.outlook import SystemOutlook
+from sim.model.prices import job_cost
 
 ALWAYS = ("normal", "degraded", "down")
 
@@ -46,11 +47,11 @@ def totals(system: System, max_states: int) -> Totals:
     alone = {}
     for name, part in parts.items():
         if isinstance(part, Shock):
-            alone[name] = _renewal(name, part.arrival, part, 1, 1)
+            alone[name] = _renewal(system, name, part.arrival, part, 1, 1)
         elif pools.get(name) in short or part.has_spares or part.overhaul:
             alone[name] = _own_space(system, name, part, max_states)
         else:
-            alone[name] = _renewal(name, part.failure, part, part.count, part.need)
+            alone[name] = _renewal(system, name, part.failure, part, part.count, part.need)
     by_pool = np.zeros((3, len(system.pools)))
     number = {pool: number for number, pool in enumerate(system.pools)}
     for name, pool in pools.items():
@@ -93,7 +94,7 @@ def _on_a_grid(life: Distribution, part: Component | Shock) -> bool:
     return not simple or (part.repair is not None and all(time.discrete for time in (part.repair, part.wait) if time))
 
 
-def _renewal(name: str, life: Distribution, part: Component | Shock, count: int, need: int) -> Alone:
+def _renewal(system: System, name: str, life: Distribution, part: Component | Shock, count: int, need: int) -> Alone:
     from scipy.special import betainc, betaln, xlogy
 
     if any(0 < endless_chance(time) < 1 for time in (life, part.wait, part.repair) if time):
@@ -114,7 +115,7 @@ def _renewal(name: str, life: Distribution, part: Component | Shock, count: int,
         edge = math.exp(xlogy(working - 1, a) + xlogy(spare, u) - betaln(working, spare + 1)) / count
         return Chance(float(betainc(working, spare + 1, a)), float(betainc(spare + 1, working, u)), cycles * edge)
 
-    return Alone(at_least(need), at_least(count), cycles * repair, 0, cycles, 0.0)
+    return Alone(at_least(need), at_least(count), cycles * repair, 0, cycles, cycles * job_cost(system, part, part))
 
 
 def _own_space(system: System, name: str, part: Component, max_states: int) -> Alone:
@@ -123,6 +124,7 @@ def _own_space(system: System, name: str, part: Component, max_states: int) -> A
     crews = system.pools[system.pool_of(part)].size if _jobs(part) else 0
     keys = ("count", "need", "failure", "repair", "wait", "standby", "switch_success", "overhaul")
     own = {key: value for key in keys if (value := getattr(part, key)) is not None}
+    own["repair_cost"] = job_cost(system, part, part)
     single = System(
         parameters=system.parameters,
         components={name: own},

@@ -17,6 +17,7 @@ from sim.model import CONDITIONS, Diagram, Model, System, build
 from sim.model import measures as options
 from sim.model.distributions import Distribution
 from sim.model.part import in_numbers
+from sim.model.prices import wages
 
 if TYPE_CHECKING:
     from os import PathLike
@@ -36,6 +37,7 @@ class Arrow(NamedTuple):
     clock: str | None
     probability: float | None
     restarts: str | None  # a clock that both states use, and that starts afresh although it has not run out
+    cost: float
 
     @property
     def label(self) -> str:
@@ -130,8 +132,9 @@ class StateSpace:
             transitions.insert(0, {"from": start, "to": self.start, "clock": clock})
         given = self.model.to_dict()
         kept: dict[str, Any] = {key: given[key] for key in ("name", "time_unit") if key in given}
-        if self.model.economics:
-            kept["economics"] = in_numbers(self.model.economics)
+        if prices := self.model.economics:  # what the crews and the jobs cost has to be said in a diagram's terms
+            shared = {key: x for key, x in in_numbers(prices).items() if key not in ("crew_cost", "repair_cost")}
+            kept["economics"] = shared | {"service_cost": prices.service_cost + wages(self.model)}
         return {
             **kept,
             "states": states,
@@ -141,15 +144,20 @@ class StateSpace:
         }
 
     def _transitions(self) -> Iterator[dict[str, Any]]:
-        timed: dict[tuple[str, str], dict[str, float | None]] = defaultdict(dict)
+        timed: dict[tuple[str, str, float], dict[str, float | None]] = defaultdict(dict)
         for arrow in self.transitions:
             if arrow.clock is not None:
-                timed[arrow.source, arrow.clock][arrow.target] = arrow.probability
+                timed[arrow.source, arrow.clock, arrow.cost][arrow.target] = arrow.probability
             else:
-                restart = {"restart": [arrow.restarts]} if arrow.restarts else {}
-                yield {"from": arrow.source, "to": arrow.target, "rate": arrow.rate, **restart}
-        for (source, clock), targets in timed.items():
-            yield {"from": source, "to": targets if len(targets) > 1 else next(iter(targets)), "clock": clock}
+                more = _given(restart=[arrow.restarts] if arrow.restarts else None, cost=arrow.cost)
+                yield {"from": arrow.source, "to": arrow.target, "rate": arrow.rate, **more}
+        for (source, clock, cost), targets in timed.items():
+            to = targets if len(targets) > 1 else next(iter(targets))
+            yield {"from": source, "to": to, "clock": clock, **_given(cost=cost)}
+
+
+def _given(**keys: Any) -> dict[str, Any]:
+    return {key: value for key, value in keys.items() if value}
 
 
 def states(model: Model, *, start: str | None = None, max_states: int | None = None) -> StateSpace:
@@ -173,17 +181,21 @@ def states(model: Model, *, start: str | None = None, max_states: int | None = N
 
 
 def _arrows(generated: Generated, names: list[str], labels: list[str]) -> Iterator[Arrow]:
-    weights: dict[tuple[int, bool, int, bool], float] = defaultdict(float)
-    for timed, arcs in ((False, generated.space.rates), (True, generated.space.firings)):
-        for source, target, weight, keeps in zip(*(part.tolist() for part in arcs), strict=True):
+    weights: dict[tuple[int, bool, int, bool, float], float] = defaultdict(float)
+    space = generated.space
+    for timed, arcs, marks in (
+        (False, space.rates, generated.rate_marks),
+        (True, space.firings, generated.firing_marks),
+    ):
+        for source, target, weight, keeps, cost in zip(*(part.tolist() for part in (*arcs, marks.cost)), strict=True):
             restarts = not timed and not keeps and labels[source] == labels[target] != ""
-            if timed or restarts or source != target:
-                weights[source, timed, target, restarts] += weight
-    for (source, timed, target, restarts), weight in sorted(weights.items()):
+            if timed or restarts or cost or source != target:
+                weights[source, timed, target, restarts, cost] += weight
+    for (source, timed, target, restarts, cost), weight in sorted(weights.items()):
         if timed:
-            yield Arrow(names[source], names[target], None, labels[source], min(weight, 1.0), None)
+            yield Arrow(names[source], names[target], None, labels[source], min(weight, 1.0), None, cost)
         else:
-            yield Arrow(names[source], names[target], weight, None, None, labels[source] if restarts else None)
+            yield Arrow(names[source], names[target], weight, None, None, labels[source] if restarts else None, cost)
 
 
 def _distinct(names: list[str]) -> list[str]:

@@ -10,6 +10,7 @@ from sim.exact.causes import with_causes
 from sim.exact.space import Floats, Occupancy
 from sim.model import CONDITIONS, Model, System
 from sim.model.measures import limited_crews
+from sim.model.prices import incomes
 
 
 @dataclass
@@ -62,6 +63,7 @@ def measures(model: Model, found: Totals) -> Values:
         "failure_frequency": found.failures,
         "mean_up_time": ratio(up, found.failures),
         "mean_down_time": ratio(down, found.failures),
+        "profit_rate": float(found.conditions @ incomes(model)) - found.repair_cost,
     }
     if isinstance(model, System):
         sizes = np.array([pool.size for pool in model.pools.values()], dtype=float)

@@ -9,6 +9,10 @@ from sim.exact.long_run import Values
 from sim.exact.space import Floats
 from sim.model import CONDITIONS, Model, System
 from sim.model.measures import MISSION, Request, limited_crews
+from sim.model.prices import incomes
+from sim.model.scales import size
+
+COST = len(CONDITIONS)  # the reward after the conditions'
 
 
 def curves(model: Model, generated: Generated, request: Request) -> tuple[Values, Floats]:
@@ -20,10 +24,21 @@ def curves(model: Model, generated: Generated, request: Request) -> tuple[Values
     utilisation = np.zeros(generated.space.size)
     if isinstance(model, System) and (crews := limited_crews(model)):
         utilisation = generated.busy @ [math.isfinite(pool.size) / crews for pool in model.pools.values()]
-    rewards = np.column_stack([generated.condition[:, None] == np.arange(len(CONDITIONS)), utilisation])
-    point, cumulative, error = transient(generated.space, times, rewards, np.zeros_like(rewards))
+    space = generated.space
+    by_rate, by_firing = (
+        np.bincount(arcs.source, arcs.weight * marks.cost, space.size)
+        for arcs, marks in ((space.rates, generated.rate_marks), (space.firings, generated.firing_marks))
+    )
+    # The solver's accuracy is for rewards of size 1 in a unit of time.
+    scale = max(by_rate.max(), by_firing.max() / min((size(time) or math.inf for time in space.clocks), default=1)) or 1
+    rewards = np.column_stack(
+        [generated.condition[:, None] == np.arange(len(CONDITIONS)), by_rate / scale, utilisation]
+    )
+    lumps = np.zeros_like(rewards)
+    lumps[:, COST] = by_firing / scale
+    point, cumulative, error = transient(space, times, rewards, lumps)
     average = np.divide(cumulative, times[:, None], out=point.copy(), where=times[:, None] > 0).clip(0, 1)
-    normal, degraded, idle, down, _ = point.clip(0, 1).T
+    normal, degraded, idle, down, *_ = point.clip(0, 1).T
     up = 1 - average[:, CONDITIONS.index("down")]
     found = {
         "availability": 1 - down,
@@ -33,7 +48,7 @@ def curves(model: Model, generated: Generated, request: Request) -> tuple[Values
         "interval_availability": up,
     }
     if model.economics:
-        found["profit"] = times * (model.economics.revenue * up - model.economics.service_cost)
+        found["profit"] = cumulative[:, :COST] @ incomes(model) - scale * cumulative[:, COST]
     values = Values(curves={name: curve[:points] for name, curve in found.items() if points})
     if len(times) > points:
         values.measures = {"mission_availability": up[-1], "mission_crew_utilisation": average[-1, -1]}

@@ -8,16 +8,21 @@ from pydantic import BeforeValidator, Field
 
 from sim.model.arithmetic import NAME, names_in
 from sim.model.errors import ModelError, listed, unknown
-from sim.model.fields import SCOPE, ByName, Count, Label, Number, named, number
+from sim.model.fields import SCOPE, ByName, Count, Label, NonNegative, Number, named, number
 from sim.model.overrides import overridden
 from sim.model.part import Part
 
 
 class Economics(Part):
-    """Revenue per unit of time not down, and the cost of service per unit of time."""
+    """Amounts per unit of time, but for `repair_cost`, which is paid for each finished repair."""
 
     revenue: Number = 0.0
+    degraded_revenue: Number | None = None
+    idle_revenue: Number | None = None
     service_cost: Number = 0.0
+    down_cost: NonNegative = 0.0
+    crew_cost: NonNegative = 0.0
+    repair_cost: NonNegative = 0.0
 
 
 class ModelBase(Part):

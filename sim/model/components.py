@@ -17,6 +17,7 @@ from sim.model.fields import (
     Integer,
     Name,
     Names,
+    NonNegative,
     Probability,
     choice,
     probability,
@@ -63,10 +64,11 @@ Policy = Annotated[str, BeforeValidator(choice("policy", POLICIES))]
 
 
 class Crew(Part):
-    """A pool of `size` repair crews. Without a `policy` it follows the system's."""
+    """A pool of `size` repair crews. Without a `policy` or a `cost` it follows the system's."""
 
     size: Annotated[int | float, BeforeValidator(crew_size)] = 1
     policy: Policy | None = None
+    cost: NonNegative | None = None
 
     @classmethod
     def _read(cls, value: object) -> Self:
@@ -81,6 +83,7 @@ class Overhaul(Part):
 
     repair: Time
     wait: Time | None = None
+    repair_cost: NonNegative | None = None
 
 
 class Component(Part):
@@ -93,6 +96,7 @@ class Component(Part):
     wait: Time | None = None
     crew: Name | None = None
     priority: Integer = 0
+    repair_cost: NonNegative | None = None
     standby: Annotated[str | float, BeforeValidator(_standby)] = "hot"
     switch_success: Probability = 1.0
     overhaul: Annotated[Overhaul, BeforeValidator(Overhaul._read)] | None = None
@@ -140,6 +144,7 @@ class Shock(Part):
     wait: Time | None = None
     crew: Name | None = None
     priority: Integer = 0
+    repair_cost: NonNegative | None = None
     renews: Names = ()
     hits: Annotated[dict[str, Probability], ByName] = Field(default_factory=dict)
 
@@ -148,7 +153,7 @@ class Shock(Part):
             raise ModelError(
                 "this shock does nothing; give it `repair` (it stops the system) or `hits` (it fails units)"
             )
-        for key in ("wait", "renews", "crew", "priority"):
+        for key in ("wait", "renews", "crew", "priority", "repair_cost"):
             if self.repair is None and getattr(self, key):
                 raise ModelError(f"this belongs to a shock's repair; add `repair`, or remove `{key}`", path=(key,))
         if _instant(self.arrival):

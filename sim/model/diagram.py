@@ -50,6 +50,7 @@ class Transition(Part):
     rate: NonNegative | None = None
     clock: Name | None = None
     restart: Names = ()
+    cost: NonNegative = 0.0
 
     def _check(self) -> None:
         if (self.rate is None) == (self.clock is None):
@@ -68,6 +69,10 @@ class _StateModel(ModelBase):
         self._resolve(start=self.start or next(iter(self.states)))
         if self.start not in self.states:
             raise ModelError(unknown("state", self.start, self.states), path=("start",))
+        for key in ("crew_cost", "repair_cost"):
+            if self.economics and getattr(self.economics, key):
+                cause = "only a system of components has crews and jobs; use service_cost, or a transition's `cost`"
+                raise ModelError(cause, path=("economics", key))
 
 
 class Diagram(_StateModel):

@@ -18,7 +18,7 @@ UNLIMITED = 2**62
 SHARES = ("availability", "unavailability", "normal", "degraded", "idle")
 SPELLS = ("failure_frequency", "mean_up_time", "mean_down_time")
 CREWS = ("crew_utilisation", "mean_queue_time")
-LONG_RUN = (*SHARES, *SPELLS, *CREWS, "down_time_share", "state_probability")
+LONG_RUN = (*SHARES, *SPELLS, *CREWS, "profit_rate", "down_time_share", "state_probability")
 FIRST_FAILURE = ("mtsf", "tsf_variance", "first_failure_share")
 FROM_EACH_STATE = ("mtsf_from", "tsf_variance_from")
 BREAKDOWNS = ("first_failure_share", "down_time_share", "state_probability", *FROM_EACH_STATE)
@@ -102,7 +102,7 @@ def _inapplicable(model: Model, horizon: float | None, exact: bool) -> dict[str,
     if not exact:
         reasons |= dict.fromkeys(FROM_EACH_STATE, "comes from `solve`; to simulate from one state, use --start")
     if model.economics is None:
-        reasons["profit"] = "needs `economics` in the model"
+        reasons |= dict.fromkeys(("profit", "profit_rate"), "needs `economics` in the model")
     if isinstance(model, System):
         reasons |= dict.fromkeys(("state_probability", *FROM_EACH_STATE), "is for state diagrams and inspection chains")
         if not limited_crews(model) > 0:

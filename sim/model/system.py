@@ -1,5 +1,6 @@
 """A system of components."""
 
+import math
 from collections.abc import Iterator, Mapping
 from functools import cached_property
 from typing import Annotated
@@ -70,7 +71,15 @@ class System(ModelBase):
         """Every pool of crews by name, with its policy filled in."""
         if not isinstance(self.crews, dict):
             return {_UNNAMED_POOL: Crew(size=self.crews, policy=self.policy)}
-        return {name: Crew(size=pool.size, policy=pool.policy or self.policy) for name, pool in self.crews.items()}
+        return {
+            name: Crew(size=pool.size, policy=pool.policy or self.policy, cost=pool.cost)
+            for name, pool in self.crews.items()
+        }
+
+    def crew_cost(self, pool: str) -> float:
+        """What one crew of this pool costs for each unit of time."""
+        own = self.pools[pool].cost
+        return own if own is not None else self.economics.crew_cost if self.economics else 0.0
 
     def pool_of(self, part: Component | Shock | str) -> str:
         """The name of the pool that serves a component or shock; the first pool for one that raises no job."""
@@ -90,6 +99,10 @@ class System(ModelBase):
                 self._check_crew(part)
             except ModelError as error:
                 raise error.under(section, name) from None
+        for name, pool in self.pools.items():
+            if pool.size == math.inf and self.crew_cost(name):
+                cause = "unlimited crews would cost without limit; give their number, or a repair_cost instead"
+                raise ModelError(cause, path=("crews",))
         self._resolve(_gate=self._parse_gate())
 
     def _parts(self) -> Iterator[tuple[str, str, Component | Shock]]:

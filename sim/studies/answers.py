@@ -3,6 +3,7 @@
 import math
 
 from sim.model.measures import FIRST_FAILURE, MISSION
+from sim.model.prices import turnover
 from sim.result import Result
 from sim.studies.quantities import Quantity, estimates
 from sim.studies.verdicts import Answer
@@ -37,13 +38,14 @@ def _slack(result: Result, quantity: Quantity, value: float | None) -> float:
     exact = result.run.get("engine") == "exact"
     if quantity.time is not None or quantity.name in MISSION:
         error = max(CURVE_ERROR, result.run.get("curve_error") or 0) if exact else TICK_ERROR
-        prices = result.model.economics
-        if quantity.name == "profit" and prices:
-            return error * (quantity.time or 0) * (abs(prices.revenue) + abs(prices.service_cost))
+        if quantity.name == "profit":
+            return error * (2 * (quantity.time or 0) * turnover(result.model) + abs(value))
         return error
     error = EXACT_ERROR if exact else TICK_ERROR
     if quantity.name == "availability":
         return error * min(value, 1 - value) + ROUNDING * value
+    if quantity.name == "profit_rate":  # a difference too
+        return error * (turnover(result.model) + abs(value))
     if quantity.name == "tsf_variance":  # a difference of two moments
         mtsf = result.measures["mtsf"].value if "mtsf" in result.measures else None
         return error * abs(value) + (ROUNDING * mtsf * mtsf if mtsf and math.isfinite(mtsf) else 0)

@@ -29,6 +29,7 @@ def diagram_tables(diagram: Diagram, ticks_per_unit: float) -> Tables:
         tables.add(
             "arrows",
             cumulative=cumulative,
+            cost=transition.cost,
             timer=timers[transition.clock] if transition.clock else NONE,
             targets=targets,
             targets_end=tables.size("targets"),

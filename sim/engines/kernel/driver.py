@@ -40,7 +40,8 @@ def _take_tally(k: Record, start: int, width: int) -> None:
     cell(k, start + contract.FAILURES).value = k.failures
     cell(k, start + contract.CONDITION).value = k.condition
     cell(k, start + contract.CAUSE).value = k.cause
-    k.failures = busy = queued = jobs = 0.0
+    cell(k, start + contract.COST).value = k.cost
+    k.failures = k.cost = busy = queued = jobs = 0.0
     for number in range(k.n_pools):
         crews = pool(k, number)
         update_tally(k, crews)

@@ -46,7 +46,7 @@ TABLES = {
     # The structure: each component feeds the gates `leaves[leaves:leaves_end]`.
     "gates": _record(ints="surplus parent initial"),
     "leaves": INDEX,
-    "tasks": _record(ints="wait repair level"),
+    "tasks": _record(floats="cost", ints="wait repair level"),
     # One queue for each priority of each pool. The jobs before `waiting` are under repair.
     "levels": _record(ints="pool waiting last"),
     "pools": _record(
@@ -61,7 +61,7 @@ TABLES = {
     "stack": INDEX,
     # A diagram. A state's arrows are those with rates, `arrows[rates:timed]`, and then those with clocks.
     "states": _record(floats="rate", ints="condition rates timed end", flags="closed"),
-    "arrows": _record(floats="cumulative", ints="timer targets targets_end restarts restarts_end"),
+    "arrows": _record(floats="cumulative cost", ints="timer targets targets_end restarts restarts_end"),
     "targets": _record(floats="cumulative", ints="state"),
     "restarts": INDEX,
     "timers": _record(floats="left", longs="seen round", ints="stream", flags="wears"),
@@ -74,7 +74,7 @@ TABLES = {
 }
 
 HEADER = _record(
-    floats="now elapsed left failures ticks_per_unit",
+    floats="now elapsed left failures cost ticks_per_unit",
     longs=" ".join(TABLES)
     + " n_streams n_domains n_bags n_slots n_groups n_components n_gates n_levels n_pools n_sources n_log"
     + " simple diagram start state fresh round visits duty duty_work duty_idle rest_after_repair"

@@ -21,6 +21,7 @@ from sim.engines.kernel.memory import (
     slot,
     source,
     stack,
+    task,
 )
 from sim.engines.kernel.native import Record, inline, routine
 from sim.engines.kernel.sampling import draw, exponential
@@ -212,6 +213,7 @@ def _restore(k: Record, number: int) -> None:
 @inline
 def _finish_repair(k: Record, number: int) -> None:
     note(k, number, REPAIR_END)
+    k.cost += task(k, slot(k, number).task).cost
     leave_queue(k, number)
     part = group(k, slot(k, number).group)
     if part.plain:

@@ -28,6 +28,7 @@ from sim.engines.kernel.memory import (
     slot,
     source,
     spell,
+    task,
 )
 from sim.engines.kernel.native import Record, inline, int64, routine, select
 from sim.engines.kernel.sampling import draw, exponential, uniform
@@ -167,6 +168,7 @@ def _run(k: Record, pooled: bool) -> int:
             now, unit = first
             first, second = second, _earliest_repair(k)
             part = group(k, slot(k, unit).group)
+            k.cost += task(k, slot(k, unit).task).cost
             part.working += 1
             degraded -= part.degrades
             if pooled:

@@ -12,6 +12,7 @@ from sim.engines.kernel.memory import ALWAYS, NONE
 from sim.engines.kernel.tables import Tables
 from sim.model import CONDITIONS, Component, Gate, Overhaul, Shock, System
 from sim.model.outlook import SystemOutlook
+from sim.model.prices import job_cost
 from sim.model.scales import timers
 
 FEW_BAGS = 6  # each bag costs a little at every event, and each void failure of a mixed bag costs a draw
@@ -138,7 +139,8 @@ class _Builder:
             return NONE
         wait = NONE if job.wait is None else self.tables.stream(job.wait)
         repair = self.tables.stream(job.repair)
-        return self.tables.add("tasks", wait=wait, repair=repair, level=self.levels[self._rank(owner)])
+        level, cost = self.levels[self._rank(owner)], job_cost(self.system, owner, job)
+        return self.tables.add("tasks", wait=wait, repair=repair, level=level, cost=cost)
 
     def _span(self, table: str, values: Iterable[int], field: str) -> dict[str, int]:
         start = self.tables.size(table)

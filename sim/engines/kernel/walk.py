@@ -90,6 +90,7 @@ def _take(k: Record, taken: Record) -> None:
         timer(k, restart(k, position).value).seen = NONE
     number = target(k, low).state
     k.events += 1
+    k.cost += taken.cost
     note(k, number, TRANSITION)
     source(k, number).count += 1
     _enter(k, number)

@@ -3,7 +3,7 @@
 from collections.abc import Container, Mapping, Sequence
 
 from sim import model
-from sim.engines.contract import Layout
+from sim.engines.contract import COST, Layout
 from sim.engines.processes.world import Clock, Dice, Process, Turn, World
 
 
@@ -45,6 +45,7 @@ class Walk(World):
     def _take(self, transition: model.Transition) -> None:
         state = list(transition.targets)[self._pick(list(transition.targets.values()))]
         self.note(state, "transition")
+        self.tally[COST] += transition.cost
         self.count(self.layout.sources.index(state))
         self._enter(state, restart={transition.clock, *transition.restart})
 

@@ -8,6 +8,7 @@ from typing import NamedTuple
 
 from sim.exact.builders.laws import Law, Laws
 from sim.model import CONDITIONS, Component, Overhaul, Shock, System
+from sim.model.prices import job_cost
 
 UNBEGUN = -1  # the phase of a cold spare's life, and of a repair that has not been started
 HOLDING = -1  # the phase of a shock that holds the system down
@@ -116,7 +117,7 @@ class Blueprint:
             repair=self.laws(job.repair),
             pool=self._pool[pool],
             level=0 if self.system.pools[pool].policy == "fcfs" else owner.priority,
-            cost=0.0,
+            cost=job_cost(self.system, owner, job),
         )
         self.tasks.append(task)
         return len(self.tasks) - 1

@@ -61,7 +61,7 @@ class DiagramRules:
         for target, share in transition.targets.items():
             fresh = [f"clock {name}" for name in self.timed[target] if name not in kept]
             for state, chance in self._enter(target, kept) if share else ():
-                yield Move(state, weight * share * chance, timed, fresh, self.number[target])
+                yield Move(state, weight * share * chance, timed, fresh, self.number[target], (), transition.cost)
 
     def _enter(self, target: str, kept: dict[str, int]) -> Iterator[tuple[State, float]]:
         choices = [((kept[name], 1.0),) if name in kept else self.laws[name].starts for name in self.timed[target]]
