@@ -15,6 +15,7 @@ FIRST_ROUND = 4  # replications; they show what one costs
 GROWTH = 16  # a round multiplies the number of replications by this at most
 MARGIN = 1.05  # aiming a little beyond the goal saves a run of tiny last rounds
 BATCH_CELLS = 1 << 18
+MANY = 2000  # batches in a round
 SPREAD = 16  # a round of any size worth sharing is cut into at least this many batches
 
 
@@ -100,7 +101,9 @@ class Campaign:
 
     def _cut(self, replications: int, first: int) -> Iterator[Batch]:
         recipe, cost = self.experiment.recipe, max(self.cost, 1)
-        usual = min(self.engine.batch_events, self.limit / 8)
+        # A very large round gets larger batches, or a cluster's scheduler could not hand them out fast enough.
+        growth = min(max(1, replications * cost / (MANY * self.engine.batch_events)), 128)
+        usual = min(growth * self.engine.batch_events, self.limit / 8)
         events = min(usual, max(replications * cost / SPREAD, usual / 8))
         size = max(1, min(int(events / cost), BATCH_CELLS // recipe.cells)) if self.cost else replications
         count = -(-replications // size)

@@ -1,5 +1,6 @@
 """Simulated estimates against closed forms. Intervals at 99.99% stand for about four standard errors."""
 
+import gc
 import math
 
 import pytest
@@ -164,3 +165,25 @@ def test_a_process_of_the_users_own_can_renew_a_component():
 def test_bad_options_are_named(options, cause):
     with pytest.raises(sim.ModelError, match=cause):
         sim.simulate(build({"components": {"a": {"failure": {"rate": 1}}}}), **options)
+
+
+def test_a_shock_hits_each_unit_with_its_own_chance():
+    chances = {"a": 0.3, "b": 1, "c": 0.01, "d": 0.6}
+    components = {name: {"count": 3, "need": 1, "failure": {"rate": 0}} for name in chances}
+    shocks = {"surge": {"arrival": {"dist": "deterministic", "value": 1}, "hits": chances}}
+    for name in "acd":
+        model = {"components": components, "shocks": shocks, "structure": name}
+        (survives,) = run(model, measures=["reliability"], times=[2], precision=0.01).curves["reliability"]
+        assert covers(survives, 1 - (1 - (1 - chances[name]) ** 2) ** 3)
+
+
+def test_finished_batches_free_their_tables_at_once():
+    from sim.engines.kernel.engine import _Batch
+
+    gc.collect()
+    gc.disable()
+    try:
+        run({"components": {"a": {"failure": {"rate": 1}}}}, measures=["mtsf"])
+        assert not any(type(thing) is _Batch for thing in gc.get_objects())
+    finally:
+        gc.enable()

@@ -112,7 +112,8 @@ class _Batch:
         header = np.zeros(1, memory.HEADER)
         sampler = ctypes.CFUNCTYPE(None, ctypes.c_int64)(self._refill)
         addresses = {name: array.ctypes.data for name, array in self.arrays.items()}
-        addresses["sampler"] = ctypes.cast(sampler, ctypes.c_void_p).value or 0
+        # `ctypes.cast` would make a cycle of references, which keeps every batch's tables alive.
+        addresses["sampler"] = ctypes.c_size_t.from_address(ctypes.addressof(sampler)).value
         for name, value in (self.tables.settings | settings | addresses).items():
             header[name] = value
         self.header = header

@@ -35,7 +35,7 @@ from sim.engines.kernel.memory import (
     spell,
 )
 from sim.engines.kernel.native import Record, inline, routine, select
-from sim.engines.kernel.rules import await_shock, begin_units, begin_work, fire, turn
+from sim.engines.kernel.rules import await_shock, begin_units, begin_work, fire, lay_out_hits, turn
 from sim.engines.kernel.sampling import exponential, uniform
 
 
@@ -66,6 +66,7 @@ def begin_system(k: Record) -> None:
             begin_units(k, number)
         else:
             await_shock(k, detail(k, number).first)
+            lay_out_hits(k, detail(k, number))
     if k.duty != NONE:
         begin_work(k)
 

@@ -42,7 +42,7 @@ TABLES = {
         flags="spare_bag holds",
     ),
     "renewals": INDEX,
-    "hits": _record(floats="log_miss", ints="group"),
+    "hits": _record(floats="log_miss start end stretch", ints="group"),
     # The structure: each component feeds the gates `leaves[leaves:leaves_end]`.
     "gates": _record(ints="surplus parent initial"),
     "leaves": INDEX,

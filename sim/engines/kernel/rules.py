@@ -1,7 +1,5 @@
 """A system's transition rules: what each kind of clock does when it runs out."""
 
-import math
-
 from sim.engines.kernel.clocks import leave_bag, restart_clock, stop_clock
 from sim.engines.kernel.crews import drop_job, join_queue, leave_queue, raise_job
 from sim.engines.kernel.journal import FAILURE, HIT, RECALL, RENEWAL, REPAIR_END, REST, STRIKE, WAIT_END, note
@@ -26,6 +24,8 @@ from sim.engines.kernel.memory import (
 from sim.engines.kernel.native import Record, inline, routine
 from sim.engines.kernel.sampling import draw, exponential
 from sim.engines.kernel.units import begin_running, count_working, end_life, put_in, set_working, switch_over, take_out
+
+CERTAIN = 64.0  # longer than any exponential that the kernel draws
 
 
 @inline
@@ -147,6 +147,38 @@ def await_shock(k: Record, number: int) -> None:
 
 
 @routine
+def lay_out_hits(k: Record, more: Record) -> None:
+    """Give each unit that a shock may hit a stretch of one line, as long as -log of its chance to escape."""
+    end = 0.0
+    for position in range(more.hits, more.hits_end):
+        victims = hit(k, position)
+        victims.start, victims.stretch = end, min(-victims.log_miss, CERTAIN)
+        victims.end = end = end + victims.stretch * detail(k, victims.group).count
+
+
+@routine
+def _hit_units(k: Record, position: int, end: int) -> None:
+    """A unit is hit if a Poisson point falls in its stretch. Only the points are visited: an escape costs nothing."""
+    point = 0.0
+    while position < end:
+        point += exponential(k)
+        low, high = position, end
+        while low < high:
+            middle = (low + high) >> 1
+            low, high = (low, middle) if point < hit(k, middle).end else (middle + 1, high)
+        if low != position and k.n_lost:
+            _respond(k, hit(k, position).group)
+        position = low
+        if position < end:
+            victims = hit(k, position)
+            units = detail(k, victims.group)
+            index = min(int((point - victims.start) / victims.stretch), units.count - 1)
+            point = victims.start + (index + 1) * victims.stretch
+            if slot(k, units.first + index).state != FAILED:
+                take_out(k, units.first + index, HIT)
+
+
+@routine
 def _strike(k: Record, number: int) -> None:
     shock = slot(k, number).group
     more = detail(k, shock)
@@ -160,19 +192,7 @@ def _strike(k: Record, number: int) -> None:
         _hold(k, more)
     else:
         await_shock(k, number)
-    for position in range(more.hits, more.hits_end):
-        victims = hit(k, position)
-        units = detail(k, victims.group)
-        # The gaps between the units that are hit are geometric, so the others cost nothing.
-        unit = units.first - 1.0
-        while True:
-            unit += 1 + math.floor(min(exponential(k) / -victims.log_miss, 1e9))
-            if unit >= units.first + units.count:
-                break
-            if slot(k, int(unit)).state != FAILED:
-                take_out(k, int(unit), HIT)
-        if k.n_lost:
-            _respond(k, victims.group)
+    _hit_units(k, more.hits, more.hits_end)
 
 
 @routine
