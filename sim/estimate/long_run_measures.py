@@ -54,7 +54,7 @@ def findings(question: Question, sums: dict[str, Any] | None, *, exact: bool, dr
         if not outlook.reversible and not outlook.ends_down:
             found.warnings.append("The long run was not reached: it begins only after a loss that is seldom seen.")
     else:
-        found = _Reader(question, sums, exact, drift, lost).findings()
+        found = Reader(question, sums, exact, drift, lost).findings()
     measures = found.measures
     measures |= {name: certain(0) for name in CONDITIONS[:DOWN] if not outlook.possible(name)}
     if outlook.ends_down:
@@ -71,7 +71,7 @@ def findings(question: Question, sums: dict[str, Any] | None, *, exact: bool, dr
     return found
 
 
-class _Reader:
+class Reader:
     def __init__(self, question: Question, sums: dict[str, Any], exact: bool, drift: float, lost: float) -> None:
         self.question = question
         self.outlook = question.outlook

@@ -17,6 +17,7 @@ from sim.estimate.intervals import Ratios, Shares, certain
 from sim.estimate.long_run_measures import UNKNOWN, UNKNOWN_SHARE
 from sim.model import CONDITIONS
 from sim.model.measures import FIRST_FAILURE, LONG_RUN, SPELLS
+from sim.model.prices import Incomes, incomes, turnover
 from sim.result import Estimate
 
 MAX_EVENTS = 40_000_000  # steered events cost several times as much as plain ones
@@ -28,6 +29,7 @@ DOMINATED = 0.2  # the skewness of an estimate, above which a few weights make u
 @dataclass(frozen=True)
 class WeightedCycles:
     layout: Layout
+    incomes: Incomes
 
     @property
     def cells(self) -> int:
@@ -39,7 +41,7 @@ class WeightedCycles:
     def summarise(self, tallies: Tallies) -> dict[str, Any]:
         rows, first = np.hsplit(tallies.rows[:, 0], [self.layout.width(contract.Experiment.CYCLES)])
         return {
-            **long_run_measures.summarise(rows, self.layout),
+            **long_run_measures.summarise(rows, self.layout, self.incomes),
             "first": Ratios.of(first[:, [FAILED_CYCLES, SPAN_SQUARED, FAILED_SPAN]], first[:, [SPAN]]),
             "causes": Shares.among(first[:, FIRST_CAUSES:][:, self.layout.down_sources]),
         }
@@ -56,7 +58,7 @@ class RareEvents(Experiment):
         limit = settings.max_events if settings.limit_given else MAX_EVENTS
         confidence = min(1 - 2 * special.ndtr(CAUTION * special.ndtri(settings.tail)), 1 - 2**-52)
         super().__init__(replace(question, settings=replace(settings, max_events=limit, confidence=confidence)))
-        self.recipe = WeightedCycles(question.layout)
+        self.recipe = WeightedCycles(question.layout, incomes(question.model))
         self.doubts = doubts
         self.names = question.request.names
 
@@ -82,6 +84,8 @@ class RareEvents(Experiment):
             yield relative(name, found.measures[name], LOOSER * precision)
         for name in self.question.request.among(("availability", *CONDITIONS[:DOWN], "crew_utilisation")):
             yield relative(name, found.measures[name], LOOSER * precision, 0.01)
+        if "profit_rate" in self.names:
+            yield relative("profit_rate", found.measures["profit_rate"], precision, turnover(self.question.model) / 20)
         for name in self.question.request.among(("first_failure_share", "down_time_share", "state_probability")):
             for part, share in found.breakdowns[name].items():
                 yield relative(f"the {name} of {part}", share, precision, 1)
@@ -141,7 +145,7 @@ class RareEvents(Experiment):
         return found
 
 
-class _Reader(long_run_measures._Reader):
+class _Reader(long_run_measures.Reader):
     """Weighted tallies are not counts, so the plain run's allowances for what it seldom saw do not carry over."""
 
     def _doubt(self, spells: dict[str, float]) -> float:

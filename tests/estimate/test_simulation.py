@@ -178,12 +178,12 @@ def test_a_shock_hits_each_unit_with_its_own_chance():
 
 
 def test_finished_batches_free_their_tables_at_once():
-    from sim.engines.kernel.engine import _Batch
+    from sim.engines.kernel.engine import Batch
 
     gc.collect()
     gc.disable()
     try:
         run({"components": {"a": {"failure": {"rate": 1}}}}, measures=["mtsf"])
-        assert not any(type(thing) is _Batch for thing in gc.get_objects())
+        assert not any(type(thing) is Batch for thing in gc.get_objects())
     finally:
         gc.enable()

@@ -32,7 +32,7 @@ POLL = 1 << 18  # events between looks at the stop flag
 
 
 @routine
-def _take_tally(k: Record, start: int, width: int) -> None:
+def take_tally(k: Record, start: int, width: int) -> None:
     """Move the tallies to the row at `start`; the columns are those of `contract.Layout`."""
     for condition in range(4):
         cell(k, start + condition).value = spell(k, condition).value
@@ -85,7 +85,7 @@ def _run_for(k: Record, time: float) -> int:
 
 
 @inline
-def _is_new(k: Record) -> bool:
+def is_new(k: Record) -> bool:
     return k.state == k.start and k.fresh != 0 if k.diagram else system_is_new(k)
 
 
@@ -98,7 +98,7 @@ def _is_settled(k: Record) -> bool:
 def _run_cycles(k: Record) -> int:
     enough = k.events + k.min_events
     outcome = PAUSED
-    while outcome == PAUSED and not (k.events >= enough and _is_new(k)):
+    while outcome == PAUSED and not (k.events >= enough and is_new(k)):
         outcome = _advance(k, min(max(enough - k.events, 1), POLL))
     return CUT if outcome == ABSORBED else outcome
 
@@ -145,18 +145,18 @@ def _replicate(k: Record) -> int:
         outcome = _run_cycles(k) if k.experiment == CYCLES else _run_for(k, math.inf)
         if outcome == ABSORBED:
             spell(k, 0).value = math.inf
-        _take_tally(k, start, k.width)
+        take_tally(k, start, k.width)
         return outcome
     outcome, before = AT_MARK, 0.0
     if k.experiment == WINDOWS:
         outcome = _run_until_settled(k)
-        _take_tally(k, start, k.width)
+        take_tally(k, start, k.width)
     for number in range(k.n_marks):
         if outcome >= ENDLESS:
             break
         time = mark(k, k.finished * k.mark_stride + number).value
         outcome, before = _run_for(k, time - before), time
-        _take_tally(k, start + number * k.width, k.width)
+        take_tally(k, start + number * k.width, k.width)
     return outcome
 
 

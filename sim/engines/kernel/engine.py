@@ -5,7 +5,6 @@ import math
 from collections.abc import Callable
 from typing import Any
 
-import numba
 import numpy as np
 from numpy.typing import NDArray
 
@@ -13,6 +12,7 @@ from sim.engines import contract
 from sim.engines.contract import Floats, Layout, LogRow, Plan, Tallies
 from sim.engines.kernel import driver, memory
 from sim.engines.kernel.diagram_tables import diagram_tables
+from sim.engines.kernel.native import load_or_compile
 from sim.engines.kernel.system_tables import system_tables
 from sim.engines.kernel.tables import Tables
 from sim.engines.ticks import LONGEST, ticks_per_unit
@@ -31,23 +31,11 @@ class KernelEngine:
         self.tables = system_tables(model, ticks) if isinstance(model, System) else diagram_tables(model, ticks)
 
     def prepare(self, announce: Callable[[], None]) -> None:
-        class Listener(numba.core.event.Listener):
-            heard = False
-
-            def on_start(self, event: Any) -> None:
-                if not self.heard:
-                    self.heard = True
-                    announce()
-
-            def on_end(self, event: Any) -> None:
-                """Only the start matters."""
-
-        with numba.core.event.install_listener("numba:compile", Listener()):
-            driver.perform(np.zeros(1, memory.HEADER))  # no replications: this only loads or compiles the code
+        load_or_compile(driver.perform, memory.HEADER, announce)
 
     def run(self, plan: Plan, seed: np.random.SeedSequence, stop: NDArray[np.int64]) -> Tallies:
         rows = np.zeros((plan.replications, plan.marks.shape[1], self.layout.width(plan.experiment)))
-        batch = _Batch(self.tables, seed, plan.marks, rows=rows, stop=stop)
+        batch = Batch(self.tables, seed, plan.marks, rows=rows, stop=stop)
         header = batch.perform(
             experiment=plan.experiment,
             replications=plan.replications,
@@ -68,7 +56,7 @@ class KernelEngine:
         room, needed = 0, 4096
         while room < needed:
             room, log = needed, np.zeros(needed, memory.TABLES["log"])
-            header = _Batch(self.tables, seed, np.array([[horizon]]), log=log, stop=np.zeros(1, np.int64)).perform(
+            header = Batch(self.tables, seed, np.array([[horizon]]), log=log, stop=np.zeros(1, np.int64)).perform(
                 experiment=driver.TRACE,
                 replications=1,
                 max_events=max_events,
@@ -93,8 +81,10 @@ class KernelEngine:
         return [*names, *self.model.shocks, "duty"]
 
 
-class _Batch:
+class Batch:
     """A private copy of the tables, so that batches can run side by side."""
+
+    header_type, callback = memory.HEADER, "sampler"
 
     def __init__(self, tables: Tables, seed: np.random.SeedSequence, marks: Floats, **shared: NDArray[Any]) -> None:
         self.tables = tables
@@ -109,20 +99,23 @@ class _Batch:
         self.error: BaseException | None = None
 
     def perform(self, **settings: int) -> Any:
-        header = np.zeros(1, memory.HEADER)
+        header = np.zeros(1, self.header_type)
         sampler = ctypes.CFUNCTYPE(None, ctypes.c_int64)(self._refill)
         addresses = {name: array.ctypes.data for name, array in self.arrays.items()}
         # `ctypes.cast` would make a cycle of references, which keeps every batch's tables alive.
-        addresses["sampler"] = ctypes.c_size_t.from_address(ctypes.addressof(sampler)).value
+        addresses[self.callback] = ctypes.c_size_t.from_address(ctypes.addressof(sampler)).value
         for name, value in (self.tables.settings | settings | addresses).items():
             header[name] = value
         self.header = header
-        outcome = driver.perform(header)
+        outcome = self._call(header)
         if self.error:
             raise self.error
         if outcome == memory.ENDLESS:
             raise contract.endless_instant()
         return header[0]
+
+    def _call(self, header: NDArray[Any]) -> int:
+        return driver.perform(header)
 
     def _refill(self, number: int) -> None:
         """The kernel's call for a block of a distribution that NumPy or SciPy draws. Blocks grow with demand."""

@@ -104,7 +104,7 @@ def pass_time(k: Record, time: float) -> None:
 
 
 @inline
-def _age(k: Record, time: float) -> None:
+def age_clocks(k: Record, time: float) -> None:
     pass_time(k, time)
     for number in range(k.n_domains):
         home = domain(k, number)
@@ -145,7 +145,7 @@ def _sift(k: Record, position: int, size: int) -> None:
 
 
 @routine
-def _collect_round(k: Record) -> int:
+def collect_round(k: Record) -> int:
     """Take every clock that has run out from its heap, and list them by heapsort in the order of their firing."""
     size = 0
     for number in range(k.n_domains):
@@ -178,7 +178,7 @@ def _is_tied(k: Record, where: int) -> bool:
 
 
 @inline
-def _settle(k: Record) -> bool:
+def settle(k: Record) -> bool:
     """Work out the condition after a round, and say whether the system has just gone down."""
     if k.blockers == 0:
         k.condition = select(k.idle != 0, IDLE, select(k.degraded != 0, DEGRADED, NORMAL))
@@ -208,11 +208,11 @@ def advance_system(k: Record) -> int:
             fails = hazard < wait * total  # known well before the division is done
             step = min(np.rint(hazard / total), wait)
             if step > k.left:
-                _age(k, k.left)
+                age_clocks(k, k.left)
                 return AT_MARK
             if step == math.inf:
                 return ABSORBED
-            _age(k, step)
+            age_clocks(k, step)
             if fails:
                 first = 2 * pick_unit(k, total)
             elif k.now > REBASE_AT:  # rounding may have left the clock a little short or over
@@ -228,7 +228,7 @@ def advance_system(k: Record) -> int:
         size = 1
         if first == NONE:
             if _is_tied(k, where):
-                size = _collect_round(k)
+                size = collect_round(k)
             else:
                 first = heap_entry(k, domain(k, where).base).clock
                 remove(k, domain(k, where), 0)
@@ -240,5 +240,5 @@ def advance_system(k: Record) -> int:
                     continue
                 clock(k, number).position = STOPPED
             fire(k, number)
-        if _settle(k) and k.stop_at_down:
+        if settle(k) and k.stop_at_down:
             return WENT_DOWN

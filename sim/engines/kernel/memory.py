@@ -7,73 +7,73 @@ from sim.engines.kernel.native import table
 NONE = -1
 
 
-def _record(floats: str = "", longs: str = "", ints: str = "", flags: str = "") -> np.dtype:
+def record(floats: str = "", longs: str = "", ints: str = "", flags: str = "") -> np.dtype:
     kinds = (("f8", floats), ("i8", longs), ("i4", ints), ("i1", flags))
     return np.dtype([(name, kind) for kind, names in kinds for name in names.split()], align=True)
 
 
-NUMBER = _record(floats="value")
-INDEX = _record(ints="value")
+NUMBER = record(floats="value")
+INDEX = record(ints="value")
 
 TABLES = {
     # A distribution, with a block of times drawn in advance: `values[next:end]`.
-    "streams": _record(floats="a b shift", ints="next end start family"),
+    "streams": record(floats="a b shift", ints="next end start family"),
     "values": NUMBER,
     "generators": np.dtype([("a", "u8"), ("b", "u8"), ("c", "u8"), ("d", "u8")]),
     # Clocks that pause together share a domain, with its own time and its own heap: `entries[base:base + size]`.
-    "domains": _record(floats="time top", ints="mask base size"),
-    "entries": _record(floats="deadline", ints="clock"),
+    "domains": record(floats="time top", ints="mask base size"),
+    "entries": record(floats="deadline", ints="clock"),
     # Each slot has two clocks: number 2 * slot for its life, arrival or work, and the next for its job or idle period.
-    "clocks": _record(ints="position domain"),
+    "clocks": record(ints="position domain"),
     # Exponential lives of about the same rate share a bag, `members[base:base + size]`, and need no clocks.
-    "bags": _record(floats="rate", ints="mask base size", flags="exact"),
+    "bags": record(floats="rate", ints="mask base size", flags="exact"),
     "members": INDEX,
     # A slot is a unit, an overhaul, a shock or the duty cycle. Its job, if any, is linked into its level's queue.
-    "slots": _record(ints="group task repair member earlier later", flags="kind state job bag"),
+    "slots": record(ints="group task repair member earlier later", flags="kind state job bag"),
     # What only some models need to know of a slot; kept apart so that large systems stay in the processor's cache.
-    "extras": _record(floats="work_left", longs="born", ints="spare_before spare_after"),
+    "extras": record(floats="work_left", longs="born", ints="spare_before spare_after"),
     # A group is a component or a shock. Its slots are `first` onwards; the overhaul's follows the units'.
-    "groups": _record(
+    "groups": record(
         ints="working need life holders leaves leaves_end", flags="bag degrades plain up standby overhaul wears"
     ),
-    "details": _record(
+    "details": record(
         floats="rate speed switch",
         ints="first count running spare_first spare_last renews renews_end hits hits_end spent",
         flags="spare_bag holds",
     ),
     "renewals": INDEX,
-    "hits": _record(floats="log_miss start end stretch", ints="group"),
+    "hits": record(floats="log_miss start end stretch", ints="group"),
     # The structure: each component feeds the gates `leaves[leaves:leaves_end]`.
-    "gates": _record(ints="surplus parent initial"),
+    "gates": record(ints="surplus parent initial"),
     "leaves": INDEX,
-    "tasks": _record(floats="cost", ints="wait repair level"),
+    "tasks": record(floats="cost", ints="wait repair level"),
     # One queue for each priority of each pool. The jobs before `waiting` are under repair.
-    "levels": _record(ints="pool waiting last"),
-    "pools": _record(
+    "levels": record(ints="pool waiting last"),
+    "pools": record(
         floats="since busy_time queued_time jobs",
         ints="size busy queued best levels levels_end",
         flags="preempts restarts unsettled limited",
     ),
     "unsettled": INDEX,
-    "sources": _record(floats="time count"),
-    "due": _record(longs="order"),
+    "sources": record(floats="time count"),
+    "due": record(longs="order"),
     "lost": INDEX,
     "stack": INDEX,
     # A diagram. A state's arrows are those with rates, `arrows[rates:timed]`, and then those with clocks.
-    "states": _record(floats="rate", ints="condition rates timed end", flags="closed"),
-    "arrows": _record(floats="cumulative cost", ints="timer targets targets_end restarts restarts_end"),
-    "targets": _record(floats="cumulative", ints="state"),
+    "states": record(floats="rate", ints="condition rates timed end", flags="closed"),
+    "arrows": record(floats="cumulative cost", ints="timer targets targets_end restarts restarts_end"),
+    "targets": record(floats="cumulative", ints="state"),
     "restarts": INDEX,
-    "timers": _record(floats="left", longs="seen round", ints="stream", flags="wears"),
+    "timers": record(floats="left", longs="seen round", ints="stream", flags="wears"),
     # The experiment.
     "marks": NUMBER,
     "rows": NUMBER,
-    "log": _record(floats="time", ints="slot event queue condition"),
-    "stop": _record(longs="value"),
+    "log": record(floats="time", ints="slot event queue condition"),
+    "stop": record(longs="value"),
     "spells": NUMBER,
 }
 
-HEADER = _record(
+HEADER = record(
     floats="now elapsed left failures cost ticks_per_unit",
     longs=" ".join(TABLES)
     + " n_streams n_domains n_bags n_slots n_groups n_components n_gates n_levels n_pools n_sources n_log"

@@ -13,6 +13,7 @@ import numba
 import numpy as np
 from llvmlite import ir
 from numba import types
+from numba.core import event
 from numba.core.codegen import JITCodeLibrary
 from numba.core.compiler import Compiler
 from numba.extending import intrinsic
@@ -109,6 +110,24 @@ class _Unrefreshed:
 
     def __getattr__(self, name: str) -> Any:
         return getattr(self.context, name)
+
+
+def load_or_compile(entry_point: Any, header: np.dtype, announce: Callable[[], None]) -> None:
+    """Make an entry point ready, by a call for no replications. `announce` is called if it must be compiled."""
+
+    class Listener(event.Listener):
+        heard = False
+
+        def on_start(self, _: Any) -> None:
+            if not self.heard:
+                self.heard = True
+                announce()
+
+        def on_end(self, _: Any) -> None:
+            """Only the start matters."""
+
+    with event.install_listener("numba:compile", Listener()):
+        entry_point(np.zeros(1, header))
 
 
 def table(field: str, dtype: np.dtype) -> Callable[[Record, int], Record]:

@@ -26,7 +26,7 @@ from sim.engines.kernel.sampling import draw, exponential, uniform
 
 
 @routine
-def _enter(k: Record, number: int) -> None:
+def enter(k: Record, number: int) -> None:
     """A clock carries on if it was `seen` in the state before; the others start afresh."""
     here = state(k, number)
     k.visits += 1
@@ -48,11 +48,11 @@ def _enter(k: Record, number: int) -> None:
 def begin_diagram(k: Record) -> None:
     k.visits += 1  # no clock was seen in this visit
     k.condition = k.round = 0
-    _enter(k, k.start)
+    enter(k, k.start)
 
 
 @inline
-def _next_clock(k: Record, here: Record) -> tuple[float, int]:
+def next_clock(k: Record, here: Record) -> tuple[float, int]:
     """The time until a clock runs out, and its arrow. Ties go to the earlier round, then to the order in the file."""
     wait, round_number, first = math.inf, 0, NONE
     for position in range(here.timed, here.end):
@@ -63,7 +63,7 @@ def _next_clock(k: Record, here: Record) -> tuple[float, int]:
 
 
 @inline
-def _age(k: Record, here: Record, time: float) -> None:
+def age_timers(k: Record, here: Record, time: float) -> None:
     pass_time(k, time)
     for position in range(here.timed, here.end):
         timer(k, arrow(k, position).timer).left -= time
@@ -80,7 +80,7 @@ def _pick_arrow(k: Record, here: Record) -> int:
 
 
 @inline
-def _take(k: Record, taken: Record) -> None:
+def take_arrow(k: Record, taken: Record) -> None:
     low, high = taken.targets, taken.targets_end - 1
     point = uniform(k) if low < high else 0.0
     while low < high:
@@ -93,7 +93,7 @@ def _take(k: Record, taken: Record) -> None:
     k.cost += taken.cost
     note(k, number, TRANSITION)
     source(k, number).count += 1
-    _enter(k, number)
+    enter(k, number)
 
 
 @routine
@@ -101,18 +101,18 @@ def advance_diagram(k: Record) -> int:
     """Run until the time `k.left` has passed or `k.pause_at` events have fired, and say why it stopped."""
     while not (k.stop_at_down and k.condition == DOWN):
         here = state(k, k.state)
-        wait, first = _next_clock(k, here)
+        wait, first = next_clock(k, here)
         if wait > 0:
             if k.events >= k.pause_at:
                 return PAUSED
             race = np.rint(exponential(k) / here.rate)
             step = min(race, wait)
             if step > k.left:
-                _age(k, here, k.left)
+                age_timers(k, here, k.left)
                 return AT_MARK
             if step == math.inf:
                 return ABSORBED
-            _age(k, here, step)
+            age_timers(k, here, step)
             k.round = 0
             if race < wait:
                 first = _pick_arrow(k, here)
@@ -121,5 +121,5 @@ def advance_diagram(k: Record) -> int:
             k.same_instant += 1
             if k.same_instant > k.instant_limit:
                 return ENDLESS
-        _take(k, arrow(k, first))
+        take_arrow(k, arrow(k, first))
     return WENT_DOWN

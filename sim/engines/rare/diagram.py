@@ -5,7 +5,7 @@ import math
 from sim.engines.contract import DOWN
 from sim.engines.kernel.memory import arrow, state, timer
 from sim.engines.kernel.native import Record, routine
-from sim.engines.kernel.walk import _age, _next_clock, _take
+from sim.engines.kernel.walk import age_timers, next_clock, take_arrow
 from sim.engines.rare.memory import arrow_rate, node, option, target_chance
 from sim.engines.rare.steering import (
     appraise_times,
@@ -26,7 +26,7 @@ def _draw_clocks(k: Record, here: Record) -> None:
     for position in range(here.timed, here.end):
         clock = timer(k, arrow(k, position).timer)
         if clock.wears and is_undrawn(clock.left):
-            window = _next_clock(k, here)[0]
+            window = next_clock(k, here)[0]
             appraise_times(k, clock.stream, math.inf if is_undrawn(window) else window, 0.0)
             clock.left = draw_time(k, clock.stream)
             clock.round = k.round + 1 if clock.left == 0 else 0
@@ -41,7 +41,7 @@ def _follow(k: Record, taken: Record, place: int) -> None:
         offer(k, number, target_chance(k, number).value, worth_of(k, k.first_move + number, place))
     taken.targets = choose(k, k.defence / 2)
     taken.targets_end = taken.targets + 1
-    _take(k, taken)
+    take_arrow(k, taken)
     taken.targets, taken.targets_end = first, end
 
 
@@ -49,7 +49,7 @@ def _follow(k: Record, taken: Record, place: int) -> None:
 def step_diagram(k: Record) -> None:
     here, k.node = state(k, k.state), k.state
     _draw_clocks(k, here)
-    wait, first = _next_clock(k, here)
+    wait, first = next_clock(k, here)
     wait, place = math.inf if is_undrawn(wait) else wait, k.n_columns - 1
     if wait > 0:
         k.n_options = k.round = 0
@@ -57,7 +57,7 @@ def step_diagram(k: Record) -> None:
             offer(k, position, arrow_rate(k, position).value, 0.0)
         closing = node(k, k.node).closing + (wait * k.per_down_time if k.condition == DOWN else 0.0)
         time = race(k, total_offered(k), wait, wait, closing)
-        _age(k, here, min(time, wait))
+        age_timers(k, here, min(time, wait))
         if time < math.inf:
             place = column(k, wait - time)
             for number in range(k.n_options):

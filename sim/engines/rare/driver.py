@@ -10,7 +10,7 @@ from pathlib import Path
 from typing import Any
 
 from sim.engines.contract import DOWN
-from sim.engines.kernel.driver import _is_new, _take_tally
+from sim.engines.kernel.driver import is_new, take_tally
 from sim.engines.kernel.loop import begin_system
 from sim.engines.kernel.memory import AT_MARK, CUT, ENDLESS, cell, spell, stop_flag
 from sim.engines.kernel.native import Record, entry, routine
@@ -56,11 +56,11 @@ def _cycle(k: Record, start: int, scratch: int) -> int:
             step_diagram(k)
         else:
             step_system(k)
-        ended = _is_new(k)
+        ended = is_new(k)
         if not failed and (ended or k.failures):
             failed = True
             _close_span(k, start + k.width)
-    _take_tally(k, scratch, k.width)
+    take_tally(k, scratch, k.width)
     weight = 1 / (1 + k.ratio)
     for number in range(k.width):
         cell(k, start + number).value += weight * cell(k, scratch + number).value

@@ -1,17 +1,14 @@
 """Sets a batch of weighted cycles up, runs it, and reads the tallies."""
 
-import ctypes
 from collections.abc import Callable
 from typing import Any
 
-import numba
 import numpy as np
 from numpy.typing import NDArray
 
-from sim.engines import contract
 from sim.engines.contract import Experiment, LogRow, Plan, Tallies
-from sim.engines.kernel.engine import KernelEngine, _Batch
-from sim.engines.kernel.memory import ENDLESS
+from sim.engines.kernel.engine import Batch, KernelEngine
+from sim.engines.kernel.native import load_or_compile
 from sim.engines.kernel.tables import Tables
 from sim.engines.rare import driver, memory
 from sim.engines.rare.tables import Steering
@@ -36,19 +33,7 @@ class RareEngine(KernelEngine):
         self.start_events = memory.PAIRS * (2 + (self.layout.units + len(self.layout.sources)) // 4)
 
     def prepare(self, announce: Callable[[], None]) -> None:
-        class Listener(numba.core.event.Listener):
-            heard = False
-
-            def on_start(self, event: Any) -> None:
-                if not self.heard:
-                    self.heard = True
-                    announce()
-
-            def on_end(self, event: Any) -> None:
-                """Only the start matters."""
-
-        with numba.core.event.install_listener("numba:compile", Listener()):
-            driver.perform(np.zeros(1, memory.HEADER))
+        load_or_compile(driver.perform, memory.HEADER, announce)
         if self.curves:
             self.plain.prepare(announce)
 
@@ -71,7 +56,9 @@ class RareEngine(KernelEngine):
         return self.plain.trace(horizon, max_events, seed)
 
 
-class _SteeredBatch(_Batch):
+class _SteeredBatch(Batch):
+    header_type, callback = memory.HEADER, "stratifier"
+
     def __init__(self, tables: Tables, steering: Steering, seed: np.random.SeedSequence, **shared: Any) -> None:
         scratch = {name: array.copy() for name, array in steering.scratch.items()}
         super().__init__(tables, seed, np.zeros((1, 1)), **shared, **steering.arrays, **scratch)
@@ -83,19 +70,11 @@ class _SteeredBatch(_Batch):
         self.sizes = np.zeros(used.shape, np.int64)
         self.arrays["times"] = np.empty(self.room * used.sum())
 
-    def perform(self, **settings: int) -> Any:
-        header = self.header = np.zeros(1, memory.HEADER)
-        stratifier = ctypes.CFUNCTYPE(None, ctypes.c_int64)(self._refill)
-        addresses = {name: array.ctypes.data for name, array in self.arrays.items()}
-        addresses["stratifier"] = ctypes.cast(stratifier, ctypes.c_void_p).value or 0
-        for name, value in (self.tables.settings | self.steering.settings | settings | addresses).items():
-            header[name] = value
-        outcome = driver.perform(header)
-        if self.error:
-            raise self.error
-        if outcome == ENDLESS:
-            raise contract.endless_instant()
-        return header[0]
+    def perform(self, **settings: Any) -> Any:
+        return super().perform(**self.steering.settings | settings)
+
+    def _call(self, header: NDArray[Any]) -> int:
+        return driver.perform(header)
 
     def _refill(self, number: int) -> None:
         """Replace all the blocks of one law that are running low, since each call to invert a law can be slow."""

@@ -3,28 +3,28 @@
 import numpy as np
 
 from sim.engines.kernel import memory
-from sim.engines.kernel.memory import INDEX, NUMBER, _record
+from sim.engines.kernel.memory import INDEX, NUMBER, record
 from sim.engines.kernel.native import table
 
 TABLES = {
     # The guide. Each node and each prospect (an event or a move) has a row of `n_columns`.
-    "nodes": _record(floats="closing fresh", longs="key number events events_end"),
-    "outlooks": _record(floats="worth mean flat power"),
+    "nodes": record(floats="closing fresh", longs="key number events events_end"),
+    "outlooks": record(floats="worth mean flat power"),
     "prospects": NUMBER,
     "labels": INDEX,
     # A law is a stream of the kernel's. Its times are drawn by column, each with a block `times[next:end]`.
-    "laws": _record(floats="rate mean", ints="first last"),
-    "strata": _record(floats="chance", longs="next end"),
+    "laws": record(floats="rate mean", ints="first last"),
+    "strata": record(floats="chance", longs="next end"),
     "times": NUMBER,
-    "parts": _record(longs="code leader bystander"),
+    "parts": record(longs="code leader bystander"),
     "promises": NUMBER,  # the repair time of each slot, where it was drawn before its wait had ended
     "rates": NUMBER,  # of a diagram's arrows
     "chances": NUMBER,  # of its targets
-    "options": _record(floats="chance worth", longs="subject"),
-    "odds": _record(floats="log_miss", longs="working"),
+    "options": record(floats="chance worth", longs="subject"),
+    "odds": record(floats="log_miss", longs="working"),
 }
 
-_ADDED = _record(
+_ADDED = record(
     floats="ratio defence first_defence per_failure per_down_time grid_start grid_scale spread",
     longs=" ".join(TABLES)
     + " n_nodes n_columns n_options first_move node steered as_rates stratifier"

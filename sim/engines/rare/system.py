@@ -7,7 +7,7 @@ import numpy as np
 from sim.engines.contract import DOWN
 from sim.engines.kernel.clocks import REBASE_AT, rebase, runs, soonest, stop_clock
 from sim.engines.kernel.crews import choose_jobs
-from sim.engines.kernel.loop import _age, _collect_round, _settle
+from sim.engines.kernel.loop import age_clocks, collect_round, settle
 from sim.engines.kernel.memory import (
     DUE,
     NONE,
@@ -27,7 +27,7 @@ from sim.engines.kernel.memory import (
     source,
 )
 from sim.engines.kernel.native import Record, inline, routine
-from sim.engines.kernel.rules import fire
+from sim.engines.kernel.rules import fire, lay_out_hits
 from sim.engines.kernel.sampling import exponential, uniform
 from sim.engines.rare.jobs import draw_clocks, locate, outlook_of_jobs
 from sim.engines.rare.memory import label, law, node, odds, option, part
@@ -118,6 +118,7 @@ def _strike(k: Record, number: int, share: float) -> None:
         usual.log_miss, usual.working = victims.log_miss, group(k, victims.group).working
         if _is_chancy(k, victims, usual.log_miss) and follows(k, share):
             victims.log_miss = math.log(uniform(k))
+    lay_out_hits(k, more)
     _fire(k, number)
     for position in range(more.hits, more.hits_end):
         victims, usual = hit(k, position), odds(k, position)
@@ -145,7 +146,7 @@ def _fire_by_rate(k: Record, window: float) -> None:
 
 @routine
 def _fire_due(k: Record) -> None:
-    for position in range(_collect_round(k)):
+    for position in range(collect_round(k)):
         number = due(k, position).order & 0xFFFFFFFF
         if clock(k, number).position == DUE:
             clock(k, number).position = STOPPED
@@ -165,7 +166,7 @@ def _next_event(k: Record, wait: float, where: int) -> None:
     _offer_events(k, 0)
     resting = k.key == 0 and wait < math.inf  # only the duty cycle and bystanders are stirring
     time = race(k, total_offered(k), wait if resting else window, wait, -1.0 if resting else closing)
-    _age(k, min(time, wait))
+    age_clocks(k, min(time, wait))
     if time == math.inf and not intrudes:
         domain(k, where).time = domain(k, where).top  # rounding may have left the clock a little short
     if k.now > REBASE_AT or k.now % 1:
@@ -193,4 +194,4 @@ def step_system(k: Record) -> None:
     else:
         k.same_instant += 1
         _fire_due(k)
-    _settle(k)
+    settle(k)
