@@ -63,12 +63,12 @@ class Delivery:
             result.save(self.out)
             terminal.tell(f"Saved {self.out}")
         if self.plot:
-            _save_plot(result.plot(), self.plot)
+            save_plot(result.plot(), self.plot)
         if result.run.get("partial"):
             raise typer.Exit(terminal.INTERRUPTED)
 
 
-def _save_plot(figure: Figure, path: Path) -> None:
+def save_plot(figure: Figure, path: Path) -> None:
     """Matplotlib warns once for each character that its font lacks, quoting source lines; one sentence is enough."""
     from sim import output
 
