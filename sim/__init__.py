@@ -4,7 +4,9 @@ Read a model with `load`, or build a `System`, `Diagram` or `InspectionChain`, a
 to `solve` for exact answers, or to `check` for both side by side.
 """
 
+import sys
 from importlib import import_module
+from types import ModuleType
 from typing import TYPE_CHECKING
 
 from sim.version import __version__
@@ -21,9 +23,11 @@ __all__ = [
     "System",
     "__version__",
     "check",
+    "compare",
     "distributions",
     "load",
     "load_result",
+    "report",
     "simulate",
     "solve",
     "states",
@@ -42,8 +46,10 @@ _HOMES = {
     "Shock": "sim.model",
     "System": "sim.model",
     "check": "sim.studies",
+    "compare": "sim.studies.contrast",
     "load": "sim.files",
     "load_result": "sim.result",
+    "report": "sim.report",
     "simulate": "sim.estimate",
     "solve": "sim.exact",
     "states": "sim.exact",
@@ -56,8 +62,10 @@ if TYPE_CHECKING:
     from sim.exact.space import OutOfReach
     from sim.files import load
     from sim.model import Component, Diagram, InspectionChain, ModelError, Shock, System, distributions
+    from sim.report import report
     from sim.result import Estimate, Result, load_result
     from sim.studies import check
+    from sim.studies.contrast import compare
 else:  # hidden from type checkers, which would otherwise accept any misspelt name
 
     def __getattr__(name: str) -> object:
@@ -69,3 +77,11 @@ else:  # hidden from type checkers, which would otherwise accept any misspelt na
 
     def __dir__() -> list[str]:
         return list(__all__)
+
+    class _Package(ModuleType):
+        def __setattr__(self, name: str, value: object) -> None:
+            # Importing the sub-package sim.report would otherwise bind it here, in place of the function.
+            if not (name in _HOMES and isinstance(value, ModuleType)):
+                super().__setattr__(name, value)
+
+    sys.modules[__name__].__class__ = _Package

@@ -12,8 +12,11 @@ import typer
 import sim
 from sim.cli import terminal
 from sim.cli.check import check
+from sim.cli.compare import compare
 from sim.cli.example import example
+from sim.cli.report import report
 from sim.cli.run import run
+from sim.cli.schema import schema
 from sim.cli.solve import solve
 from sim.cli.states import states
 from sim.cli.trace import trace
@@ -26,7 +29,7 @@ app = typer.Typer(
     rich_markup_mode=None,
     context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 110},
 )
-for command in (run, solve, check, states, trace, example):
+for command in (run, solve, check, compare, report, states, trace, example, schema):
     app.command()(command)
 
 

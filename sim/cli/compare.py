@@ -1,0 +1,72 @@
+"""`repairsim compare`"""
+
+from pathlib import Path
+from typing import Annotated
+
+from typer import Argument, Option
+
+import sim
+from sim.cli import options, parsing, terminal
+from sim.cli.delivery import Delivery
+from sim.cli.studies import Method, deliver
+
+OtherFile = Annotated[Path | None, Argument(metavar="[OTHER]", help="A second design, to compare with MODEL.")]
+Cv = Annotated[
+    str | None,
+    Option(metavar="LIST", help="Coefficients of variation: 0.5,3 or START:STOP:STEP.  [default: 0.5,1,1.5,2]"),
+]
+Only = Annotated[
+    str | None, Option(metavar="LIST", help="Reshape only these components, shocks or clocks.  [default: all]")
+]
+
+
+def compare(
+    model_file: options.ModelFile,
+    other_file: OtherFile = None,
+    cv: Cv = None,
+    only: Only = None,
+    settings: options.Settings = None,
+    measures: options.Measures = None,
+    horizon: options.Horizon = None,
+    method: Method = "auto",
+    precision: options.Precision = None,
+    confidence: options.Confidence = 0.95,
+    max_events: options.MaxEvents = None,
+    max_states: options.MaxStates = None,
+    seed: options.Seed = None,
+    workers: options.Workers = None,
+    json: options.Json = False,
+    out: options.Out = None,
+    plot: options.Plot = None,
+) -> None:
+    """Find how much the shape of repair times matters, or compare two designs.
+
+    With one model, each repair keeps its mean and is made fixed, Erlang, exponential, Weibull and lognormal in turn.
+    With two, the second's measures less the first's are given with intervals; --set applies to both.
+    """
+    cvs = None if cv is None else parsing.numbers(cv, "--cv")
+    wanted, owners = parsing.names(measures, "--measures"), parsing.names(only, "--only")
+    values = parsing.settings(settings)
+    model = sim.load(model_file, set=values)
+    other = sim.load(other_file, set=values) if other_file else None
+    delivery = Delivery.checked(source=model_file, json=json, out=out, plot=plot)
+    if other_file:
+        delivery.spare(other_file)
+    with terminal.progress() as progress:
+        study = sim.compare(
+            model,
+            other,
+            measures=wanted,
+            cv=cvs,
+            only=owners,
+            method=method,
+            horizon=horizon,
+            precision=precision,
+            confidence=confidence,
+            seed=seed,
+            max_events=max_events,
+            max_states=max_states,
+            workers=workers,
+            progress=progress,
+        )
+    deliver(study, delivery)

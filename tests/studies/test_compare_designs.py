@@ -1,0 +1,79 @@
+import json
+
+import numpy as np
+import pytest
+
+import sim
+from sim.cli import main
+from sim.model import build
+from sim.studies.contrast import pairing
+
+UNIT = build({"time_unit": "h", "components": {"a": {"failure": {"mean": 90}, "repair": {"mean": 10}}}})
+QUICKER = UNIT.with_values({"a.repair.mean": 9})
+
+
+def test_exact_designs_have_an_exact_difference():
+    study = sim.compare(UNIT, QUICKER)
+    assert study["difference"].tolist() == pytest.approx([1 / 110, -1 / 110, 0])
+    assert study.summary == "B lowers unavailability by 0.00909091. A and B do not differ in MTSF."
+
+
+def test_a_tiny_difference_in_availability_is_kept():
+    a, b = (UNIT.with_values({"a.failure.mean": mean}) for mean in (1e13, 2e13))
+    assert sim.compare(a, b)["difference"][0] == pytest.approx(5e-13, rel=1e-6, abs=0)
+
+
+@pytest.mark.parametrize(
+    ("other", "truth"),
+    [(QUICKER, -1 / 110), (UNIT.with_values({"a.count": 2, "a.need": 1}), 2 / 101 - 0.1)],
+    ids=["in step", "out of step"],
+)
+def test_paired_intervals_cover_the_true_difference(other, truth):
+    options = {"measures": "unavailability", "method": "simulation", "confidence": 0.8, "precision": 0.05, "workers": 1}
+    rows = [sim.compare(UNIT, other, seed=seed, **options).iloc[0] for seed in range(50)]
+    assert all(row["pairing_gain"] > 0 for row in rows)
+    assert 31 <= sum(row["low"] <= truth <= row["high"] for row in rows) <= 48  # 40, with a standard error of 2.8
+
+
+def test_pairing_narrows_the_interval_of_a_small_change():
+    row = sim.compare(UNIT, QUICKER, measures="unavailability", method="simulation", seed=1).iloc[0]
+    assert row["high"] - row["low"] < (row["a_high"] - row["a_low"]) / 2
+
+
+def test_blocks_that_agree_exactly_do_not_prove_the_designs_equal():
+    first = np.random.default_rng(1).normal(10, 1, pairing.BLOCKS)
+    pair = pairing._pair(first, first, 0.95)
+    assert pair.difference.high > pair.first.high - pair.first.value
+
+
+def test_an_exact_design_is_compared_with_a_simulated_one():
+    worn = UNIT.with_values({"a.failure": {"dist": "weibull", "shape": 2, "mean": 90}, "a.count": 2, "a.need": 1})
+    row = sim.compare(UNIT, worn, measures="unavailability", seed=1).iloc[0]
+    assert (row["a_method"], row["b_method"]) == ("exact", "simulation")
+    assert (row["low"], row["high"]) == pytest.approx((row["b_low"] - 0.1, row["b_high"] - 0.1))
+    assert row["b_high"] - row["b_low"] < 0.021 * row["b"]
+
+
+def test_an_infinite_value_has_no_difference():
+    study = sim.compare(UNIT, UNIT.with_values({"a.failure": {"rate": 0}}), measures="mtsf")
+    assert "undefined" in study.summary
+    assert study.to_record()["rows"][0]["b"] == "inf"
+    assert study.plot()._repr_png_()
+
+
+def test_designs_in_different_units_are_refused():
+    with pytest.raises(sim.ModelError, match="time_unit"):
+        sim.compare(UNIT, UNIT.with_values({"time_unit": "days"}))
+
+
+def test_the_command_takes_one_model_or_two(tmp_path, monkeypatch, capsys):
+    monkeypatch.chdir(tmp_path)
+    for name, model in (("a.json", UNIT), ("b.json", QUICKER)):
+        (tmp_path / name).write_text(json.dumps(model.to_dict()))
+    assert main(["compare", "a.json", "b.json", "--json", "--out", "t.csv", "--plot", "t.svg"]) == 0
+    assert json.loads(capsys.readouterr().out)["rows"][0]["difference"] == pytest.approx(1 / 110)
+    assert "B − A" in (tmp_path / "t.svg").read_text(encoding="utf-8")
+    assert main(["compare", "a.json", "--cv", "0.5:1:0.5"]) == 0
+    assert "lognormal cv=0.5" in capsys.readouterr().out
+    assert main(["compare", "a.json", "b.json", "--out", "b.json"]) == 2
+    assert main(["compare", "a.json", "b.json", "--cv", "2"]) == 2
