@@ -25,6 +25,7 @@ __all__ = [
     "check",
     "compare",
     "distributions",
+    "fit",
     "load",
     "load_result",
     "report",
@@ -47,6 +48,7 @@ _HOMES = {
     "System": "sim.model",
     "check": "sim.studies",
     "compare": "sim.studies.contrast",
+    "fit": "sim.studies.fitting",
     "load": "sim.files",
     "load_result": "sim.result",
     "report": "sim.report",
@@ -66,6 +68,7 @@ if TYPE_CHECKING:
     from sim.result import Estimate, Result, load_result
     from sim.studies import check
     from sim.studies.contrast import compare
+    from sim.studies.fitting import fit
 else:  # hidden from type checkers, which would otherwise accept any misspelt name
 
     def __getattr__(name: str) -> object:

@@ -10,6 +10,8 @@ def test_the_public_names_are_these():
     expected = {"load", "simulate", "trace", "load_result", "distributions", "__version__"}
     expected |= {"System", "Component", "Shock", "Diagram", "InspectionChain", "Result", "Estimate", "ModelError"}
     expected |= {"solve", "states", "check", "OutOfReach"}
+    expected |= {"report"}
+    expected |= {"fit"}
     assert set(sim.__all__) == set(dir(sim)) == expected
     assert all(getattr(sim, name) for name in expected)
 

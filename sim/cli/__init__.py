@@ -14,6 +14,7 @@ from sim.cli import terminal
 from sim.cli.check import check
 from sim.cli.compare import compare
 from sim.cli.example import example
+from sim.cli.fit import fit
 from sim.cli.report import report
 from sim.cli.run import run
 from sim.cli.schema import schema
@@ -29,7 +30,7 @@ app = typer.Typer(
     rich_markup_mode=None,
     context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 110},
 )
-for command in (run, solve, check, compare, report, states, trace, example, schema):
+for command in (run, solve, check, compare, report, states, trace, fit, example, schema):
     app.command()(command)
 
 

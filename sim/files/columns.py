@@ -1,20 +1,13 @@
-"""A column of a log as durations or as flags. Every row gives a value or an error; none is dropped."""
+"""A log's cells as numbers or as flags, in the spellings that spreadsheets give them."""
 
-import datetime as dt
-import math
-import os
 import re
 import unicodedata
 from collections.abc import Sequence
 from typing import Any
 
-from sim.files.tables import Table, read_table
-from sim.model.errors import ModelError, shown
-from sim.model.fields import choice
+from sim.files.tables import Table
+from sim.model.errors import shown
 
-_SECONDS = {"seconds": 1, "minutes": 60, "hours": 3600, "days": 86_400, "weeks": 604_800, "years": 31_536_000}
-_SHORT_UNITS = {"s": "seconds", "sec": "seconds", "min": "minutes", "h": "hours", "hr": "hours", "d": "days"}
-_CLOCK = re.compile(r"(?:([0-9]{1,9}) days?,? )?([0-9]{1,9}):([0-5][0-9])(?::([0-5][0-9](?:[.,][0-9]+)?))?")
 _NUMBERS = {
     mark: re.compile(
         rf"[-+]?(?:(?:[0-9]+|[1-9][0-9]{{0,2}}(?:[{group} '’][0-9]{{3}})+)(?:[{mark}][0-9]*)?|[{mark}][0-9]+)"
@@ -23,61 +16,14 @@ _NUMBERS = {
     for mark, group in (".,", ",.")
 }
 _FLAGS = {
-    **dict.fromkeys(("1", "1.0", "true", "t", "yes", "y", "x"), True),
-    **dict.fromkeys(("0", "0.0", "false", "f", "no", "n"), False),
+    **dict.fromkeys(("1", "true", "t", "yes", "y", "x", "wahr", "vrai", "ja", "oui", "sí", "✓"), True),
+    **dict.fromkeys(("0", "false", "f", "no", "n", "falsch", "faux", "nein", "non"), False),
 }
-_EXCEL_EPOCH = dt.datetime(1899, 12, 31)
-
-
-def read_durations(
-    path: str | os.PathLike[str],
-    column: str,
-    *,
-    sheet: str | None = None,
-    encoding: str | None = None,
-    decimal: str | None = None,
-    unit: str = "hours",
-) -> list[float]:
-    """The times in one column of a CSV or xlsx log.
-
-    `decimal` is "." or ",", for the rare column that does not show which it uses. Plain numbers are taken as they
-    stand; clock durations such as 1:30 (hours and minutes) are converted to `unit`.
-    """
-    table = read_table(path, [column], sheet=sheet, encoding=encoding)
-    return durations(table, column, decimal=decimal, unit=unit)
-
-
-def seconds_in(unit: str) -> int:
-    word = unit.strip().casefold().removesuffix("s") or "s"
-    return _SECONDS[_SHORT_UNITS.get(word) or choice("unit", _SECONDS)(word + "s")]
-
-
-def durations(table: Table, column: str, *, decimal: str | None = None, unit: str = "hours") -> list[float]:
-    """A column of numbers or clock durations, none of them negative."""
-    if decimal not in (None, ".", ","):
-        raise ModelError(f'the decimal mark is "." or ",", not {shown(decimal)}')
-    cells = [(line, normalised(cell)) for line, cell in table.column(column)]
-    mark = decimal or decimal_mark(table, cells)
-    per_unit = seconds_in(unit)
-    values = []
-    for line, cell in cells:
-        if cell is None:
-            raise table.error(
-                line, f"{shown(column)} is empty (or an uncalculated formula); fill it in or delete the row"
-            )
-        seconds = _clock_seconds(cell)
-        value = read_number(cell, mark) if seconds is None else seconds / per_unit
-        if value is None or not 0 <= value < math.inf:
-            remedy = "write a number that is not negative and has no unit, or hours:minutes, or delete the row"
-            raise table.error(line, f"{shown(str(cell))} in {shown(column)} is not a duration; {remedy}")
-        values.append(value)
-    _refuse_total(table, values)
-    return values
 
 
 def flags(table: Table, column: str) -> list[bool]:
     """A column of yes and no, such as which rows are censored. A blank is no, unless other rows spell no out."""
-    cells = [(line, None if cell is None else str(cell).casefold()) for line, cell in table.column(column)]
+    cells = [(line, None if cell is None else _flag_word(cell)) for line, cell in table.column(column)]
     spelt_out = any(word is not None and _FLAGS.get(word) is False for _, word in cells)
     for line, word in cells:
         if word not in _FLAGS and (word is not None or spelt_out):
@@ -85,13 +31,8 @@ def flags(table: Table, column: str) -> list[bool]:
     return [word is not None and _FLAGS[word] for _, word in cells]
 
 
-def _refuse_total(table: Table, values: list[float]) -> None:
-    line, cells = table.rows[-1]
-    labels = {cell.casefold().rstrip(":") for cell in cells if isinstance(cell, str)}
-    labelled = labels & {"total", "totals", "grand total", "sum", "average", "mean"}
-    alone = sum(cell is not None for cell in cells) == 1 < sum(map(bool, table.header))
-    if labelled or (alone and len(values) > 2 and math.isclose(values[-1], sum(values[:-1]), rel_tol=1e-6)):
-        raise table.error(line, "this row looks like a summary of the others, not an observation; delete it")
+def _flag_word(cell: Any) -> str:
+    return re.sub(r"^([01])[.,]0+$", r"\1", str(normalised(cell)).casefold())
 
 
 def normalised(cell: Any) -> Any:
@@ -132,17 +73,3 @@ def decimal_mark(table: Table, cells: Sequence[tuple[int, Any]]) -> str:
         remedy = 'say which mark is the decimal one with `decimal`: "." or ","'
         raise table.error(doubt[0], f"{doubt[1]!r} is ambiguous, as it may have decimals or thousands; {remedy}")
     return "."
-
-
-def _clock_seconds(cell: Any) -> float | None:
-    if isinstance(cell, dt.timedelta):
-        return cell.total_seconds()
-    if isinstance(cell, dt.time):
-        return 3600 * cell.hour + 60 * cell.minute + cell.second + cell.microsecond / 1e6
-    if isinstance(cell, dt.datetime):
-        # A spreadsheet holds 26:00 in a cell formatted as a time of day as a date early in 1900.
-        return (cell - _EXCEL_EPOCH).total_seconds() if cell < dt.datetime(1900, 2, 28) else None
-    if isinstance(cell, str) and (clock := _CLOCK.fullmatch(cell)):
-        days, hours, minutes, seconds = (float(part.replace(",", ".")) for part in clock.groups("0"))
-        return 86_400 * days + 3600 * hours + 60 * minutes + seconds
-    return None

@@ -6,7 +6,7 @@ from collections.abc import Mapping
 from pathlib import Path
 from typing import Any
 
-from sim.files.columns import read_durations
+from sim.files.durations import read_durations
 from sim.files.json_document import JsonDocument
 from sim.files.text import decode, located, read_bytes
 from sim.files.yaml_document import MAX_YAML_CHARACTERS, YamlDocument
@@ -14,7 +14,7 @@ from sim.model import Model, ModelError, build
 from sim.model.errors import KeyPath, shown
 from sim.model.limits import MAX_NESTING, MAX_VALUES
 
-_LOG_KEYS = ("file", "column", "sheet", "encoding", "decimal", "unit")
+_LOG_KEYS = ("file", "column", "sheet", "encoding", "decimal", "unit", "clock", "where")
 
 
 def load(path: str | os.PathLike[str], *, set: Mapping[str, Any] | None = None) -> Model:
@@ -26,7 +26,7 @@ def load(path: str | os.PathLike[str], *, set: Mapping[str, Any] | None = None) 
     if document.value is None:
         raise located(file, None, "the file is empty; start from one that `repairsim example` writes")
     try:
-        model = build(_Logs(file.parent).inlined(document.value, ()))
+        model = build(_Logs(file.parent, _time_unit(document.value)).inlined(document.value, ()))
     except ModelError as error:
         raise located(file, document.line_of(error.path), error) from None
     if not set:
@@ -50,11 +50,17 @@ def _parse(text: str, file: Path) -> JsonDocument | YamlDocument:
     return YamlDocument(text, file)
 
 
+def _time_unit(description: Any) -> str | None:
+    unit = description.get("time_unit") if isinstance(description, dict) else None
+    return None if unit is None else str(unit)
+
+
 class _Logs:
     """Replaces each `file` + `column` of an empirical distribution by the `values` that it names."""
 
-    def __init__(self, folder: Path) -> None:
+    def __init__(self, folder: Path, time_unit: str | None) -> None:
         self.folder = folder
+        self.time_unit = time_unit
         self.read: dict[tuple[tuple[str, str], ...], list[float]] = {}
         self.count = 0
 
@@ -80,7 +86,10 @@ class _Logs:
             raise ModelError("empirical takes either `values`, or both `file` and `column`")
         request = tuple((key, str(node[key])) for key in _LOG_KEYS if node.get(key) is not None)
         if request not in self.read:
-            options = dict(request)
+            if not isinstance(where := node.get("where") or {}, dict):
+                raise ModelError("expected columns and their values, such as {component: pump}", path=("where",))
+            options: dict[str, Any] = dict(request)
+            options.update(where={str(name): value for name, value in where.items()}, time_unit=self.time_unit)
             file = self.folder / options.pop("file").replace("\\", "/")
             try:
                 self.read[request] = read_durations(file, options.pop("column"), **options)

@@ -7,8 +7,8 @@ import re
 import unicodedata
 import warnings
 import zipfile
-from collections.abc import Iterator, Sequence
-from dataclasses import dataclass
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import dataclass, replace
 from itertools import islice
 from pathlib import Path
 from typing import Any
@@ -44,6 +44,27 @@ class Table:
             raise self.error(None, f"{len(places)} columns are called {shown(name)}; rename all but one")
         return [(line, cells[places[0]] if places[0] < len(cells) else None) for line, cells in self.rows]
 
+    def holds(self, name: str, wanted: object) -> list[bool]:
+        """Which rows have that value, or one of a list of values, in the column. Case does not matter."""
+        values = wanted if isinstance(wanted, list | tuple | set) else [wanted]
+        cells = [_label(cell) for _, cell in self.column(name)]
+        present, labels = set(cells), set(map(_label, values))
+        for value in values:
+            if _label(value) not in present:
+                known = dict.fromkeys(str(cell) for _, cell in self.column(name) if cell is not None)
+                raise self.error(None, f"in the column {shown(name)}: {unknown('value', str(value), known)}")
+        return [cell in labels for cell in cells]
+
+    def where(self, conditions: Mapping[str, object]) -> "Table":
+        """The rows that meet every condition."""
+        if not conditions:
+            return self
+        tests = [self.holds(name, wanted) for name, wanted in conditions.items()]
+        rows = tuple(row for row, *passed in zip(self.rows, *tests, strict=True) if all(passed))
+        if not rows:
+            raise self.error(None, "no row meets all the conditions of `where`; leave one out")
+        return replace(self, rows=rows)
+
     def error(self, line: int | None, cause: str) -> ModelError:
         return located(self.path, line, cause, word="line" if self.sheet is None else f"sheet {self.sheet!r}, row")
 
@@ -70,6 +91,11 @@ def read_table(
 
 def _folded(title: object) -> str:
     return " ".join(unicodedata.normalize("NFKC", str(title)).casefold().replace("_", " ").split())
+
+
+def _label(cell: object) -> str:
+    """A cell for comparison with what a user typed: a spreadsheet's 7.0 is 7."""
+    return "" if cell is None else _folded(int(cell) if isinstance(cell, float) and cell.is_integer() else cell)
 
 
 def _cleaned(cell: Any) -> Any:

@@ -129,7 +129,7 @@ def test_doubtful_timestamps(table):
         ("01/02/2024;01/03/2024", "day or the month"),
         ("13/02/2024;02/14/2024", "one order"),
         ("2024-02-13;2024-02-12", "before the start"),
-        ("2024-02-13;", "cannot read nothing"),
+        ("2024-02-13;", "is empty; .*`until`"),
         ("2024-02-13 1:00;2024-02-13 2:00Z", "time zone"),
     ]:
         with pytest.raises(ModelError, match=f"line 2: .*{cause}"):
@@ -141,3 +141,11 @@ def test_flags(table):
     for rows in ("1;no\n2;", "1;no\n2;perhaps"):
         with pytest.raises(ModelError, match="line 3"):
             flags(table(rows), "end")
+
+
+def test_the_title_says_what_a_clock_time_means(read):
+    assert read("Took (mm:ss)\n1:30\n", column="Took (mm:ss)", unit="s") == [90]
+    assert read("minutes\n1:30\n", column="minutes", clock="mm:ss") == [1.5]
+    assert read("days\n12:00\n2\n1 d 6 h\n", column="days") == [0.5, 2, 1.25]
+    with pytest.raises(ModelError, match=r"line 2: .*ambiguous.*`clock`"):
+        read("minutes\n1:30\n", column="minutes")

@@ -1,0 +1,137 @@
+import math
+import pickle
+import runpy
+from pathlib import Path
+
+import numpy as np
+import pytest
+from scipy import stats
+
+import sim
+from sim.studies.fitting.sample import Sample
+
+LOGS = Path(__file__).parents[2] / "scenarios" / "logs"
+
+
+@pytest.fixture
+def fit(tmp_path):
+    def write_and_fit(times, censored=None, **options):
+        flags = np.zeros(len(times)) if censored is None else censored
+        rows = "".join(f"{float(time)!r},{int(flag)}\n" for time, flag in zip(times, flags, strict=True))
+        (tmp_path / "log.csv").write_text(f"hours,open\n{rows}")
+        return sim.fit(tmp_path / "log.csv", "hours", **(options or {"censored": "open"}))
+
+    return write_and_fit
+
+
+def censored_draws(law, size, seed):
+    rng = np.random.default_rng(seed)
+    times, ends = law.rvs(size, random_state=rng), rng.uniform(0, 2 * law.ppf(0.9), size)
+    return np.minimum(times, ends), times > ends
+
+
+def test_closed_forms(fit):
+    times = np.array([1.0, 2.0, 4.0, 9.0, 3.5])
+    rows = fit(times).set_index("family")
+    mu, sigma = np.log(times).mean(), np.log(times).std()
+    assert rows.loc["lognormal", "mean"] == pytest.approx(math.exp(mu + sigma**2 / 2), rel=1e-6)
+    assert rows.loc["gamma", "mean"] == pytest.approx(times.mean(), rel=1e-6)
+    assert rows.loc["exponential", "aic"] == pytest.approx(2 + 10 * (math.log(times.mean()) + 1))
+    reach = stats.t.ppf(0.975, 4) * math.sqrt((sigma**2 + sigma**4 / 2) / 5)
+    assert math.log(rows.loc["lognormal", "high"] / rows.loc["lognormal", "mean"]) == pytest.approx(reach, rel=1e-4)
+    assert rows["aic"].is_monotonic_increasing
+
+    flags = [0, 0, 1, 1, 0]
+    assert fit(times, flags).set_index("family").loc["exponential", "mean"] == pytest.approx(times.sum() / 3)
+    assert fit(times, flags, observed="open").set_index("family").loc["exponential", "mean"] == times.sum() / 2
+
+
+@pytest.mark.parametrize(
+    ("family", "law"),
+    [
+        ("weibull", stats.weibull_min(4, scale=3e7)),
+        ("lognormal", stats.lognorm(0.9, scale=2e-5)),
+        ("gamma", stats.gamma(0.4, scale=5)),
+        ("lomax", stats.lomax(2.5, scale=10)),
+    ],
+)
+def test_a_censored_sample_gives_back_its_distribution(fit, family, law):
+    times, censored = censored_draws(law, 1500, seed=1)
+    ranking = fit(times, censored)
+    row = ranking.set_index("family").loc[family]
+    assert abs(math.log(row["mean"] / law.mean())) < 4.5 * math.log(row["high"] / row["mean"]) / 1.96
+
+    data = stats.CensoredData.right_censored(times, censored)
+    peer = law.dist(*law.dist.fit(data, *law.args, floc=0, scale=law.kwds["scale"]))
+    reached = peer.logpdf(times[~censored]).sum() + peer.logsf(times[censored]).sum()
+    assert reached - 1e-6 <= row["log_likelihood"] <= reached + 0.01
+    assert not any("No family" in warning for warning in ranking.warnings)
+
+
+@pytest.mark.parametrize(
+    "law", [stats.gamma(3, scale=1e7), stats.lomax(3, scale=1e-6), stats.lognorm(1e-5, scale=7), stats.lognorm(4)]
+)
+def test_every_line_loads_as_the_distribution_that_was_fitted(fit, tmp_path, law):
+    times, censored = censored_draws(law, 80, seed=2)
+    for row in fit(times, censored).itertuples():
+        (tmp_path / "model.yaml").write_text(f"components:\n  pump:\n    failure: {row.line}\n")
+        loaded = sim.load(tmp_path / "model.yaml").components["pump"].failure
+        assert loaded.expectation() == pytest.approx(row.mean, rel=2e-3)
+        assert Sample(times[~censored], times[censored]).distance(loaded) == pytest.approx(row.ks_distance, abs=1e-3)
+
+
+def test_plotting_positions_and_distance():
+    times, chances = Sample(np.array([3.0, 1.0, 1.0, 7.0]), np.array([])).plotting_positions()
+    assert list(times) == [1, 1, 3, 7]
+    assert chances == pytest.approx([1 / 8, 3 / 8, 5 / 8, 7 / 8])
+    # Survival falls from 1 to 3/4 at time 1, and with two left at risk from 3/4 to 3/8 at time 3.
+    assert Sample(np.array([1.0, 3.0]), np.array([2.0, 4.0])).plotting_positions()[1] == pytest.approx([1 / 8, 7 / 16])
+    draws = np.random.default_rng(3).exponential(size=50)
+    assert Sample(draws, np.array([])).distance(stats.expon()) == pytest.approx(stats.kstest(draws, "expon").statistic)
+
+
+@pytest.mark.parametrize(
+    ("times", "censored", "warning"),
+    [
+        ([1, 2, 4], None, "Only 3 finished"),
+        ([5], None, "Only 1 finished"),
+        ([4] * 30, None, "all equal"),
+        ([0] * 30, None, "all equal"),
+        ([0, 0, 1, 2, 5], None, "2 of the times are 0"),
+        ([*np.linspace(1, 2, 40), *np.linspace(50, 60, 40)], None, "No family fits well"),
+        ([1] * 40 + [100] * 40, None, "No family fits well"),
+        ([1, 2, 3] + [4] * 50, [0] * 3 + [1] * 50, "outlast the longest"),
+    ],
+)
+def test_doubtful_data_get_a_warning(fit, times, censored, warning):
+    assert warning in " ".join(fit(times, censored).warnings)
+
+
+def test_rounding_is_not_taken_for_a_bad_fit(fit):
+    assert fit(np.round(stats.gamma(9).ppf((np.arange(2000) + 0.5) / 2000))).warnings == ()
+
+
+def test_equal_times_are_fixed_unless_a_censored_row_outlasts_them(fit):
+    assert fit([4, 4, 4, 3], [0, 0, 0, 1])["line"][0] == "{dist: deterministic, value: 4}"
+    assert "deterministic" not in list(fit([4, 4, 4, 9], [0, 0, 0, 1])["family"])
+    with pytest.raises(sim.ModelError, match="every row is censored"):
+        fit([1, 2], [1, 1])
+
+
+@pytest.mark.parametrize("times", [[1, 2, 4, 900], [0, 1, 3], [4, 4]])
+def test_the_plot_shows_every_finished_time(fit, times):
+    ranking = pickle.loads(pickle.dumps(fit(times)))
+    panels = ranking.plot().axes
+    assert len(panels) == len(ranking)
+    assert list(panels[0].lines[0].get_ydata()) == times
+    assert panels[0].get_ylabel() == "observed time (hours)"
+
+
+def test_the_synthetic_log_is_its_generators_and_reads_alike_both_ways():
+    log = LOGS / "synthetic.csv"
+    assert runpy.run_path(str(LOGS / "generate.py"))["log"]() == log.read_text(encoding="utf-8")
+    rows = {"component": "pump", "spell": "run"}
+    by_duration = sim.fit(log, "hours", censored="censored", where=rows)
+    by_time = sim.fit(log, start="start", end="end", until="2025-01-01", where=rows)
+    assert list(by_time["line"]) == list(by_duration["line"])
+    assert by_time.to_record()["censored"] > 0
