@@ -2,12 +2,15 @@
 
 import math
 from collections.abc import Callable, Iterator
-from contextlib import closing
+from contextlib import closing, contextmanager
+from contextvars import ContextVar
+from typing import NamedTuple
 
 from sim.engines.contract import Engine
 from sim.estimate.batches import Batch, Runner
 from sim.estimate.experiment import Experiment
 from sim.model.measures import UNLIMITED
+from sim.result import Estimate
 
 Progress = Callable[[str, float | None], None]
 
@@ -17,6 +20,37 @@ MARGIN = 1.05  # aiming a little beyond the goal saves a run of tiny last rounds
 BATCH_CELLS = 1 << 18
 MANY = 2000  # batches in a round
 SPREAD = 16  # a round of any size worth sharing is cut into at least this many batches
+
+
+class Round(NamedTuple):
+    """An experiment's estimates after one of its rounds."""
+
+    experiment: str
+    replications: int
+    measures: dict[str, Estimate]
+
+
+_ROUNDS: ContextVar[list[Round] | None] = ContextVar("rounds", default=None)
+
+
+@contextmanager
+def recording() -> Iterator[list[Round]]:
+    """Collect the rounds of a run made within the block, to show how it converged."""
+    rounds: list[Round] = []
+    token = _ROUNDS.set(rounds)
+    try:
+        yield rounds
+    finally:
+        _ROUNDS.reset(token)
+
+
+def _record(experiment: Experiment, *, afresh: bool) -> None:
+    if (rounds := _ROUNDS.get()) is None:
+        return
+    if afresh:
+        rounds[:] = [earlier for earlier in rounds if earlier.experiment != experiment.name]
+    elif experiment.n:
+        rounds.append(Round(experiment.name, experiment.n, experiment.findings().measures))
 
 
 class Campaign:
@@ -61,8 +95,10 @@ class Campaign:
                 if self.at_limit:
                     break
         self.cost = (self.work - work) / max(experiment.n - n, 1)
-        if experiment.review(self.events - events, experiment.n - n, self.settings.max_events - self.work):
+        afresh = experiment.review(self.events - events, experiment.n - n, self.settings.max_events - self.work)
+        if afresh:
             self.cost = 0.0
+        _record(experiment, afresh=afresh)
         self.wanted = self._wanted()
 
     def warnings(self) -> list[str]:

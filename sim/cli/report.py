@@ -1,0 +1,59 @@
+"""`repairsim report`"""
+
+from pathlib import Path
+from typing import Annotated
+
+from typer import Option
+
+import sim
+from sim.cli import options, parsing, terminal
+from sim.cli.delivery import checked_path
+
+
+def report(
+    model_file: options.ModelFile,
+    out: Annotated[Path, Option(metavar="FILE", help="The page to write, ending in .html.")] = Path("report.html"),
+    settings: options.Settings = None,
+    start: options.Start = None,
+    times: options.Times = None,
+    horizon: options.Horizon = None,
+    precision: Annotated[
+        float | None,
+        Option(metavar="SHARE", help="The relative half-width to reach on unavailability and MTSF.  [default: 0.01]"),
+    ] = None,
+    confidence: options.Confidence = 0.95,
+    max_events: options.MaxEvents = None,
+    max_states: options.MaxStates = None,
+    seed: options.Seed = None,
+    workers: options.Workers = None,
+) -> None:
+    """Write one self-contained HTML page about a model.
+
+    It has the model in words and as a diagram, its measures, curves and causes, and the command that repeats it.
+    """
+    points = parsing.times(times)
+    model = sim.load(model_file, set=parsing.settings(settings))
+    from sim.report.page import SUFFIXES, compose
+
+    checked_path(out, SUFFIXES, model_file)
+    source = [f"./{model_file}" if str(model_file).startswith("-") else str(model_file)]
+    source += [word for pair in settings or () for word in ("--set", pair)]
+    with terminal.progress() as progress:
+        page = compose(
+            model,
+            source=source,
+            seed=seed,
+            start=start,
+            times=points,
+            horizon=horizon,
+            precision=precision,
+            confidence=confidence,
+            max_events=max_events,
+            max_states=max_states,
+            workers=workers,
+            progress=progress,
+        )
+    for warning in page.warnings:
+        terminal.tell(f"Warning: {warning}", style="yellow")
+    page.save(out)
+    terminal.tell(f"Saved {out} (seed {page.seed})")

@@ -1,0 +1,5 @@
+"""One self-contained HTML page about a model."""
+
+from sim.report.page import Report, report
+
+__all__ = ["Report", "report"]

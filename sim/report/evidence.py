@@ -1,0 +1,167 @@
+"""The runs behind a report. Work is limited by counts and never by the clock, so that a seed repeats the page."""
+
+import math
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass
+from decimal import Decimal
+from typing import Any
+
+from sim.estimate import simulate, trace
+from sim.estimate.stopping import Progress, Round, recording
+from sim.exact import solve
+from sim.exact.space import OutOfReach
+from sim.model import InspectionChain, Model
+from sim.model import measures as names
+from sim.model.outlook import outlook
+from sim.model.scales import dynamics, settling_time
+from sim.result import Result
+
+MAX_EVENTS = 30_000_000
+MAX_STATES = 2_000
+STEPS = 50
+LIFETIMES = 3  # R(t) is followed for this many MTSFs, by when about 95% of systems have failed
+FEWEST, MOST = 400, 40_000  # replications behind a curve
+LOGGED = 20_000  # events searched for a system failure to show
+
+
+@dataclass(frozen=True)
+class Pair:
+    """Simulated and exact answers to one question; either may be missing."""
+
+    simulated: Result | None = None
+    exact: Result | None = None
+
+
+@dataclass(frozen=True)
+class Evidence:
+    model: Model
+    simulated: Result
+    exact: Result | None
+    rare: bool
+    never_fails: bool
+    rounds: list[Round]
+    early: Pair  # A(t) and profit
+    life: Pair  # R(t)
+    log: Any  # the event log of one replication
+    unsolved: Sequence[str]  # why exact answers are missing
+    warnings: Sequence[str]
+
+
+def gather(
+    model: Model,
+    *,
+    seed: int,
+    times: Iterable[float] | None = None,
+    horizon: float | None = None,
+    precision: float | None = None,
+    confidence: float = 0.95,
+    max_events: int | None = None,
+    max_states: int | None = None,
+    workers: int | None = None,
+    progress: Progress | None = None,
+) -> Evidence:
+    request = names.request(model, None, times, horizon)
+    runs = _Runs(
+        model,
+        names.whole("max_states", MAX_STATES if max_states is None else max_states),
+        seed=seed,
+        confidence=confidence,
+        max_events=MAX_EVENTS if max_events is None else max_events,
+        workers=workers,
+        progress=progress,
+    )
+    wanted = [name for name in request.among(names.NAMES) if name not in set(names.CURVES) - set(names.SHARES)]
+    simulated, rounds, rare = runs.measures(wanted, horizon, precision)
+    exact = runs.solve(measures=wanted, horizon=horizon)
+    log = trace(model, seed=seed, horizon=min(1e4 * settling_time(model), 1e300), max_events=LOGGED)
+    pace = len(log) / (_last(log) or math.inf)
+    given = () if times is None else tuple(sorted(set(request.times)))
+    span = given or grid(model, horizon or settling_time(model), stop=horizon is not None)
+    early = runs.curves(request.among(["availability", "profit"]), span, pace)
+    never_fails = outlook(dynamics(model)).never_fails
+    if never_fails:
+        life = Pair()
+    else:
+        life = runs.curves(["reliability"], given, pace) if given else runs.life(Pair(simulated, exact), pace)
+    shown = [result for result in (simulated, early.simulated, life.simulated) if result]
+    warnings = [*(warning for result in shown for warning in result.warnings), *runs.doubts]
+    unsolved = list(dict.fromkeys(runs.unsolved))
+    return Evidence(
+        model, simulated, exact, rare, never_fails, rounds, early, life, log, unsolved, list(dict.fromkeys(warnings))
+    )
+
+
+def _last(log: Any) -> float:
+    return float(log["time"].iloc[-1]) if len(log) else 0.0
+
+
+def grid(model: Model, end: float, *, stop: bool = False) -> tuple[float, ...]:
+    """Round times from 0 to about `end`, or just to it with `stop`. A chain is seen only at its inspections."""
+    if isinstance(model, InspectionChain):
+        inspections = math.ceil(end / model.inspection.interval)
+        stride = math.ceil(inspections / STEPS)
+        step = Decimal(repr(model.inspection.interval)) * stride
+        return tuple(float(step * i) for i in range(math.ceil(inspections / stride) + 1))
+    step = Decimal(repr(end)) / STEPS if stop else Decimal(f"{end / STEPS:.1e}")
+    return tuple(float(step * i) for i in range(STEPS + 1))
+
+
+class _Runs:
+    def __init__(self, model: Model, max_states: int, **options: Any) -> None:
+        self.model = model
+        self.max_states = max_states
+        self.options = options
+        self.unsolved: list[str] = []
+        self.doubts: list[str] = []
+
+    def simulate(self, **question: Any) -> Result:
+        result = simulate(self.model, **self.options, **question)
+        if result.run["partial"]:
+            raise KeyboardInterrupt  # no seed would repeat such a page
+        return result
+
+    def solve(self, **question: Any) -> Result | None:
+        if self.options["progress"]:
+            self.options["progress"]("exact solution", None)
+        try:
+            result = solve(self.model, max_states=self.max_states, **question)
+        except OutOfReach as refusal:
+            self.unsolved += refusal.reasons
+            return None
+        for warning in result.warnings:
+            (self.unsolved if warning.startswith("Out of") else self.doubts).append(warning)
+        return result
+
+    def measures(
+        self, wanted: list[str], horizon: float | None, precision: float | None
+    ) -> tuple[Result, list[Round], bool]:
+        """A plain run, replaced by importance sampling where the plain run itself advises that."""
+        for rare in (False, True):
+            with recording() as rounds:
+                result = self.simulate(measures=wanted, horizon=horizon, precision=precision, rare=rare)
+            if not any("Try --rare" in warning for warning in result.warnings):
+                break
+        return result, rounds, rare
+
+    def curves(self, wanted: list[str], times: Sequence[float], pace: float) -> Pair:
+        """`pace` is the number of events in a unit of time."""
+        affordable = self.options["max_events"] / (1.5 * pace * times[-1] + 100)
+        replications = int(min(MOST, max(FEWEST, float(f"{affordable:.1e}"))))
+        simulated = self.simulate(measures=wanted, times=times, replications=replications)
+        return Pair(simulated, self.solve(measures=wanted, times=times))
+
+    def life(self, measures: Pair, pace: float) -> Pair:
+        """R(t) until most systems have failed: exactly alone, or not so far, if simulation cannot get there."""
+        found = [result.measures["mtsf"].value for result in (measures.exact, measures.simulated) if result]
+        mtsf = next((value for value in found if value is not None), None)
+        usual = settling_time(self.model)
+        reach = max(usual, self.options["max_events"] / (2 * FEWEST * pace)) if pace else math.inf
+        if mtsf is None and pace:
+            end = reach
+        elif mtsf and mtsf < 1e300:
+            end = LIFETIMES * mtsf
+        else:
+            end = 5 * usual
+        if end > reach and (exact := self.solve(measures=["reliability"], times=grid(self.model, end))):
+            return Pair(None, exact)
+        return self.curves(["reliability"], grid(self.model, min(end, reach)), pace)
