@@ -26,12 +26,14 @@ __all__ = [
     "compare",
     "distributions",
     "fit",
+    "importance",
     "load",
     "load_result",
     "report",
     "simulate",
     "solve",
     "states",
+    "sweep",
     "trace",
 ]
 
@@ -49,12 +51,14 @@ _HOMES = {
     "check": "sim.studies",
     "compare": "sim.studies.contrast",
     "fit": "sim.studies.fitting",
+    "importance": "sim.studies.sensitivity",
     "load": "sim.files",
     "load_result": "sim.result",
     "report": "sim.report",
     "simulate": "sim.estimate",
     "solve": "sim.exact",
     "states": "sim.exact",
+    "sweep": "sim.studies.sweeping",
     "trace": "sim.estimate",
 }
 
@@ -69,6 +73,8 @@ if TYPE_CHECKING:
     from sim.studies import check
     from sim.studies.contrast import compare
     from sim.studies.fitting import fit
+    from sim.studies.sensitivity import importance
+    from sim.studies.sweeping import sweep
 else:  # hidden from type checkers, which would otherwise accept any misspelt name
 
     def __getattr__(name: str) -> object:

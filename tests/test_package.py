@@ -12,6 +12,7 @@ def test_the_public_names_are_these():
     expected |= {"solve", "states", "check", "OutOfReach"}
     expected |= {"report"}
     expected |= {"fit"}
+    expected |= {"sweep", "importance"}
     assert set(sim.__all__) == set(dir(sim)) == expected
     assert all(getattr(sim, name) for name in expected)
 

@@ -1,0 +1,111 @@
+"""`repairsim sweep`"""
+
+from typing import Annotated
+
+from typer import BadParameter, Option
+
+import sim
+from sim.cli import options, parsing, studies, terminal
+from sim.cli.delivery import Delivery
+
+Vary = Annotated[
+    list[str],
+    Option(
+        metavar="NAME=VALUES",
+        help="A parameter, or a number by its path, with START:STOP:STEP or a list: pump.count=2,3,4. Repeatable.",
+    ),
+]
+Target = Annotated[
+    list[str] | None,
+    Option(metavar="MEASURE=GOAL", help="Find where the first varied number meets a goal: availability=0.999."),
+]
+Resume = Annotated[bool, Option("--resume/--no-resume", help="Take up an interrupted sweep where it stopped.")]
+
+
+def sweep(
+    model_file: options.ModelFile,
+    vary: Vary,
+    target: Target = None,
+    measures: options.Measures = None,
+    settings: options.Settings = None,
+    start: options.Start = None,
+    horizon: options.Horizon = None,
+    method: studies.Method = "auto",
+    precision: options.Precision = None,
+    replications: options.Replications = None,
+    confidence: options.Confidence = 0.95,
+    max_events: options.MaxEvents = None,
+    max_states: options.MaxStates = None,
+    seed: options.Seed = None,
+    workers: options.Workers = None,
+    resume: Resume = True,
+    json: options.Json = False,
+    out: options.Out = None,
+    plot: options.Plot = None,
+) -> None:
+    """Vary numbers in a model, and find the value that meets a goal.
+
+    Each point is saved as it is finished. After an interruption, the same command carries on from there.
+    """
+    axes, goal, fixed = _axes(vary), _goal(target), parsing.settings(settings)
+    if both := sorted(axes.keys() & fixed.keys()):
+        raise BadParameter(f"{both[0]!r} is also given to --set. Keep one.", param_hint="--vary")
+    model = sim.load(model_file, set=fixed)
+    delivery = Delivery.checked(source=model_file, json=json, out=out, plot=plot)
+    with terminal.progress() as progress:
+        study = sim.sweep(
+            model,
+            axes,
+            target=goal,
+            measures=parsing.names(measures, "--measures"),
+            resume=resume,
+            start=start,
+            horizon=horizon,
+            method=method,
+            precision=precision,
+            replications=replications,
+            confidence=confidence,
+            max_events=max_events,
+            max_states=max_states,
+            seed=seed,
+            workers=workers,
+            progress=progress,
+        )
+    studies.deliver(study, delivery)
+
+
+def _axes(pairs: list[str]) -> dict[str, list[float | str]]:
+    axes: dict[str, list[float | str]] = {}
+    for pair in pairs:
+        name, _, values = (part.strip() for part in pair.rpartition("="))
+        if not name or not values:
+            remedy = "Write, for example, --vary lam=0.01:0.05:0.01."
+            raise BadParameter(f"{pair!r} is not NAME=VALUES. {remedy}", param_hint="--vary")
+        if name in axes:
+            raise BadParameter(f"{name!r} is varied twice. Join its values with a comma.", param_hint="--vary")
+        axes[name] = [value for item in values.split(",") for value in _values(item.strip())]
+    return axes
+
+
+def _values(item: str) -> list[float | str]:
+    """What is neither a number nor a range (`1/8760`, `unlimited`) is left for the model to read."""
+    try:
+        return [int(x) if x.is_integer() and abs(x) < 2**53 else x for x in parsing.numbers(item, "--vary")]
+    except BadParameter:
+        if not item or ":" in item:
+            raise
+        return [item]
+
+
+def _goal(targets: list[str] | None) -> dict[str, float] | None:
+    if not targets:
+        return None
+    if len(targets) > 1:
+        raise BadParameter("a sweep seeks one goal. Keep one.", param_hint="--target")
+    measure, _, level = targets[0].partition("=")
+    try:
+        if measure.strip().isidentifier():
+            return {measure: float(level)}
+    except ValueError:
+        pass
+    raise BadParameter(f"{targets[0]!r} is not MEASURE=GOAL. Write, say, availability=0.999.", param_hint="--target")
