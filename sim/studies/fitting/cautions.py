@@ -48,7 +48,7 @@ def _misfit(sample: Sample, fits: Sequence[Fit]) -> Iterator[str]:
         remedy = "" if len(sample.censored) else ", or use the times themselves with {dist: empirical}"
         yield f"No family fits well: see the Q-Q plot. If the log mixes kinds of job, select one with `where`{remedy}."
     elif fits[0].family not in plausible:
-        yield f"The {fits[0].family} has the lowest AIC, but the {plausible[0]} is closer to the data: see the Q-Q plot."
+        yield f"The {fits[0].family} has the lowest AIC, but the {plausible[0]} lies closer: see the Q-Q plot."
 
 
 def _fits_well(sample: Sample, fit: Fit) -> bool:

@@ -56,7 +56,7 @@ class Sample:
         return Steps(times, counts.astype(float), at_risk.astype(float), np.append(1.0, after[:-1]), after)
 
     def plotting_positions(self) -> tuple[Array, Array]:
-        """Each finished time and its probability: (i - 1/2) / n, or with censoring the middle of its share of a step."""
+        """Each finished time and its probability: (i - 1/2) / n, or with censoring the middle of its step."""
         steps = self.steps
         counts = steps.counts.astype(int)
         step = np.repeat(np.arange(len(counts)), counts)
