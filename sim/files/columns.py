@@ -6,7 +6,7 @@ from collections.abc import Sequence
 from typing import Any
 
 from sim.files.tables import Table
-from sim.model.errors import shown
+from sim.model.errors import ModelError, shown
 
 _NUMBERS = {
     mark: re.compile(
@@ -51,8 +51,12 @@ def read_number(cell: Any, mark: str) -> float | None:
     return float(re.sub(rf"[^0-9eE+\-{mark}]", "", cell).replace(",", "."))
 
 
-def decimal_mark(table: Table, cells: Sequence[tuple[int, Any]]) -> str:
-    """The mark that the column shows. 1,234 alone shows none: it may be a thousand times what it seems."""
+def decimal_mark(table: Table, cells: Sequence[tuple[int, Any]], given: str | None = None) -> str:
+    """The mark given, or that the column shows. 1,234 alone shows none: it may be a thousand times what it seems."""
+    if given in _NUMBERS:
+        return given
+    if given is not None:
+        raise ModelError(f'the decimal mark is "." or ",", not {shown(given)}')
     shows: dict[str, tuple[int, str]] = {}
     doubtful: dict[str, tuple[int, str]] = {}
     for line, cell in cells:

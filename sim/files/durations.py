@@ -62,10 +62,8 @@ def durations(
     clock: str | None = None,
 ) -> Durations:
     """A column of plain numbers and of times that carry their own unit (1:30, 90 min), none of them negative."""
-    if decimal not in (None, ".", ","):
-        raise ModelError(f'the decimal mark is "." or ",", not {shown(decimal)}')
     cells = [(line, normalised(cell)) for line, cell in table.column(column)]
-    mark = decimal or decimal_mark(table, [(line, number) for line, cell in cells for number in _numbers_in(cell)])
+    mark = decimal_mark(table, [(line, number) for line, cell in cells for number in _numbers_in(cell)], decimal)
     form, assumptions = _clock_form(table, column, cells, clock)
     timed = [_seconds(cell, mark, form) for _, cell in cells]
     plain = None in timed

@@ -9,7 +9,7 @@ from sim.files import units
 from sim.files.columns import flags
 from sim.files.durations import Durations, durations
 from sim.files.tables import Table, read_table
-from sim.files.timestamps import elapsed
+from sim.files.timestamps import counted, elapsed, is_counter
 from sim.model.errors import ModelError, listed, shown
 
 Flag = str | Mapping[str, object]  # a column of yes and no, or a column and the value that means yes
@@ -69,11 +69,21 @@ class LogReader:
     def _times(self, table: Table) -> Durations:
         if self.start and self.end:
             unit = units.full_name(self.time_unit or self.unit or "hours")
+            if is_counter(table, self.start):
+                factor = self._counter_seconds(table) / units.SECONDS[unit]
+                counts = counted(table, self.start, self.end, until=self.until, decimal=self.decimal)
+                return Durations([count * factor for count in counts], unit)
             lengths = elapsed(table, self.start, self.end, until=self.until, day_first=self.day_first, unit=unit)
             return Durations(lengths, unit)
         return durations(
             table, self.column or "", decimal=self.decimal, unit=self.unit, time_unit=self.time_unit, clock=self.clock
         )
+
+    def _counter_seconds(self, table: Table) -> int:
+        if not self.unit:
+            cause = f"{shown(self.start)} holds plain numbers, which may be a spreadsheet's dates or meter readings"
+            raise table.error(table.rows[0][0], f"{cause}; give their `unit`, which for such dates is days")
+        return units.seconds_in(self.unit)
 
     def _censoring(self, log: Table, table: Table) -> list[bool]:
         unended = [cell is None for _, cell in table.column(self.end)] if self.end else [False] * len(table.rows)

@@ -20,6 +20,7 @@ MAX_ROWS = 1_100_000
 MAX_UNPACKED_BYTES = 500_000_000
 _HEADER_ROWS = 100  # how far down the header is looked for
 _SEPARATORS = "\t;,|"
+_CODE_PAGE = " (for a Windows code page, give `encoding`, such as cp1251)"
 
 Row = tuple[int, Sequence[Any]]  # its line in the file, and its cells
 
@@ -52,7 +53,9 @@ class Table:
         for value in values:
             if _label(value) not in present:
                 known = dict.fromkeys(str(cell) for _, cell in self.column(name) if cell is not None)
-                raise self.error(None, f"in the column {shown(name)}: {unknown('value', str(value), known)}")
+                cause = unknown("value", str(value), known) if known else "every cell is empty; name another column"
+                advice = "" if self.sheet or str(value).isascii() else _CODE_PAGE
+                raise self.error(None, f"in the column {shown(name)}: {cause}{advice}")
         return [cell in labels for cell in cells]
 
     def where(self, conditions: Mapping[str, object]) -> "Table":
@@ -80,7 +83,7 @@ def read_table(
     if data.startswith(b"PK\x03\x04"):
         table = _from_workbook(data, file, columns, sheet)
     else:
-        # Digits are the same in every code page, so a wrong guess can only make a column's name go unfound.
+        # Digits are the same in every code page, so a wrong guess can only make a name go unfound.
         table = _from_text(decode(data, file, encoding=encoding, fallback="cp1252"), file, columns)
     if not table.rows:
         raise table.error(None, "there are no rows under the header; add at least one")
@@ -154,7 +157,7 @@ def _from_text(text: str, file: Path, columns: Sequence[str]) -> Table:
         if (index := _header_index(top, columns)) is not None:
             found.append((len(top[index][1]), separator, index))
     if not found:
-        advice = "" if all(map(str.isascii, columns)) else " (for a Windows code page, give `encoding`, such as cp1251)"
+        advice = "" if all(map(str.isascii, columns)) else _CODE_PAGE
         raise _no_header(file, tops, columns, advice)
     # With one column every separator ties, and the tab wins, which leaves decimal commas whole.
     width, separator, index = max(found, key=lambda candidate: candidate[0])

@@ -60,10 +60,19 @@ def decode(data: bytes, path: Path, *, encoding: str | None = None, fallback: st
             raise located(
                 path, line, f"this is not {(chosen or 'utf-8').upper()} text; save the file as UTF-8"
             ) from None
-        text = data.decode(fallback, errors="replace")
+        text = _mended(data, fallback)
     if "\0" in text:
         raise located(path, None, "this is not a text file; check that it is the right file, and save it as UTF-8")
     return re.sub(r"\r\r?\n?" if "\r\r\n" in text else r"\r\n?", "\n", text.lstrip("\ufeff").removesuffix("\x1a"))
+
+
+def _mended(data: bytes, fallback: str) -> str:
+    """A few stray bytes in UTF-8, as rows added by another program leave, must not garble every other accent."""
+    text = data.decode("utf-8", errors="surrogateescape")
+    stray = re.compile("[\udc80-\udcff]")
+    if 2 * len(stray.findall(text)) > len(text) - len(text.encode("ascii", errors="ignore")):
+        return data.decode(fallback, errors="replace")
+    return stray.sub(lambda byte: bytes([ord(byte[0]) - 0xDC00]).decode(fallback, errors="replace"), text)
 
 
 def _wide_encoding(data: bytes) -> str | None:

@@ -1,10 +1,11 @@
 """Durations from a log's start and end timestamps."""
 
 import datetime as dt
+import math
 import re
 from typing import Any
 
-from sim.files.columns import normalised
+from sim.files.columns import decimal_mark, normalised, read_number
 from sim.files.tables import Table
 from sim.files.units import seconds_in
 from sim.model.errors import ModelError, shown
@@ -39,13 +40,41 @@ def elapsed(
     for (line, _), begun in zip(table.rows, moments, strict=False):
         ended = finished.get(line, last)
         if ended is None:
-            remedy = "fill it in or, if it had not ended when the log closed, give that time with `until`"
-            raise table.error(line, f"{shown(end)} is empty; {remedy}")
+            raise _unended(table, line, end)
         if last is not None:
             _check_observed(table, line, finished.get(line, begun), last)
         seconds.append(_seconds(table, line, begun, ended))
     per_unit = seconds_in(unit)
     return [length / per_unit for length in seconds]
+
+
+def is_counter(table: Table, start: str) -> bool:
+    """Whether the times are plain numbers, such as a spreadsheet's day numbers or an hour meter's readings."""
+    return all(any(read_number(normalised(cell), mark) is not None for mark in ".,") for _, cell in table.column(start))
+
+
+def counted(table: Table, start: str, end: str, *, until: object = None, decimal: str | None = None) -> list[float]:
+    """`elapsed` for plain numbers, in their own unit."""
+    starts, ends = ([(line, normalised(cell)) for line, cell in table.column(name)] for name in (start, end))
+    mark = decimal_mark(table, [*starts, *ends], decimal)
+    last = math.inf if until is None else read_number(until, ".")
+    if last is None:
+        raise ModelError(f"`until`: the log's times are plain numbers, so give a number, not {shown(str(until))}")
+    lengths = []
+    for (line, first), (_, second) in zip(starts, ends, strict=True):
+        if second is None and until is None:
+            raise _unended(table, line, end)
+        begun, ended = read_number(first, mark), last if second is None else read_number(second, mark)
+        if begun is None or ended is None or not begun <= ended <= last:
+            remedy = "the start, the end and any `until` must be numbers, in that order"
+            raise table.error(line, f"cannot measure from {shown(first)} to {shown(second)}; {remedy}")
+        lengths.append(ended - begun)
+    return lengths
+
+
+def _unended(table: Table, line: int, end: str) -> ModelError:
+    remedy = "fill it in or, if it had not ended when the log closed, give that time with `until`"
+    return table.error(line, f"{shown(end)} is empty; {remedy}")
 
 
 def _moments(

@@ -91,3 +91,11 @@ def test_empirical_does_not_guess_a_unit():
         with pytest.raises(sim.ModelError, match="`unit`"):
             empirical(time_unit, keys)
     assert empirical("Stunden", "column: took, unit: hours").expectation() == 4
+
+
+def test_dates_saved_as_day_numbers_need_their_unit(repairsim):
+    Path("days.csv").write_text("from;to\n45334,5;45334,75\n45335;45335,5\n45336,75;\n")
+    command = "fit days.csv --start from --end to --json"
+    assert "--unit" in repairsim(command).err
+    assert "line 4" in repairsim(f"{command} --unit days --until 45336").err
+    assert exponential_mean(repairsim(f"{command} --unit days --time-unit h --until 45337")) == pytest.approx(12)

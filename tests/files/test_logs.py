@@ -149,3 +149,8 @@ def test_the_title_says_what_a_clock_time_means(read):
     assert read("days\n12:00\n2\n1 d 6 h\n", column="days") == [0.5, 2, 1.25]
     with pytest.raises(ModelError, match=r"line 2: .*ambiguous.*`clock`"):
         read("minutes\n1:30\n", column="minutes")
+
+
+def test_a_row_in_another_encoding_is_still_selected(tmp_path):
+    (tmp_path / "log.csv").write_bytes("part,durée\nSüd,1\nNord,5\n".encode() + "Süd,2\n".encode("cp1252"))
+    assert read_durations(tmp_path / "log.csv", "durée", where={"part": "süd"}) == [1, 2]
