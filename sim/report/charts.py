@@ -126,7 +126,7 @@ def convergence(evidence: Evidence) -> Iterator[Chart]:
         ends = [end for _, estimate in points[-3:][len(points) < 4 :] for end in (estimate.low, estimate.high)]
         y = axis([exact, *ends, *(estimate.value for _, estimate in points)])
         caption = f"The estimate after each round, ending at {rounds[-1][1]}. Early intervals may run off the chart."
-        y_label = labels.unit(name, evidence.model.time_unit or "model time units") or "share of time"
+        y_label = _time(evidence.model, "time") if name == "mtsf" else "share of time"
         chart = Chart(labels.title(name), caption, "replications (logarithmic scale)", y_label, x, y)
         whiskers = ([(at, estimate.low), (at, estimate.high)] for at, estimate in points)
         chart.draw("whisker", labels.interval_name(evidence.simulated), *whiskers)

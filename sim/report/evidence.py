@@ -14,13 +14,15 @@ from sim.model import InspectionChain, Model
 from sim.model import measures as names
 from sim.model.outlook import outlook
 from sim.model.scales import dynamics, settling_time
+from sim.report.curves import simulate_curves
 from sim.result import Result
 
-MAX_EVENTS = 30_000_000
+MAX_EVENTS = 60_000_000
 MAX_STATES = 2_000
 STEPS = 50
 LIFETIMES = 3  # R(t) is followed for this many MTSFs, by when about 95% of systems have failed
 FEWEST, MOST = 400, 40_000  # replications behind a curve
+SPARING = 3  # a curve aims at this many times less work than the limit, since its cost is only a guess
 LOGGED = 20_000  # events searched for a system failure to show
 
 
@@ -74,7 +76,7 @@ def gather(
     simulated, rounds, rare = runs.measures(wanted, horizon, precision)
     exact = runs.solve(measures=wanted, horizon=horizon)
     log = trace(model, seed=seed, horizon=min(1e4 * settling_time(model), 1e300), max_events=LOGGED)
-    pace = len(log) / (_last(log) or math.inf)
+    pace = _pace(log)
     given = () if times is None else tuple(sorted(set(request.times)))
     span = given or grid(model, horizon or settling_time(model), stop=horizon is not None)
     early = runs.curves(request.among(["availability", "profit"]), span, pace)
@@ -91,8 +93,10 @@ def gather(
     )
 
 
-def _last(log: Any) -> float:
-    return float(log["time"].iloc[-1]) if len(log) else 0.0
+def _pace(log: Any) -> float:
+    """Roughly, the events in a unit of time."""
+    end = float(log["time"].iloc[-1]) if log.attrs["truncated"] and len(log) else 0.0
+    return len(log) / (end or log.attrs["horizon"])
 
 
 def grid(model: Model, end: float, *, stop: bool = False) -> tuple[float, ...]:
@@ -101,7 +105,8 @@ def grid(model: Model, end: float, *, stop: bool = False) -> tuple[float, ...]:
         inspections = math.ceil(end / model.inspection.interval)
         stride = math.ceil(inspections / STEPS)
         step = Decimal(repr(model.inspection.interval)) * stride
-        return tuple(float(step * i) for i in range(math.ceil(inspections / stride) + 1))
+        steps = 2 * math.ceil(inspections / stride / 2)  # even, for the bars of the time to failure take two each
+        return tuple(float(step * i) for i in range(steps + 1))
     step = Decimal(repr(end)) / STEPS if stop else Decimal(f"{end / STEPS:.1e}")
     return tuple(float(step * i) for i in range(STEPS + 1))
 
@@ -145,9 +150,9 @@ class _Runs:
 
     def curves(self, wanted: list[str], times: Sequence[float], pace: float) -> Pair:
         """`pace` is the number of events in a unit of time."""
-        affordable = self.options["max_events"] / (1.5 * pace * times[-1] + 100)
+        affordable = self.options["max_events"] / (SPARING * pace * times[-1] + 100)
         replications = int(min(MOST, max(FEWEST, float(f"{affordable:.1e}"))))
-        simulated = self.simulate(measures=wanted, times=times, replications=replications)
+        simulated = simulate_curves(self.model, wanted, times, replications=replications, **self.options)
         return Pair(simulated, self.solve(measures=wanted, times=times))
 
     def life(self, measures: Pair, pace: float) -> Pair:
@@ -155,7 +160,7 @@ class _Runs:
         found = [result.measures["mtsf"].value for result in (measures.exact, measures.simulated) if result]
         mtsf = next((value for value in found if value is not None), None)
         usual = settling_time(self.model)
-        reach = max(usual, self.options["max_events"] / (2 * FEWEST * pace)) if pace else math.inf
+        reach = max(usual, self.options["max_events"] / (SPARING * FEWEST * pace)) if pace else math.inf
         if mtsf is None and pace:
             end = reach
         elif mtsf and mtsf < 1e300:

@@ -62,7 +62,7 @@ def report(
 ) -> Report:
     """One self-contained HTML page about a model, saved to `out` if that is given.
 
-    The options are those of `simulate` and `solve`, with lower limits so that a page takes seconds: 30 million events
+    The options are those of `simulate` and `solve`, with lower limits so that a page takes seconds: 60 million events
     for each experiment, and 2,000 states. The same seed gives the same page.
     """
     if out is not None:

@@ -96,7 +96,7 @@ def assumptions(model: Model) -> list[str]:
             )
     else:
         found = [
-            f"The state changes only at inspections, which are {span(model, model.inspection.interval, 10)} apart.",
+            f"The state changes only at inspections, at intervals of {span(model, model.inspection.interval, 10)}.",
             "What an inspection finds depends only on what the one before it found.",
         ]
     found.append("The system counts as available whenever it is not down, even if it is degraded or idle.")
@@ -132,6 +132,8 @@ def _system_assumptions(system: System) -> Iterator[str]:
             yield f"{who} has {counted(pool.size, 'repair crew')}. {_POLICIES[pool.policy or system.policy]}"
         else:
             yield f"{who} has no repair crew, so its jobs are never done."
+    if any(pool.policy != "fcfs" for pool in system.pools.values()):
+        yield "A smaller priority number is more urgent."
     if duty := system.duty:
         yield (
             f"Periods of work, {duration(system, duty.work)}, alternate with idle periods, "
