@@ -135,3 +135,10 @@ def test_the_synthetic_log_is_its_generators_and_reads_alike_both_ways():
     by_time = sim.fit(log, start="start", end="end", until="2025-01-01", where=rows)
     assert list(by_time["line"]) == list(by_duration["line"])
     assert by_time.to_record()["censored"] > 0
+
+
+def test_nearly_equal_times_keep_their_spread(fit):
+    times = np.array([5, 5, 5.0000001])
+    rows = fit(times).set_index("family")
+    assert rows.loc["lognormal", "cv"] == pytest.approx(times.std() / times.mean(), rel=1e-3)
+    assert 0 < rows.loc["weibull", "cv"] < 1e-7

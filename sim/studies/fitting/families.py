@@ -8,6 +8,7 @@ from typing import Any
 import numpy as np
 from scipy import optimize, stats
 
+from sim.model.distributions import Weibull
 from sim.studies.fitting.sample import Array, Sample
 
 CONFIDENCE = 0.95
@@ -41,8 +42,13 @@ class Fit:
 
     @property
     def cv(self) -> float:
-        unscaled = self.law.dist(*self.law.args)
-        cv = float(unscaled.std() / unscaled.mean())
+        shape = float(self.law.args[0])
+        # SciPy's variances of these two cancel to nothing when the distribution is narrow.
+        if self.family == "lognormal":
+            return float(np.sqrt(np.expm1(shape**2)))
+        if self.family == "weibull" and shape > 1:
+            return math.sqrt(Weibull(shape=shape, mean=1).variance())
+        cv = float(self.law.dist.std(shape) / self.law.dist.mean(shape))
         return math.inf if math.isnan(cv) else cv
 
     def mean_interval(self, finished: int) -> tuple[float, float]:

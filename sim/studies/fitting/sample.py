@@ -52,7 +52,7 @@ class Sample:
     def steps(self) -> Steps:
         times, counts = np.unique(self.finished, return_counts=True)
         at_risk = self.size - np.searchsorted(np.sort(np.concatenate([self.finished, self.censored])), times)
-        after = np.cumprod(1 - counts / at_risk)
+        after = np.cumprod(1 - counts / at_risk, dtype=np.float64)
         return Steps(times, counts.astype(float), at_risk.astype(float), np.append(1.0, after[:-1]), after)
 
     def plotting_positions(self) -> tuple[Array, Array]:
