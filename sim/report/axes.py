@@ -35,7 +35,14 @@ def axis(values: Iterable[float | None], *, tight: bool = False) -> Axis:
         marks = [mark for mark in marks if low - step * 1e-9 <= mark <= high + step * 1e-9]
     else:
         low, high = marks[0], marks[-1]
-    return Axis(low, high, [(mark, number(mark, 13)) for mark in marks])
+    largest = max(abs(low), abs(high))
+    write = _scientific if not 1e-3 <= largest < 1e7 else lambda mark: number(mark, 13)
+    return Axis(low, high, [(mark, write(mark)) for mark in marks])
+
+
+def _scientific(value: float) -> str:
+    digits, power = f"{value:.12e}".split("e")
+    return f"{digits.rstrip('0').rstrip('.')}e{int(power)}" if value else "0"
 
 
 @dataclass

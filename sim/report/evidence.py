@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Iterable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from decimal import Decimal
 from typing import Any
 
@@ -93,6 +93,10 @@ def gather(
     )
 
 
+def _doubted(result: Result) -> bool:
+    return any("too narrow" in warning for warning in result.warnings)
+
+
 def _pace(log: Any) -> float:
     """Roughly, the events in a unit of time."""
     end = float(log["time"].iloc[-1]) if log.attrs["truncated"] and len(log) else 0.0
@@ -140,13 +144,18 @@ class _Runs:
     def measures(
         self, wanted: list[str], horizon: float | None, precision: float | None
     ) -> tuple[Result, list[Round], bool]:
-        """A plain run, replaced by importance sampling where the plain run itself advises that."""
-        for rare in (False, True):
-            with recording() as rounds:
-                result = self.simulate(measures=wanted, horizon=horizon, precision=precision, rare=rare)
-            if not any("Try --rare" in warning for warning in result.warnings):
-                break
-        return result, rounds, rare
+        """A plain run, replaced by importance sampling where it advises that and the result is no less sound."""
+        with recording() as rounds:
+            plain = self.simulate(measures=wanted, horizon=horizon, precision=precision)
+        others = tuple(warning for warning in plain.warnings if "Try --rare" not in warning)
+        if others == plain.warnings:
+            return plain, rounds, False
+        with recording() as weighted_rounds:
+            weighted = self.simulate(measures=wanted, horizon=horizon, precision=precision, rare=True)
+        estimated = all(plain.measures[name].value for name in ("unavailability", "mtsf"))
+        if estimated and _doubted(weighted) and not _doubted(plain):
+            return replace(plain, warnings=others), rounds, False
+        return weighted, weighted_rounds, True
 
     def curves(self, wanted: list[str], times: Sequence[float], pace: float) -> Pair:
         """`pace` is the number of events in a unit of time."""

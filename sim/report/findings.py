@@ -70,12 +70,17 @@ def measures(evidence: Evidence) -> Table:
             continue
         simulated, exact = _printed(evidence.simulated, name), _printed(evidence.exact, name)
         assert simulated
-        missed = bool(exact and evidence.exact and _misses(estimate, evidence.exact.measures[name].value))
+        judged = "unavailability" if name == "availability" else name  # which keeps its digits near 1
+        truth = evidence.exact.measures[judged].value if exact and evidence.exact else None
+        missed = _misses(evidence.simulated.measures[judged], truth)
         outside |= missed
         title = labels.with_unit(_NAMES.get(name, labels.title(name)), labels.unit(name, evidence.model.time_unit))
         rows.append((title, simulated.value, simulated.interval, exact.value + " †" * missed if exact else ""))
     chance = number(100 * (1 - evidence.simulated.run["confidence"]))
-    note = f"† Outside the simulated interval. Chance alone does this to about {chance}% of intervals."
+    note = (
+        f"† Outside the simulated interval. Chance alone does this to about {chance}% of intervals, "
+        "and related measures miss together. The command repairsim check tests the agreement."
+    )
     return Table(("Measure", "Simulated", labels.interval_name(evidence.simulated), "Exact"), rows, note * outside)
 
 

@@ -2,6 +2,7 @@
 
 import math
 from collections import defaultdict
+from itertools import permutations
 
 from sim.model import Diagram, InspectionChain
 from sim.model.scales import dynamics
@@ -22,7 +23,7 @@ def state_diagram(model: Diagram | InspectionChain) -> Drawing | None:
     details = {state: f"{kind}, start" if state == model.start else kind for state, kind in model.states.items()}
     widths = {state: box_width(state, detail) for state, detail in details.items()}
     widest = max(widths.values())
-    places = _ring(list(widths), widest) if len(widths) <= RING else _rows(model, arrows, widest)
+    places = _ring(_seating(list(widths), arrows), widest) if len(widths) <= RING else _rows(model, arrows, widest)
     boxes = {s: Box(p.real, p.imag, widths[s], s, details[s], model.states[s]) for s, p in places.items()}
     drawing = Drawing(boxes=list(boxes.values()))
     half = complex(0, BOX_HEIGHT / 2)
@@ -55,8 +56,18 @@ def _arrows(model: Diagram | InspectionChain) -> Arrows:
     return arrows
 
 
+def _seating(states: list[str], arrows: Arrows) -> list[str]:
+    """The order round the ring that keeps the arrows shortest, so that few of them cross."""
+
+    def length(order: list[str]) -> int:
+        gaps = (abs(order.index(source) - order.index(target)) for source, target in arrows)
+        return sum(min(gap, len(order) - gap) for gap in gaps)
+
+    return min(([states[0], *others] for others in permutations(states[1:])), key=length)
+
+
 def _ring(states: list[str], widest: float) -> dict[str, complex]:
-    across, down = (widest + 30) * max(1, len(states) / 4), 26 * len(states)
+    across, down = (widest + 40) * max(1, len(states) / 4), 28 * len(states)
     angles = {state: 2 * math.pi * index / len(states) for index, state in enumerate(states)}
     return {state: complex(-across * math.cos(a), -down * math.sin(a)) for state, a in angles.items()}
 

@@ -59,11 +59,11 @@ def overview(model: Model) -> str:
         units = counted(sum(part.count for part in model.components.values()), "unit")
         shocks = f", exposed to {counted(len(model.shocks), 'kind')} of shock" if model.shocks else ""
         return f"A system of {units} in {counted(len(model.components), 'component')}{shocks}. {_structure(model)}"
-    down = [state for state, condition in model.states.items() if condition == "down"]
+    down = [f"“{state}”" for state, condition in model.states.items() if condition == "down"]
     where = listed(down, "or") if len(down) <= 8 else f"{len(down):,} of them"
     kind = "An inspection chain" if isinstance(model, InspectionChain) else "A state diagram"
     fate = f"The system is down in {where}." if down else "None of them is down."
-    return f"{kind} of {counted(len(model.states), 'state')}, which starts in {model.start}. {fate}"
+    return f"{kind} of {counted(len(model.states), 'state')}, which starts in “{model.start}”. {fate}"
 
 
 def _structure(system: System) -> str:
