@@ -13,7 +13,7 @@ def main() -> int:
     print(f"{'Several cores against one':26} {'cores':>5} {'M events/s':>10} {'speed-up':>9}  answer")
     counts, differed = sorted({1, 2, cores()}), False
     for workload in (TWO_OF_THREE, HUNDRED):
-        model, replications = workload.model(), workload.replications(3e7 * min(cores(), 4))
+        model, replications = workload.model(), workload.replications(5e7 * min(cores(), 4))
         turns = [[missions(model, replications, seed, workers=n) for n in counts] for seed in range(REPEATS)]
         found = [pooled(runs) for runs in zip(*turns, strict=True)]
         for count, run in zip(counts, found, strict=True):

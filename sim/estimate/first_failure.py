@@ -14,6 +14,7 @@ from sim.estimate.intervals import Moments, certain, half_width, poisson_high, p
 from sim.result import Estimate
 
 FEW = 50  # failures, below which the intervals' normal theory is not to be relied on
+HEAVY = 30  # a kurtosis above which a sample is apt to miss much of the variance; an exponential's is 9
 
 
 @dataclass(frozen=True)
@@ -100,6 +101,8 @@ class FirstFailure(Experiment):
             warnings.append(
                 f"A time of {listing(heavy)} has an infinite variance, so MTSF's interval may be too narrow."
             )
+        elif "tsf_variance" in self.question.request.names and moments.kurtosis > HEAVY:
+            warnings.append("The time to failure has a heavy tail, so the interval of tsf_variance may be too narrow.")
         if self.n < FEW:
             warnings.append(f"MTSF rests on only {self.n} failures, so its interval may be too narrow.")
         return mtsf, Estimate(variance.value, variance.low, math.inf) if heavy else variance

@@ -68,11 +68,14 @@ def poisson_high(count: ArrayLike, tail: float) -> Floats:
 
 
 def skewed(mean: Floats, error: Floats, skewness: Floats, n: int, tail: float) -> Intervals:
-    """Student's interval for the mean of `n` observations, with Hall's cubic transformation for their skewness."""
-    t = -special.stdtrit(n - 1, tail)
-    a = np.clip(np.nan_to_num(skewness) / (6 * math.sqrt(n)), -1 / 6, 1 / 6)
+    """Student's interval for the mean of `n` observations, with Hall's cubic transformation for their skewness.
 
-    def reach(quantile: float) -> Floats:
+    A skewed sample knows its own variance less well, so it gets Satterthwaite's degrees of freedom for a gamma law.
+    """
+    a = np.clip(np.nan_to_num(skewness) / (6 * math.sqrt(n)), -1 / 6, 1 / 6)
+    t = -special.stdtrit(np.maximum((n - 1) / (1 + 27 * n * a**2), 1), tail)
+
+    def reach(quantile: Floats) -> Floats:
         root = np.cbrt(1 + 6 * a * (quantile - a))
         return 3 * (quantile - a) / (root**2 + root + 1)  # (root - 1) / 2a, without its cancellation at a = 0
 
@@ -206,6 +209,12 @@ class Moments:
         return np.array(
             [sum(math.comb(p, j) * self.sums[j] * shift ** (p - j) for j in range(p + 1)) for p in range(7)]
         )
+
+    @property
+    @np.errstate(all="ignore")
+    def kurtosis(self) -> float:
+        _, _, squares, _, fourths, *_ = self.about(self.mean)
+        return self.n * fourths / squares**2 if squares > 1e-24 * self.n * self.mean**2 else 0.0
 
     def __add__(self, other: "Moments") -> "Moments":
         return Moments(self.centre, self.sums + other.about(self.centre)) if self.n else other

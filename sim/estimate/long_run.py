@@ -15,7 +15,7 @@ from sim.model.measures import LONG_RUN, SHARES, SPELLS, UNLIMITED
 from sim.model.prices import Incomes, incomes, turnover
 from sim.model.scales import memory_time
 
-LONGEST_CYCLE = 5_000  # events; if the first cycles take more than this each, windows serve better
+LONGEST_CYCLE = 10_000  # events; if one of the first cycles takes more than this, windows serve better
 WINDOW = 40  # the window's length, in multiples of the time for which the model remembers its start
 LEAST_WINDOWS = 40
 DRIFT = 3.3  # standard errors
@@ -89,7 +89,7 @@ class LongRun(Experiment):
         self.trial = True  # whether the round to come only tests the method
         if outlook.may_regenerate:
             self.recipe, self.method = Cycles(layout, incomes(question.model), self.min_events), "regenerative cycles"
-            self.allowance = min(4 * (self.min_events + LONGEST_CYCLE), question.settings.max_events // 4)
+            self.allowance = min(self.min_events + LONGEST_CYCLE, max(question.settings.max_events // 12, 1))
         else:
             self._try_windows()
 
@@ -150,7 +150,7 @@ class LongRun(Experiment):
 
     def _try_windows(self) -> bool:
         self._use_windows(WINDOW * memory_time(self.question.model))
-        self.trial, self.allowance = True, max(self.question.settings.max_events // 50, 1)
+        self.trial, self.allowance = True, max(self.question.settings.max_events // 100, 1)
         return True
 
     def _size_windows(self, events: int, spare: int) -> bool:

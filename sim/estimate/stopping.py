@@ -14,7 +14,7 @@ from sim.result import Estimate
 
 Progress = Callable[[str, float | None], None]
 
-FIRST_ROUND = 4  # replications; they show what one costs
+FIRST_ROUND = 4  # replications, a batch each; they show what one costs
 GROWTH = 16  # a round multiplies the number of replications by this at most
 MARGIN = 1.05  # aiming a little beyond the goal saves a run of tiny last rounds
 BATCH_CELLS = 1 << 18
@@ -115,7 +115,7 @@ class Campaign:
             return []
         reached = ""
         if goal and 1 < goal.shortfall < math.inf:
-            form = (lambda x: f"±{100 * x / goal.scale:.2g}%") if goal.scale else (lambda x: f"±{x:.2g}")
+            form = (lambda x: f"±{100 * x / goal.scale:.3g}%") if goal.scale else (lambda x: f"±{x:.3g}")
             reached = f": {goal.name} reached {form(goal.reached)}, not {form(goal.allowed)}"
         return [f"The {experiment.name} experiment stopped at {cause}{reached}. Raise {remedy} to go further."]
 
@@ -141,7 +141,7 @@ class Campaign:
         growth = min(max(1, replications * cost / (MANY * self.engine.batch_events)), 128)
         usual = min(growth * self.engine.batch_events, self.limit / 8)
         events = min(usual, max(replications * cost / SPREAD, usual / 8))
-        size = max(1, min(int(events / cost), BATCH_CELLS // recipe.cells)) if self.cost else replications
+        size = max(1, min(int(events / cost), BATCH_CELLS // recipe.cells)) if self.cost else 1
         count = -(-replications // size)
         # A batch may run past the limit by a little, as cutting a replication short would bias the rest.
         allowance = min(max(self.limit - self.work, self.limit // 2), self.experiment.allowance)

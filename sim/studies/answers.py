@@ -20,10 +20,12 @@ DOUBTS = ("may be too narrow", "may be biased", "are rough", "assume little time
 def answers(result: Result) -> dict[Quantity, Answer]:
     doubts = [warning for warning in result.warnings if any(words in warning for words in DOUBTS)]
     first_failure = any("MTSF" in warning for warning in doubts)
-    long_run = any("MTSF" not in warning for warning in doubts)
+    variance = any("tsf_variance" in warning for warning in doubts)
+    long_run = any("MTSF" not in warning and "tsf_variance" not in warning for warning in doubts)
 
     def trusted(quantity: Quantity) -> bool:
         doubted = (long_run and quantity.is_long_run) or (first_failure and quantity.name in FIRST_FAILURE)
+        doubted |= variance and quantity.name == "tsf_variance"
         return not (doubted or result.run.get("partial"))
 
     return {

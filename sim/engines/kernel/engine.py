@@ -3,6 +3,7 @@
 import ctypes
 import math
 from collections.abc import Callable
+from itertools import accumulate
 from typing import Any
 
 import numpy as np
@@ -17,6 +18,8 @@ from sim.engines.kernel.system_tables import system_tables
 from sim.engines.kernel.tables import Tables
 from sim.engines.ticks import LONGEST, ticks_per_unit
 from sim.model import CONDITIONS, Diagram, ModelError, System
+
+MARGIN = 256  # bytes
 
 
 class KernelEngine:
@@ -81,6 +84,18 @@ class KernelEngine:
         return [*names, *self.model.shocks, "duty"]
 
 
+def private_copies(arrays: dict[str, NDArray[Any]]) -> dict[str, NDArray[Any]]:
+    """Copies in one block of memory: small arrays made one by one could share cache lines with another thread's."""
+    starts = list(accumulate((-(-array.nbytes // 64) * 64 for array in arrays.values()), initial=MARGIN))
+    block = np.empty(starts[-1] + MARGIN, np.uint8)
+    copies = {}
+    for (name, array), start in zip(arrays.items(), starts, strict=False):
+        place = block[start : start + array.nbytes]
+        place[:] = array.reshape(-1).view(np.uint8)
+        copies[name] = place.view(array.dtype).reshape(array.shape)
+    return copies
+
+
 class Batch:
     """A private copy of the tables, so that batches can run side by side."""
 
@@ -88,25 +103,25 @@ class Batch:
 
     def __init__(self, tables: Tables, seed: np.random.SeedSequence, marks: Floats, **shared: NDArray[Any]) -> None:
         self.tables = tables
-        self.arrays = {name: np.frombuffer(bytearray(a.data), a.dtype) for name, a in tables.arrays.items() if a.size}
+        self.rng = np.random.default_rng(seed)
+        fresh = {"header": np.zeros(1, self.header_type), "generators": self.rng.bit_generator.random_raw(4)}
+        self.arrays = private_copies({**tables.arrays, **fresh})
+        self.header = self.arrays.pop("header")
         self.arrays |= shared
         if marks.max() > LONGEST / tables.ticks_per_unit:
             raise ModelError(f"a time of {marks.max():g} is too long to simulate for this model")
         self.arrays["marks"] = np.rint(marks * tables.ticks_per_unit)
-        self.rng = np.random.default_rng(seed)
-        self.arrays["generators"] = self.rng.bit_generator.random_raw(4 * 8)
         self.blocks: dict[int, int] = {}
         self.error: BaseException | None = None
 
     def perform(self, **settings: int) -> Any:
-        header = np.zeros(1, self.header_type)
+        header = self.header
         sampler = ctypes.CFUNCTYPE(None, ctypes.c_int64)(self._refill)
         addresses = {name: array.ctypes.data for name, array in self.arrays.items()}
         # `ctypes.cast` would make a cycle of references, which keeps every batch's tables alive.
         addresses[self.callback] = ctypes.c_size_t.from_address(ctypes.addressof(sampler)).value
         for name, value in (self.tables.settings | settings | addresses).items():
             header[name] = value
-        self.header = header
         outcome = self._call(header)
         if self.error:
             raise self.error

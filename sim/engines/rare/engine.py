@@ -7,7 +7,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from sim.engines.contract import Experiment, LogRow, Plan, Tallies
-from sim.engines.kernel.engine import Batch, KernelEngine
+from sim.engines.kernel.engine import Batch, KernelEngine, private_copies
 from sim.engines.kernel.native import load_or_compile
 from sim.engines.kernel.tables import Tables
 from sim.engines.rare import driver, memory
@@ -60,7 +60,7 @@ class _SteeredBatch(Batch):
     header_type, callback = memory.HEADER, "stratifier"
 
     def __init__(self, tables: Tables, steering: Steering, seed: np.random.SeedSequence, **shared: Any) -> None:
-        scratch = {name: array.copy() for name, array in steering.scratch.items()}
+        scratch = private_copies(steering.scratch)
         super().__init__(tables, seed, np.zeros((1, 1)), **shared, **steering.arrays, **scratch)
         self.steering = steering
         blocks = self.arrays["strata"]
