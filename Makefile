@@ -5,7 +5,7 @@ CANDIDATES := python3 python3.14 python3.13 python3.12 python3.11 python
 PYTHON ?= $(shell for python in $(CANDIDATES); do \
 	$$python -c 'import sys; sys.exit(sys.version_info < (3, 11))' 2>/dev/null && echo $$python && break; done)
 
-.PHONY: help demo test lint validate bench clean
+.PHONY: coverage-study help demo test lint validate bench clean
 
 help:
 	@echo "make demo      simulate and solve the head-of-line repair model, and check its paper's formulas"
@@ -13,6 +13,7 @@ help:
 	@echo "make lint      check style and types"
 	@echo "make validate  compare both engines and the exact solver with all five papers"
 	@echo "make bench     measure speed, start-up and memory, beside SimPy and RePyability"
+	@echo "make coverage-study  count how often the intervals hold the exact values"
 	@echo "make clean     remove the environment and build products"
 
 demo: $(VENV)/installed
@@ -28,6 +29,9 @@ lint: $(VENV)/installed-dev
 
 validate: $(VENV)/installed-dev
 	$(BIN)/python -m validation
+
+coverage-study: $(VENV)/installed
+	$(BIN)/python -m benchmarks.coverage
 
 bench: $(VENV)/installed-bench
 	$(BIN)/python -m benchmarks

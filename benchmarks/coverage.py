@@ -86,7 +86,7 @@ def main(seeds: int = 1000, words: str = "") -> int:
     print(f"\n{len(everything)} figures from {seeds} seeds each, with a standard error of {error:.2%}:")
     print(f"{verdicts['']} in range, {verdicts['warned']} outside it with a warning in the result, ", end="")
     print(f"{verdicts['LOW']} low and {verdicts['HIGH']} high without one.")
-    # Of so many figures a few leave the range by chance. One is a fault if it is beyond chance for all of them together.
+    # Of so many figures a few leave the range by chance. One is a fault if it is beyond chance for them all.
     reach = -NormalDist().inv_cdf(0.025 / len(everything)) * error
     return any(one.verdict in ("LOW", "HIGH") and abs(one.covered - 0.95) > reach for one in everything)
 
