@@ -33,7 +33,7 @@ class Response(Lines):
         elif _is_wide(self.x) and np.median(self.x) < max(self.x) / 5:
             axes.set_xscale("log")
         elif all(float(x).is_integer() for x in self.x):
-            axes.xaxis.set_major_locator(MaxNLocator(integer=True))
+            axes.xaxis.set_major_locator(MaxNLocator(integer=True, steps=[1, 2, 5, 10]))
         if _is_wide([series.values for series in self.series]):
             axes.set_yscale("log")
         if self.goal is not None:

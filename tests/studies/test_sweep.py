@@ -1,6 +1,8 @@
+import functools
 import math
 import pickle
 
+import numpy as np
 import pandas as pd
 import pytest
 from scipy import stats
@@ -78,12 +80,26 @@ def test_a_goal_that_is_crossed_twice():
     assert "crossed 2 times" in study.summary
 
 
-def test_simulated_ranges_hold_the_true_value():
-    runs = 30
-    studies = (sim.sweep(UNIT, LAM, target={"availability": 0.7}, seed=seed, **SIMULATED) for seed in range(runs))
-    ranges = [crossings(study)[0] for study in studies]
-    assert sum(not found["low"] <= 3 / 14 <= found["high"] for found in ranges) <= stats.binom.isf(1e-3, runs, 0.05)
-    assert all(found["high"] - found["low"] < 0.1 for found in ranges)
+def test_a_simulated_target_is_a_range():
+    (found,) = crossings(sim.sweep(UNIT, LAM, target={"availability": 0.7}, seed=1, confidence=0.999, **SIMULATED))
+    assert 0.1 < found["low"] < 3 / 14 < found["high"] < 0.3
+
+
+def test_ranges_hold_the_true_value_as_often_as_the_intervals_do():
+    rng, runs = np.random.default_rng(1), 400
+
+    @functools.cache
+    def at(run, x):
+        value = x + rng.normal(scale=0.1)
+        estimate = Estimate(value, value - 0.196, value + 0.196)
+        return evaluate.Evaluation(measures={"mtsf": estimate}, methods={"mtsf": "simulation"})
+
+    def holds(run):
+        search = targets.Search(targets.Goal("mtsf", 4.3), "x", [1, 5, 9], functools.partial(at, run), lambda x: True)
+        (found,) = search.crossings()
+        return found.low <= 4.3 <= found.high
+
+    assert sum(not holds(run) for run in range(runs)) <= stats.binom.isf(1e-3, runs, 0.05)
 
 
 def test_a_count_that_is_too_close_to_call_is_not_promised():
