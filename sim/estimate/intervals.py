@@ -174,9 +174,6 @@ class Shares:
     def __add__(self, other: "Shares") -> "Shares":
         return Shares(self.part + other.part, self.rest + other.rest)
 
-    def swapped(self) -> "Shares":
-        return Shares(self.rest, self.part)
-
     def intervals(self, tail: float, unseen: ArrayLike) -> Intervals:
         from_rest = self.rest.intervals(tail, unseen).complement()
         return self.part.intervals(tail, unseen).unless(self.rest.numerators < self.part.numerators, from_rest).clip(1)

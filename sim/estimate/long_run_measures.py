@@ -12,6 +12,7 @@ from sim.estimate.intervals import SPARSE, Intervals, Ratios, Shares, certain, p
 from sim.estimate.profit import losses, profit_rates
 from sim.model import CONDITIONS, System
 from sim.model.measures import CREWS, SHARES, SPELLS, limited_crews
+from sim.model.outlook import SystemOutlook
 from sim.model.prices import Incomes, incomes
 from sim.model.scales import size
 from sim.result import Estimate
@@ -65,6 +66,11 @@ def findings(question: Question, sums: dict[str, Any] | None, *, exact: bool, dr
         measures |= {"availability": certain(1), "unavailability": certain(0), "failure_frequency": certain(0)}
         measures |= {"mean_up_time": certain(math.inf), "mean_down_time": Estimate(None)}
         found.breakdowns.pop("down_time_share", None)
+    if isinstance(outlook, SystemOutlook) and outlook.deadlocking and not (exact or outlook.ends_down):
+        found.warnings.append(
+            f"{listing(outlook.deadlocking)} renew one another, so if all stop at once none is ever repaired. "
+            "A run can miss that, and the long-run measures may be biased."
+        )
     undefined = [name for name in (*SPELLS, *CREWS) if name in names and measures.get(name) == Estimate(None)]
     if undefined:
         found.warnings.append(f"Undefined, with nothing to average in the long run: {listing(undefined)}.")

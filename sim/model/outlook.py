@@ -8,6 +8,7 @@ import math
 from collections import defaultdict
 from collections.abc import Iterable, Mapping
 from functools import cached_property
+from graphlib import CycleError, TopologicalSorter
 
 from sim.model import Component, Diagram, Model, Overhaul, Shock, System
 from sim.model.distributions import Distribution
@@ -100,6 +101,26 @@ class SystemOutlook(Outlook):
 
     def lasting(self, source: str) -> bool:
         return source not in self.spent and (source in self._failing or source in self._striking)
+
+    @cached_property
+    def deadlocking(self) -> list[str]:
+        """Components in a circle of `renews` that may be stopped together, so that none is ever repaired."""
+        parts = self.system.components
+        renews = {name: set(part.renews) & self._failing for name, part in parts.items() if name in self._failing}
+        try:
+            TopologicalSorter(renews).prepare()
+        except CycleError as error:
+            circle = list(dict.fromkeys(error.args[1]))
+            # If each takes the system down and pauses the others' continuous lives, only one stops at a time.
+            safe = all(
+                not self._works_without({name})
+                and "down" not in self._conditions(parts[name].fails_in)
+                and not parts[name].failure.fixed_times()
+                and not any(name in shock.hits for shock in self.system.shocks.values())
+                for name in circle
+            )
+            return [] if safe else circle
+        return []
 
     def _conditions(self, own: Iterable[str] | None) -> set[str]:
         return set(self.system.fails_in if own is None else own)

@@ -7,7 +7,7 @@ from typing import Any
 
 import numpy as np
 
-import sim
+from sim import estimate, exact
 from sim.estimate import settings as options
 from sim.estimate.stopping import Progress
 from sim.model import Model
@@ -128,10 +128,10 @@ class _Methods:
         self.progress("exact", None)
         request = self.request
         try:
-            result = sim.solve(
+            result = exact.solve(
                 self.model, times=request.times, measures=request.names, horizon=request.horizon, max_states=max_states
             )
-        except sim.OutOfReach as refusal:
+        except exact.OutOfReach as refusal:
             self.notes[f"There is no exact answer, so the two engines are compared. {refusal}"] = []
         else:
             self._keep("exact", result, asked(self.model, request))
@@ -140,7 +140,7 @@ class _Methods:
         settings, effort = self.settings, SECOND_RUN if again else 1
         precision = (settings.precision or 0) * (SIMPY_LOOSER if engine == "simpy" else 1)
         stream = np.random.SeedSequence([settings.seed, METHODS.index(engine), again])
-        result = sim.simulate(
+        result = estimate.simulate(
             self.model,
             engine=engine,
             seed=int(stream.generate_state(1)[0]),

@@ -4,8 +4,6 @@ from pathlib import Path
 
 import pytest
 
-import sim
-
 QUICK = "--seed 1 --max-events 3000"
 
 
@@ -43,7 +41,7 @@ def test_ctrl_c_is_not_a_pass(repairsim, monkeypatch):
     def interrupted(*arguments, **options):
         raise KeyboardInterrupt
 
-    monkeypatch.setattr(sim, "solve", interrupted)
+    monkeypatch.setattr("sim.exact.solve", interrupted)
     done = repairsim("check unit.yaml --claim mtsf=10")
     assert done.status == 130
     assert "PARTIAL" in done.out

@@ -106,3 +106,11 @@ def test_an_interrupted_run_keeps_its_estimates(engine):
     result = run({"components": {"a": ORDINARY}}, engine, precision=1e-6, progress=progress, max_events=10**12)
     assert result.run["partial"]
     assert result.measures["unavailability"].low < 1 / 11 < result.measures["unavailability"].high
+
+
+@pytest.mark.parametrize(("fails_in", "warned"), [(["normal", "degraded", "down"], True), (["normal"], False)])
+def test_components_that_can_wait_for_each_other_for_ever_are_pointed_out(engine, fails_in, warned):
+    quick = {"failure": {"rate": 1e-9}, "repair": {"rate": 1}}
+    components = {"a": {**quick, "renews": ["b"]}, "b": {**quick, "renews": ["a"]}}
+    result = run({"fails_in": fails_in, "components": components}, engine, measures=["availability"], precision=0.5)
+    assert any("renew one another" in warning for warning in result.warnings) == warned

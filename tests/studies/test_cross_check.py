@@ -43,7 +43,7 @@ def replace_engine(monkeypatch, name, stand_in):
     def simulate(model, **options):
         return stand_in(real, model, options) if options["engine"] == name else real(model, **options)
 
-    monkeypatch.setattr(sim, "simulate", simulate)
+    monkeypatch.setattr("sim.estimate.simulate", simulate)
 
 
 def test_three_methods_agree_and_the_result_shows_itself(tmp_path):

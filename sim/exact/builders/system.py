@@ -7,7 +7,8 @@ from sim.exact.builders.blueprint import HOLDING, UNBEGUN, Blueprint, Jobs, Stat
 from sim.exact.builders.chance import Pick, outcomes
 from sim.exact.builders.explore import DOWN, GeneralClock, Move, View
 from sim.exact.builders.laws import END, Law, Laws
-from sim.exact.builders.step import DUTY_LABELS, Step, job_label, life_label, shock_label
+from sim.exact.builders.queues import job_label
+from sim.exact.builders.step import DUTY_LABELS, Step, life_label, shock_label
 from sim.model import CONDITIONS, System
 
 NORMAL, DEGRADED, IDLE = map(CONDITIONS.index, ("normal", "degraded", "idle"))
