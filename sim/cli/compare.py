@@ -49,6 +49,9 @@ def compare(
     values = parsing.settings(settings)
     model = sim.load(model_file, set=values)
     other = sim.load(other_file, set=values) if other_file else None
+    if other_file and other and other.name == model.name and "name" not in model.parameters | other.parameters:
+        # One design is often a copy of the other, and then only the files tell them apart.
+        model, other = model.with_values({"name": str(model_file)}), other.with_values({"name": str(other_file)})
     delivery = Delivery.checked(source=model_file, json=json, out=out, plot=plot)
     if other_file:
         delivery.spare(other_file)

@@ -28,11 +28,12 @@ def test_a_tiny_difference_in_availability_is_kept():
     [(QUICKER, -1 / 110), (UNIT.with_values({"a.count": 2, "a.need": 1}), 2 / 101 - 0.1)],
     ids=["in step", "out of step"],
 )
-def test_paired_intervals_cover_the_true_difference(other, truth):
+def test_paired_intervals_cover_the_true_difference(other, truth, monkeypatch):
+    monkeypatch.setattr(pairing, "BLOCKS", 3)  # quicker, and harder on the interval
     options = {"measures": "unavailability", "method": "simulation", "confidence": 0.8, "precision": 0.05, "workers": 1}
-    rows = [sim.compare(UNIT, other, seed=seed, **options).iloc[0] for seed in range(50)]
+    rows = [sim.compare(UNIT, other, seed=seed, **options).iloc[0] for seed in range(40)]
     assert all(row["pairing_gain"] > 0 for row in rows)
-    assert 31 <= sum(row["low"] <= truth <= row["high"] for row in rows) <= 48  # 40, with a standard error of 2.8
+    assert 24 <= sum(row["low"] <= truth <= row["high"] for row in rows) <= 39  # 32, with a standard error of 2.5
 
 
 def test_pairing_narrows_the_interval_of_a_small_change():

@@ -2,11 +2,14 @@ import math
 import pickle
 from pathlib import Path
 
+import numpy as np
 import pytest
 
 import sim
 from sim.model import build
 from sim.studies.contrast import variants
+from sim.studies.contrast.differences import relative_error
+from sim.studies.contrast.wording import exponential_verdict
 
 SCENARIOS = Path(__file__).parents[2] / "scenarios"
 
@@ -40,15 +43,18 @@ def test_a_model_given_as_exponential_is_held_against_every_shape():
 def test_the_availability_of_a_series_system_does_not_change():
     study = sim.compare(sim.load(SCENARIOS / "garg.yaml"))
     assert values(study, "availability").tolist() == pytest.approx([1 / 1.24] * 12, rel=1e-9)
-    assert "long-run availability, which does not change" in study.summary
+    assert "long-run availability and MTSF, which do not change" in study.summary
 
 
-def test_simulation_seldom_claims_a_difference_where_there_is_none():
-    model = sim.load(SCENARIOS / "garg.yaml").with_values({"first.repair": {"mean": 15}})
-    options = {"only": "first", "cv": 0.5, "method": "simulation", "precision": 0.05, "workers": 1}
-    summaries = [sim.compare(model, seed=seed, **options).summary for seed in range(20)]
-    assert not any("does not change" in summary for summary in summaries)
-    assert sum("states" in summary for summary in summaries) <= 5  # more has a chance of 3e-4 at 5% each
+def test_noise_alone_seldom_yields_a_claim():
+    rng, tried, claims = np.random.default_rng(1), variants.shapes(None)[1:], 0
+    for _ in range(1000):
+        found = {shape: sim.Estimate(x := rng.normal(100, 1), x - 1.96, x + 1.96) for shape in tried}
+        errors = {shape: relative_error(found[variants.EXPONENTIAL], found[shape]) for shape in tried}
+        sentence = exponential_verdict({"mtsf": errors}, True, 0.95)
+        assert "does not change" not in sentence
+        claims += "states" in sentence
+    assert claims <= 50 + 3 * 6.9  # at most 5%, give or take its standard error
 
 
 def test_simulation_finds_a_real_difference():

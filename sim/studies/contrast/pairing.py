@@ -59,7 +59,7 @@ def paired(models: Sequence[Model], measures: list[str], how: Options, progress:
                 return {}
             values[:, side, number] = np.array([result.measures[name].value for name in measures], dtype=float)
     usable = np.isfinite(values).all(axis=(1, 2)) & (np.diff(values) != 0).all(axis=(1, 2))
-    return {name: _pair(*values[i], how.confidence) for i, name in enumerate(measures) if usable[i]}
+    return {name: _pair(values[i, 0], values[i, 1], how.confidence) for i, name in enumerate(measures) if usable[i]}
 
 
 def _pair(first: Floats, second: Floats, confidence: float) -> Paired:

@@ -67,9 +67,12 @@ class _Shapes(_Panel):
             if given["high"] > given["low"]:
                 axes.axhspan(given["low"], given["high"], color="grey", alpha=0.15, linewidth=0)
         values = self.rows["value"].dropna()
-        # Left alone, the axis would magnify rounding noise into a trend.
-        if len(values) and values.any() and np.ptp(values) < 1e-7 * values.abs().max():
-            axes.set_ylim(sorted([0.95 * values.iloc[0], 1.05 * values.iloc[0]]))
+        # Left alone, the axis would magnify noise into a trend.
+        if values.any() and self.measure not in ("availability", "mission_availability"):
+            span = [*axes.get_ylim(), 0.9 * values.median(), 1.1 * values.median()]
+            axes.set_ylim(min(span), max(span))
+        elif values.any() and np.ptp(values) < 1e-12:
+            axes.set_ylim(0.9 * values.median(), min(1.1 * values.median(), 1.01))
         axes.set_xlabel("coefficient of variation of the repair times")
         axes.set_ylabel(self.label, parse_math=False)
         axes.ticklabel_format(useOffset=False)

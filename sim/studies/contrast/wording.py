@@ -45,13 +45,15 @@ def exponential_verdict(errors: Mapping[str, Mapping[Shape, Estimate]], as_given
         for name, row in errors.items()
     }
     count = sum(not is_exact(error) for row in truths.values() for error in row.values())
-    clauses = []
+    clauses, unchanged = [], []
     for name, row in truths.items():
         if all(error == Estimate(0.0) for error in errors[name].values()):
-            noun = _noun("availability" if name == "unavailability" else name)
-            clauses.append(f"is harmless for {noun}, which does not change with the shape")
+            unchanged.append(_noun("availability" if name == "unavailability" else name))
         else:
             clauses.append(_clause(_noun(name), {shape: among(x, count, confidence) for shape, x in row.items()}))
+    if unchanged:
+        verb = "does" if len(unchanged) == 1 else "do"
+        clauses.append(f"is harmless for {' and '.join(unchanged)}, which {verb} not change with the shape")
     return f"Assuming exponential repair {'; it '.join(clauses)}."
 
 
