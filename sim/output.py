@@ -24,6 +24,7 @@ DATA_SUFFIXES = (".json", ".csv", ".xlsx")
 PLOT_SUFFIXES = (".png", ".svg", ".pdf")
 SHEET_ROWS = 1_048_576
 _CONTROL = re.compile(r"[\x00-\x1f\x7f-\x9f]")
+_drafts: set[Path] = set()
 
 
 def check_path(path: str | os.PathLike[str], suffixes: Sequence[str]) -> Path:
@@ -51,6 +52,7 @@ def replacing(path: Path) -> Iterator[Path]:
     """Yield a draft file to write; it takes the place of `path` only if the block finishes."""
     target = path.resolve()  # write through a symbolic link, not over it
     draft = target.with_name(f".repairsim-{secrets.token_hex(6)}{path.suffix.lower()}")
+    _drafts.add(draft)
     try:
         yield draft
         if target.exists():
@@ -59,6 +61,13 @@ def replacing(path: Path) -> Iterator[Path]:
     except OSError as error:
         raise _unwritable(path, error) from None
     finally:
+        draft.unlink(missing_ok=True)
+        _drafts.discard(draft)
+
+
+def discard_drafts() -> None:
+    """Remove the unfinished files of a process that is about to end without unwinding."""
+    for draft in list(_drafts):
         draft.unlink(missing_ok=True)
 
 
@@ -94,7 +103,13 @@ def save_figure(figure: Figure, path: Path) -> None:
 
 
 def save_table(frame: pd.DataFrame, path: Path, *, notes: Iterable[tuple[str, Any]] = ()) -> None:
-    """Write CSV or xlsx, by the suffix. A workbook has room for `notes` on a second sheet."""
+    """Write CSV or xlsx, by the suffix. A workbook has room for `notes` on a second sheet.
+
+    If the notes say that the work is partial, so does every row, in a further column.
+    """
+    notes = list(notes)
+    if dict(notes).get("partial"):
+        frame = frame.assign(partial=True)
     if path.suffix.lower() == ".csv":
         with replacing(path) as draft:
             # Without the byte-order mark, Excel reads names in the local code page.
@@ -105,7 +120,7 @@ def save_table(frame: pd.DataFrame, path: Path, *, notes: Iterable[tuple[str, An
         raise ModelError(f"{path}: {len(frame):,} rows do not fit on a worksheet. Save as .csv instead.")
     rows = [tuple(frame.columns), *frame.itertuples(index=False, name=None)]
     with replacing(path) as draft:
-        _write_workbook({"table": rows, "notes": list(notes)}, draft)
+        _write_workbook({"table": rows, "notes": notes}, draft)
 
 
 def _csv_cell(cell: Any) -> Any:

@@ -12,6 +12,7 @@ from functools import cache
 from typing import TYPE_CHECKING, TextIO
 
 import sim
+from sim.cli import interrupts
 
 if TYPE_CHECKING:
     from rich.console import Console
@@ -19,7 +20,7 @@ if TYPE_CHECKING:
 CONTRADICTED = 1
 BAD_INPUT = 2
 OUT_OF_REACH = 3
-INTERRUPTED = 130
+INTERRUPTED = interrupts.INTERRUPTED
 COMPILING = "Compiling the simulation kernel. This happens once; later runs start at once."
 
 _CONTROL = re.compile(r"[\x00-\x08\x0b-\x1f\x7f-\x9f]")
@@ -68,6 +69,7 @@ def progress() -> Iterator[Callable[[str, float | None], None]]:
 
         def report(stage: str, fraction: float | None) -> None:
             nonlocal announced
+            interrupts.keep_work(stage != "compiling")
             if stage == "compiling" and not announced:
                 announced = True
                 tell(COMPILING)
