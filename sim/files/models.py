@@ -8,11 +8,12 @@ from typing import Any
 
 from sim.files.durations import read_durations
 from sim.files.json_document import JsonDocument
+from sim.files.sizes import check_sizes
 from sim.files.text import decode, located, read_bytes
 from sim.files.yaml_document import MAX_YAML_CHARACTERS, YamlDocument
 from sim.model import Model, ModelError, build
 from sim.model.errors import KeyPath, shown
-from sim.model.limits import MAX_NESTING, MAX_VALUES
+from sim.model.limits import MAX_VALUES
 
 _LOG_KEYS = ("file", "column", "sheet", "encoding", "decimal", "unit", "clock", "where")
 
@@ -26,6 +27,7 @@ def load(path: str | os.PathLike[str], *, set: Mapping[str, Any] | None = None) 
     if document.value is None:
         raise located(file, None, "the file is empty; start from one that `repairsim example` writes")
     try:
+        check_sizes(document.value)
         model = build(_Logs(file.parent, _time_unit(document.value)).inlined(document.value, ()))
     except ModelError as error:
         raise located(file, document.line_of(error.path), error) from None
@@ -67,8 +69,6 @@ class _Logs:
     def inlined(self, node: Any, path: KeyPath) -> Any:
         if not isinstance(node, dict | list):
             return node
-        if len(path) >= MAX_NESTING:
-            raise ModelError(f"nested more than {MAX_NESTING} deep; check the brackets", path=path[:3])
         if isinstance(node, list):
             return [self.inlined(x, (*path, i)) if isinstance(x, dict | list) else x for i, x in enumerate(node)]
         if str(node.get("dist")).strip().casefold() == "empirical" and ("file" in node or "column" in node):

@@ -1,6 +1,6 @@
 """YAML 1.2 as plain values, with the line of each.
 
-Values are assembled from the parser's events. No tag is ever acted on, so a file cannot construct an object,
+Values are assembled from the events of libyaml, which does the syntax only. No tag is ever acted on, so a file cannot construct an object,
 and limits are enforced as soon as they are passed.
 """
 
@@ -9,15 +9,17 @@ from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
 
-from ruamel.yaml import YAML, events
-from ruamel.yaml.error import YAMLError
+import yaml
 
 from sim.files.text import located
 from sim.model.errors import KeyPath, ModelError, shown
 from sim.model.limits import MAX_NESTING
 
 MAX_YAML_CHARACTERS = 5_000_000
+MAX_YAML_VALUES = 500_000  # keys included
 MAX_ALIASED_VALUES = 250_000
+
+_LOADER = getattr(yaml, "CBaseLoader", yaml.BaseLoader)  # PyYAML can be built without libyaml, and is then slow
 
 _INTEGER = re.compile(r"[-+]?[0-9]{1,300}")
 _FLOAT = re.compile(r"[-+]?(\.[0-9]+|[0-9]+(\.[0-9]*)?)([eE][-+]?[0-9]+)?")
@@ -28,10 +30,11 @@ _HARMLESS_TAGS = {f"tag:yaml.org,2002:{kind}" for kind in ("str", "int", "float"
 # What these keys hold is a name, and stays as it was typed: 01, 1.10 and true can all name a state.
 _NAME_KEYS = {"from", "to", "start", "clock", "crew", "name", "time_unit", "structure", "file", "column", "sheet"}
 _NAME_LIST_KEYS = {"restart", "renews"}
+_TOO_DEEP = f"nested more than {MAX_NESTING} deep; check the brackets and indentation"
 _DECIMAL_COMMA = "has a comma in a number; write a decimal point and no separators, or a space after a list's commas"
 
 
-@dataclass
+@dataclass(slots=True)
 class _Open:
     """A map or list that is still being read."""
 
@@ -59,19 +62,17 @@ class YamlDocument:
         self._lines: dict[int, tuple[Any, dict[str | int, int]]] = {}
         self._open: list[_Open] = []
         self._anchors: dict[str, tuple[Any, int, int]] = {}
-        self._aliased = 0
+        self._aliased = self._values = 0
         if len(text) > MAX_YAML_CHARACTERS:
             cause = f"YAML is limited to {MAX_YAML_CHARACTERS:,} characters; write a model this large as JSON"
             raise located(path, None, cause)
         try:
-            for event in YAML(typ="safe", pure=True).parse(
-                _TRAILING_SPACE.sub(_without_tabs, text) if "\t" in text else text
-            ):
+            for event in yaml.parse(_TRAILING_SPACE.sub(_without_tabs, text) if "\t" in text else text, _LOADER):
                 self._take(event)
-        except YAMLError as error:
+        except yaml.YAMLError as error:
             raise self._syntax_error(error) from None
-        except (AssertionError, OverflowError, UnicodeError) as error:
-            raise located(path, None, f"not valid YAML 1.2 ({error}); check its directives and escapes") from None
+        except (OverflowError, UnicodeError) as error:
+            raise located(path, None, f"not valid YAML ({error}); check its escapes") from None
 
     def line_of(self, path: KeyPath) -> int:
         """The line of the entry at a path, or of the nearest entry that encloses it."""
@@ -90,20 +91,20 @@ class YamlDocument:
         tag = getattr(event, "tag", None)
         if tag is not None and str(tag) not in _HARMLESS_TAGS:
             raise self._error(event, f"the tag {shown(str(tag))} is not supported; remove it, or quote the text")
-        if isinstance(event, events.ScalarEvent):
+        if isinstance(event, yaml.ScalarEvent):
             self._finish(event, self._scalar(event), 1, 0)
-        elif isinstance(event, events.CollectionStartEvent):
+        elif isinstance(event, yaml.CollectionStartEvent):
             self._check_depth(event, 1)
             names = bool(self._open) and self._open[-1].key in _NAME_LIST_KEYS
-            self._open.append(_Open({} if isinstance(event, events.MappingStartEvent) else [], event, names))
-        elif isinstance(event, events.CollectionEndEvent):
+            self._open.append(_Open({} if isinstance(event, yaml.MappingStartEvent) else [], event, names))
+        elif isinstance(event, yaml.CollectionEndEvent):
             self._close(event)
-        elif isinstance(event, events.AliasEvent):
+        elif isinstance(event, yaml.AliasEvent):
             self._alias(event)
 
     def _check_depth(self, event: Any, depth: int) -> None:
         if len(self._open) + depth > MAX_NESTING:
-            raise self._error(event, f"nested more than {MAX_NESTING} deep; check the brackets and indentation")
+            raise self._error(event, _TOO_DEEP)
 
     def _scalar(self, event: Any) -> Any:
         text, parent = event.value, self._open[-1] if self._open else None
@@ -123,7 +124,7 @@ class YamlDocument:
     def _close(self, event: Any) -> None:
         done = self._open.pop()
         if isinstance(done.value, dict):
-            done.value = {**done.merged, **done.value}
+            done.value = {**done.merged, **done.value} if done.merged else done.value
         elif done.start.flow_style and not done.holds_names and all(type(item) in (int, float) for item in done.value):
             self._check_commas(done.start, self.text[done.start.start_mark.index : event.end_mark.index])
         self._lines[id(done.value)] = (done.value, done.lines)
@@ -147,6 +148,10 @@ class YamlDocument:
         self._finish(event, value, size, depth)
 
     def _finish(self, event: Any, value: Any, size: int, depth: int) -> None:
+        self._values += 1
+        if self._values > MAX_YAML_VALUES:
+            cause = f"YAML is limited to {MAX_YAML_VALUES:,} keys and values; write a model this large as JSON"
+            raise self._error(event, cause)
         if event.anchor:
             self._anchors[event.anchor] = (value, size + (len(value) // 10 if isinstance(value, str) else 0), depth)
         if not self._open:
@@ -156,7 +161,8 @@ class YamlDocument:
             return
         parent = self._open[-1]
         parent.size += size
-        parent.depth = max(parent.depth, depth + 1)
+        if depth >= parent.depth:
+            parent.depth = depth + 1
         if isinstance(parent.value, list):
             parent.lines[len(parent.value)] = event.start_mark.line + 1
             parent.value.append(value)
@@ -182,10 +188,10 @@ class YamlDocument:
 
     def _end_entry(self, parent: _Open, event: Any, value: Any) -> None:
         if parent.key == "<<":
-            for source in value if isinstance(value, list) else [value]:
+            for source in reversed(value) if isinstance(value, list) else [value]:
                 if not isinstance(source, dict):
                     raise self._error(event, "<< merges maps only; give it an alias of one, as in <<: *pump")
-                parent.merged = {**source, **parent.merged}
+                parent.merged.update(source)
         else:
             parent.value[parent.key] = value
         parent.key = None
@@ -193,12 +199,15 @@ class YamlDocument:
     def _syntax_error(self, error: Any) -> ModelError:
         mark = getattr(error, "problem_mark", None)
         if mark is None:
-            line = self.text.count("\n", 0, getattr(error, "position", 0)) + 1
+            control = yaml.reader.Reader.NON_PRINTABLE.search(self.text)
+            line = self.text.count("\n", 0, control.start() if control else 0) + 1
             return located(self.path, line, "there is a control character here; delete it")
         lines = self.text.split("\n")
         line = min(mark.line, len(lines) - 1)
         if "\t" in lines[line][: mark.column + 1]:
             return located(self.path, line + 1, "there is a tab here, which YAML does not allow; use spaces")
+        if "nesting depth" in error.problem:  # libyaml looks ahead, and may reach its own limit first
+            return located(self.path, line + 1, _TOO_DEEP)
         opened = error.context_mark
         within = f", {error.context} from line {opened.line + 1}" if opened and opened.line != mark.line else ""
         remedy = "check the indentation, brackets and colons, and quote the whole of any text that holds : # or quotes"

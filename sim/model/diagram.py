@@ -34,10 +34,15 @@ def _complete(targets: dict[str, float]) -> dict[str, float]:
     return dict(zip(targets, summing_to_one(list(targets.values())), strict=True))
 
 
-def _states(value: object) -> dict[str, object]:
-    if isinstance(value, Mapping) and not 0 < len(value) <= MAX_STATES:
-        raise ModelError(f"there are {len(value):,}; give from 1 to {MAX_STATES:,}, as in {{up: normal, failed: down}}")
-    return named(value)
+def check_states(states: object, *, chain: bool) -> None:
+    if not isinstance(states, Mapping):
+        return
+    if chain and len(states) > MAX_CHAIN_STATES:
+        cause = f"a chain may have {MAX_CHAIN_STATES:,} states; write a larger one as a state diagram"
+        raise ModelError(cause, path=("states",))
+    if not 0 < len(states) <= MAX_STATES:
+        cause = f"there are {len(states):,}; give from 1 to {MAX_STATES:,}, as in {{up: normal, failed: down}}"
+        raise ModelError(cause, path=("states",))
 
 
 class Transition(Part):
@@ -58,12 +63,16 @@ class Transition(Part):
 
 
 class _StateModel(ModelBase):
-    states: Annotated[dict[str, Condition], BeforeValidator(_states)]
+    states: Annotated[dict[str, Condition], ByName]
     start: Name = ""  # stands for the first state until the model is checked
 
     def starting_at(self, state: str) -> Self:
         """The same model, started in another state."""
         return self._read({**self._description(), "start": state})
+
+    def _build(self, given: dict) -> None:
+        check_states(given.get("states"), chain="inspection" in given)
+        super()._build(given)
 
     def _check(self) -> None:
         self._resolve(start=self.start or next(iter(self.states)))
@@ -141,12 +150,6 @@ class InspectionChain(_StateModel):
     """`states` that change only at each `inspection`."""
 
     inspection: Annotated[Inspection, BeforeValidator(Inspection._read)]
-
-    def _build(self, given: dict) -> None:
-        if isinstance(given.get("states"), Mapping) and len(given["states"]) > MAX_CHAIN_STATES:
-            cause = f"a chain may have {MAX_CHAIN_STATES:,} states; write a larger one as a state diagram"
-            raise ModelError(cause, path=("states",))
-        super()._build(given)
 
     def _check(self) -> None:
         super()._check()

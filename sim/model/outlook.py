@@ -94,7 +94,7 @@ class SystemOutlook(Outlook):
             return self.system.duty is not None
         if condition == "degraded":
             return any(
-                part.degrades and name in self._failing and (part.count > part.need or self._works_without({name}))
+                part.degrades and name in self._failing and (part.count > part.need or name not in self._vital)
                 for name, part in self.system.components.items()
             )
         return condition != "down" or not self.never_fails
@@ -111,16 +111,21 @@ class SystemOutlook(Outlook):
             TopologicalSorter(renews).prepare()
         except CycleError as error:
             circle = list(dict.fromkeys(error.args[1]))
+            hit = {name for shock in self.system.shocks.values() for name in shock.hits}
             # If each takes the system down and pauses the others' continuous lives, only one stops at a time.
             safe = all(
-                not self._works_without({name})
+                name in self._vital
                 and "down" not in self._conditions(parts[name].fails_in)
                 and not parts[name].failure.fixed_times()
-                and not any(name in shock.hits for shock in self.system.shocks.values())
+                and name not in hit
                 for name in circle
             )
             return [] if safe else circle
         return []
+
+    @cached_property
+    def _vital(self) -> set[str]:
+        return self.system.gate.vital()
 
     def _conditions(self, own: Iterable[str] | None) -> set[str]:
         return set(self.system.fails_in if own is None else own)
@@ -141,16 +146,19 @@ class SystemOutlook(Outlook):
                 if target in renewers and (name in self._failing or name in self._holding):
                     renewers[target].append(name)
         spent = {name: 0 for name, shock in self._holding.items() if not self._mends(shock, shock)}
-        while True:
-            before = len(spent)
-            for name in self._failing - spent.keys():
-                part = self.system.components[name]
-                if not all(renewer in spent for renewer in renewers[name]):
-                    continue
-                if renewers[name] or not self._mends(part, part.overhaul or part):
-                    spent[name] = part.need - 1 if part.overhaul else 0
-            if len(spent) == before:
-                return spent
+        # A component is spent only once all that renew it are, so each is looked at when the last of them goes.
+        left = {name: set(names) - spent.keys() for name, names in renewers.items()}
+        ready = [name for name in self.system.components if name in left and not left[name]]
+        while ready:
+            name = ready.pop()
+            component = self.system.components[name]
+            if renewers[name] or not self._mends(component, component.overhaul or component):
+                spent[name] = component.need - 1 if component.overhaul else 0
+                for target in filter(left.__contains__, component.renews):
+                    left[target].discard(name)
+                    if not left[target]:
+                        ready.append(target)
+        return spent
 
     def _ends_down(self) -> bool:
         """Time spent up would use up every life that runs whenever the system is up, so that time must be finite."""

@@ -2,6 +2,7 @@
 
 import re
 import unicodedata
+from collections import Counter
 from collections.abc import Collection, Container
 from dataclasses import dataclass
 
@@ -23,11 +24,20 @@ class Gate:
         up = sum(item in working if isinstance(item, str) else item.works(working) for item in self.inputs)
         return up >= self.need
 
+    def vital(self) -> set[str]:
+        """The components whose loss stops the gate while all the others work."""
+        stops = Counter(name for item in self.inputs for name in ((item,) if isinstance(item, str) else item.vital()))
+        return {name for name, stopped in stops.items() if len(self.inputs) - stopped < self.need}
+
+
+def check_length(text: str) -> None:
+    if len(text) > MAX_STRUCTURE_LENGTH:
+        raise ModelError(f"over {MAX_STRUCTURE_LENGTH:,} characters long; group identical units with count and need")
+
 
 def parse_structure(text: str, components: Collection[str]) -> Gate:
     """Read names joined by `and` (which binds tighter), `or`, brackets and `atleast(k, ...)`."""
-    if len(text) > MAX_STRUCTURE_LENGTH:
-        raise ModelError(f"over {MAX_STRUCTURE_LENGTH:,} characters long; group identical units with count and need")
+    check_length(text)
     text = unicodedata.normalize("NFC", text).strip()
     # YAML strips the quotes from a structure that is one quoted name.
     if text in components:

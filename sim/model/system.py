@@ -39,22 +39,28 @@ def _structure(value: object) -> str:
     return str(value)
 
 
-def _few_enough(value: object) -> object:
-    if isinstance(value, Mapping) and len(value) > MAX_COMPONENTS:
-        raise ModelError(f"there are more than {MAX_COMPONENTS:,}; group identical units with `count`")
-    return value
+def check_units(components: object, shocks: object) -> None:
+    """Refuse too many parts or units as they are written, before the work of building each."""
+    for key, parts in (("components", components), ("shocks", shocks)):
+        if isinstance(parts, Mapping) and len(parts) > MAX_COMPONENTS:
+            cause = f"there are more than {MAX_COMPONENTS:,}; group identical units with `count`"
+            raise ModelError(cause, path=(key,))
+    if isinstance(components, Mapping):
+        counts = (part.get("count", 1) for part in components.values() if isinstance(part, dict))
+        # A count that is wrong by itself gets an error of its own, which names its component.
+        _check_total(sum(count for count in counts if isinstance(count, int) and count <= MAX_UNITS))
 
 
-_Limited = BeforeValidator(_few_enough)
+def _check_total(units: int) -> None:
+    if units > MAX_UNITS:
+        raise ModelError(f"{units:,} units are too many; the limit is {MAX_UNITS:,}", path=("components",))
 
 
 class System(ModelBase):
     """Components in a `structure`, served by repair `crews`, under `shocks` and a `duty` cycle."""
 
-    components: Annotated[dict[str, Annotated[Component, BeforeValidator(Component._read)]], ByName, _Limited]
-    shocks: Annotated[dict[str, Annotated[Shock, BeforeValidator(Shock._read)]], ByName, _Limited] = Field(
-        default_factory=dict
-    )
+    components: Annotated[dict[str, Annotated[Component, BeforeValidator(Component._read)]], ByName]
+    shocks: Annotated[dict[str, Annotated[Shock, BeforeValidator(Shock._read)]], ByName] = Field(default_factory=dict)
     structure: Annotated[str, BeforeValidator(_structure)] | None = None
     crews: Annotated[int | float | dict[str, Crew], BeforeValidator(_crews)] = 1
     policy: Policy = "fcfs"
@@ -87,12 +93,14 @@ class System(ModelBase):
             part = self.components[part] if part in self.components else self.shocks[part]
         return part.crew or next(iter(self.pools))
 
+    def _build(self, given: dict) -> None:
+        check_units(given.get("components"), given.get("shocks"))
+        super()._build(given)
+
     def _check(self) -> None:
         if not self.components:
             raise ModelError("there are none; add one, such as pump: {failure: {rate: 0.01}}", path=("components",))
-        units = sum(component.count for component in self.components.values())
-        if units > MAX_UNITS:
-            raise ModelError(f"{units:,} units are too many; the limit is {MAX_UNITS:,}", path=("components",))
+        _check_total(sum(component.count for component in self.components.values()))
         for section, name, part in self._parts():
             try:
                 self._check_references(name, part)
