@@ -94,7 +94,7 @@ class SystemOutlook(Outlook):
             return self.system.duty is not None
         if condition == "degraded":
             return any(
-                part.degrades and name in self._failing and (part.count > part.need or name not in self._vital)
+                part.degrades and name in self._failing and (part.count > part.need or self._works_without({name}))
                 for name, part in self.system.components.items()
             )
         return condition != "down" or not self.never_fails
@@ -114,7 +114,7 @@ class SystemOutlook(Outlook):
             hit = {name for shock in self.system.shocks.values() for name in shock.hits}
             # If each takes the system down and pauses the others' continuous lives, only one stops at a time.
             safe = all(
-                name in self._vital
+                not self._works_without({name})
                 and "down" not in self._conditions(parts[name].fails_in)
                 and not parts[name].failure.fixed_times()
                 and name not in hit
@@ -123,15 +123,11 @@ class SystemOutlook(Outlook):
             return [] if safe else circle
         return []
 
-    @cached_property
-    def _vital(self) -> set[str]:
-        return self.system.gate.vital()
-
     def _conditions(self, own: Iterable[str] | None) -> set[str]:
         return set(self.system.fails_in if own is None else own)
 
     def _works_without(self, lost: set[str]) -> bool:
-        return self.system.gate.works(self.system.components.keys() - lost)
+        return self.system.gate.works_without(lost)
 
     def _mends(self, owner: Component | Shock, job: Component | Shock | Overhaul | None) -> bool:
         if job is None or job.repair is None or job.repair.never or (job.wait is not None and job.wait.never):

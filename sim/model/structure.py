@@ -2,9 +2,10 @@
 
 import re
 import unicodedata
-from collections import Counter
-from collections.abc import Collection, Container
+from collections import defaultdict
+from collections.abc import Collection, Container, Iterable
 from dataclasses import dataclass
+from functools import cached_property
 
 from sim.model.errors import ModelError, shown, unknown
 from sim.model.fields import whole
@@ -24,10 +25,24 @@ class Gate:
         up = sum(item in working if isinstance(item, str) else item.works(working) for item in self.inputs)
         return up >= self.need
 
-    def vital(self) -> set[str]:
-        """The components whose loss stops the gate while all the others work."""
-        stops = Counter(name for item in self.inputs for name in ((item,) if isinstance(item, str) else item.vital()))
-        return {name for name, stopped in stops.items() if len(self.inputs) - stopped < self.need}
+    def works_without(self, lost: Iterable[str]) -> bool:
+        """Whether it works while all but these components do. Only the inputs that use them are looked at."""
+        touched = defaultdict(list)
+        for name in lost:
+            for place in self._places.get(name, ()):
+                touched[place].append(name)
+        affected = ((self.inputs[place], names) for place, names in touched.items())
+        stopped = sum(isinstance(item, str) or not item.works_without(names) for item, names in affected)
+        return len(self.inputs) - stopped >= self.need
+
+    @cached_property
+    def _places(self) -> dict[str, list[int]]:
+        """For each component, the inputs that use it."""
+        places = defaultdict(list)
+        for place, item in enumerate(self.inputs):
+            for name in (item,) if isinstance(item, str) else item._places:
+                places[name].append(place)
+        return dict(places)
 
 
 def check_length(text: str) -> None:

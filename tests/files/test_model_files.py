@@ -110,6 +110,31 @@ def test_limits(loaded):
             loaded(text)
 
 
+@pytest.mark.parametrize(
+    ("text", "cause"),
+    [
+        ("structure: " + "a or " * 400_001, "line 3: structure: over 2,000,000 characters"),
+        ("crews: " + "1+" * 500 + "1", "line 3: crews: .*over 1,000 characters"),
+        ("  b: {count: 1000000}", "line 1: components: 1,000,001 units"),
+        ("states: {" + ", ".join(f"s{n}: up" for n in range(2001)) + "}\ninspection: {}", "line 3: states: a chain"),
+    ],
+    ids=["structure", "expression", "units", "states"],
+)
+def test_a_limit_is_refused_before_any_part_is_built(loaded, text, cause):
+    with pytest.raises(ModelError, match=cause):
+        loaded("components:\n  a: {misspelt: 1}\n" + text)
+
+
+def test_too_many_values_stop_the_parser(loaded, monkeypatch):
+    monkeypatch.setattr("sim.files.yaml_document.MAX_YAML_VALUES", 20)
+    with pytest.raises(ModelError, match=r"line 21: .*20 keys and values"):
+        loaded("- 1\n" * 30 + "} not YAML")
+
+
+def test_the_first_of_several_merged_maps_wins(loaded):
+    assert loaded(PUMPS.replace("count: 3", "<<: [{count: 3}, {count: 9}]")) == loaded(PUMPS)
+
+
 def test_unreadable_files(loaded, tmp_path):
     with pytest.raises(ModelError, match=r"line 2: .*save the file as UTF-8"):
         loaded("\nname: é", "cp1252")

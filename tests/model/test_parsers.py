@@ -68,6 +68,55 @@ def test_any_text_is_a_coherent_structure_or_a_model_error(text):
         assert gate.works({"a", "b"}) and not gate.works(())
 
 
+NAMES = "abcde"
+STRUCTURES = st.recursive(
+    st.sampled_from(NAMES),
+    lambda inner: st.lists(inner, min_size=2, max_size=4).flatmap(
+        lambda inputs: st.integers(1, len(inputs)).map(lambda need: Gate(need, tuple(inputs)))
+    ),
+    max_leaves=12,
+)
+SUMS = st.recursive(
+    st.integers(0, 9).map(lambda digit: (str(digit), digit)),
+    lambda inner: st.tuples(inner, inner).flatmap(lambda pair: st.sampled_from(combinations(*pair[0], *pair[1]))),
+    max_leaves=10,
+)
+
+
+def combinations(left, x, right, y):
+    return [
+        (f"{left} + {right}", x + y),
+        (f"{left}-({right})", x - y),
+        (f"({left})*({right})", x * y),
+        (f"-max({left}, {right})", -max(x, y)),
+    ]
+
+
+def written(item):
+    if isinstance(item, str):
+        return item
+    inputs = [written(part) for part in item.inputs]
+    if item.need in (1, len(inputs)):
+        return "(" + (" or " if item.need == 1 else " and ").join(inputs) + ")"
+    return f"atleast({item.need}, {', '.join(inputs)})"
+
+
+@fuzz
+@given(SUMS)
+def test_sound_arithmetic_has_its_value(case):
+    assert evaluate(case[0], {}) == case[1]
+
+
+@settings(fuzz, max_examples=100)
+@given(STRUCTURES)
+def test_a_sound_structure_is_read_back_and_works_alike_from_either_side(item):
+    gate = parse_structure(written(item), list(NAMES))
+    assert gate == (item if isinstance(item, Gate) else Gate(1, (item,)))
+    for flags in itertools.product([False, True], repeat=len(NAMES)):
+        lost = set(itertools.compress(NAMES, flags))
+        assert gate.works_without(lost) == gate.works(set(NAMES) - lost)
+
+
 def test_and_binds_tighter_than_or():
     gate = parse_structure("a OR b and atleast(1+1, a, c, (d or a))", "abcd")
     for a, b, c, d in itertools.product([False, True], repeat=4):
