@@ -11,6 +11,7 @@ from sim.engines.contract import DOWN, NORMAL, Floats, Layout, Plan, Tallies
 from sim.estimate import long_run_measures
 from sim.estimate.experiment import LOOSER, Experiment, Findings, Goal, Question, relative
 from sim.estimate.intervals import Ratios
+from sim.model import Diagram
 from sim.model.measures import LONG_RUN, SHARES, SPELLS, UNLIMITED
 from sim.model.prices import Incomes, incomes, turnover
 from sim.model.scales import memory_time
@@ -28,6 +29,7 @@ class Cycles:
     layout: Layout
     incomes: Incomes
     min_events: int
+    starts_down: bool
 
     @property
     def cells(self) -> int:
@@ -37,7 +39,10 @@ class Cycles:
         return Plan(contract.Experiment.CYCLES, replications, max_events, min_events=self.min_events)
 
     def summarise(self, tallies: Tallies) -> dict[str, Any]:
-        return long_run_measures.summarise(tallies.rows[:, 0], self.layout, self.incomes)
+        rows = tallies.rows[:, 0].copy()
+        # An engine counts a start in `down` as a failure, but the last cycle's return has counted that entry already.
+        rows[:, contract.FAILURES] -= self.starts_down
+        return long_run_measures.summarise(rows, self.layout, self.incomes)
 
 
 @dataclass(frozen=True)
@@ -88,7 +93,10 @@ class LongRun(Experiment):
         self.cramped = False  # whether the work limit keeps the windows shorter than they should be
         self.trial = True  # whether the round to come only tests the method
         if outlook.may_regenerate:
-            self.recipe, self.method = Cycles(layout, incomes(question.model), self.min_events), "regenerative cycles"
+            model = question.model
+            starts_down = isinstance(model, Diagram) and model.states[model.start] == "down"
+            self.recipe = Cycles(layout, incomes(model), self.min_events, starts_down)
+            self.method = "regenerative cycles"
             self.allowance = min(self.min_events + LONGEST_CYCLE, max(question.settings.max_events // 12, 1))
         else:
             self._try_windows()
@@ -175,6 +183,8 @@ class LongRun(Experiment):
         assert isinstance(self.recipe, Windows)
         if self.n < LEAST_WINDOWS // 2 or not self.question.outlook.reversible:
             return False
+        if not self.sums["counts"].any():
+            return False  # it has come to rest, and windows in which nothing happens could be lengthened for ever
         failures, _, down_time = self.sums["spells"].numerators
         return bool(down_time > failures * self.recipe.length / WINDOW)
 
