@@ -5,7 +5,7 @@ CANDIDATES := python3 python3.14 python3.13 python3.12 python3.11 python
 PYTHON ?= $(shell for python in $(CANDIDATES); do \
 	$$python -c 'import sys; sys.exit(sys.version_info < (3, 11))' 2>/dev/null && echo $$python && break; done)
 
-.PHONY: coverage-study help demo test lint validate bench clean
+.PHONY: mutations coverage-study help demo test lint validate bench clean
 
 help:
 	@echo "make demo      simulate and solve the head-of-line repair model, and check its paper's formulas"
@@ -14,6 +14,7 @@ help:
 	@echo "make validate  compare both engines and the exact solver with all five papers"
 	@echo "make bench     measure speed, start-up and memory, beside SimPy and RePyability"
 	@echo "make coverage-study  count how often the intervals hold the exact values"
+	@echo "make mutations put ten bugs into the engines and the solver, and show which test catches each"
 	@echo "make clean     remove the environment and build products"
 
 demo: $(VENV)/installed
@@ -32,6 +33,9 @@ validate: $(VENV)/installed-dev
 
 coverage-study: $(VENV)/installed
 	$(BIN)/python -m benchmarks.coverage
+
+mutations: $(VENV)/installed-dev
+	$(BIN)/python -m benchmarks.mutations
 
 bench: $(VENV)/installed-bench
 	$(BIN)/python -m benchmarks

@@ -1,0 +1,57 @@
+"""With fixed times nothing is left to chance, so the two engines must do exactly the same."""
+
+import numpy as np
+from hypothesis import given
+from hypothesis import strategies as st
+
+from sim.engines.contract import CAUSE, FAILURES, NORMAL, Experiment
+from sim.model.outlook import outlook
+from sim.model.scales import dynamics
+from tests.agreement.models import Fixed, chains, diagrams, examples, systems
+from tests.agreement.runs import ENDLESS, ENGINES, describe, log, tallies
+
+MARKS = [0, 0.3, 1, 2.3, 4]
+
+
+def assert_same_tallies(model, experiment, **plan):
+    fast, simpy = (tallies(engine, model, experiment, **plan) for engine in ENGINES)
+    if experiment == Experiment.FIRST_FAILURES and ENDLESS not in (fast, simpy):
+        # Only the time and the cause are read, and a time without end has neither parts nor a cause.
+        first = [
+            [(row[:FAILURES].sum(), row[CAUSE] if np.isfinite(row[NORMAL]) else 0) for row in found.rows[:, 0]]
+            for found in (fast, simpy)
+        ]
+        np.testing.assert_allclose(*first, rtol=1e-12)
+    elif ENDLESS in (fast, simpy):
+        assert fast is simpy
+    else:
+        fast.rows[..., CAUSE] = simpy.rows[..., CAUSE] = 0  # it has a meaning only at a first failure
+        np.testing.assert_allclose(fast.rows, simpy.rows, rtol=1e-12)
+        if len(fast.rows) == 2:
+            assert fast.events == simpy.events
+
+
+def assert_same_history(model):
+    describe(model)
+    fast, simpy = (log(engine, model, 6) for engine in ENGINES)
+    assert fast == simpy
+    if fast is ENDLESS:
+        return
+    assert_same_tallies(model, Experiment.MISSIONS, marks=MARKS)
+    if outlook(dynamics(model)).reversible:  # otherwise each engine may notice the last loss when it likes
+        assert_same_tallies(model, Experiment.WINDOWS, marks=[0.5, 1.5])
+    # These may never end, so they are cut short.
+    assert_same_tallies(model, Experiment.FIRST_FAILURES, max_events=60)
+    assert_same_tallies(model, Experiment.CYCLES, max_events=60)
+
+
+@examples(80)
+@given(systems(Fixed))
+def test_a_system_has_one_history(model):
+    assert_same_history(model)
+
+
+@examples(80)
+@given(st.one_of(diagrams(Fixed), diagrams(Fixed).map(lambda model: model.starting_at("state_0")), chains(Fixed)))
+def test_a_diagram_or_chain_has_one_history(model):
+    assert_same_history(model)

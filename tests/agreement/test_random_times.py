@@ -1,0 +1,60 @@
+"""With random times, every exact value must lie in both engines' intervals."""
+
+import math
+
+from hypothesis import given
+
+import sim
+from tests.agreement.models import EFFORT, Fixed, Random, chains, diagrams, examples, systems
+from tests.agreement.runs import HORIZON, TIMES, describe, estimates, solved
+
+# No more than this many intervals are compared, and all of them together may miss by chance once in a thousand runs.
+COMPARISONS = 10_000 * max(1, EFFORT)
+CONFIDENCE = 1 - 0.001 / COMPARISONS
+WORK = {"fast": {"precision": 0.03, "max_events": 150_000}, "simpy": {"precision": 0.3, "max_events": 1_500}}
+SOLVER_ERROR = 1e-6  # what the solver promises for curves
+
+
+def misses(exact, simulated):
+    truths, found = estimates(exact), estimates(simulated)
+    pairs = {key: (truths[key].value, e) for key, e in found.items() if key in truths and e.low is not None}
+    pairs = {key: pair for key, pair in pairs.items() if pair[0] is not None}
+    assert pairs
+    return {key: (truth, estimate) for key, (truth, estimate) in pairs.items() if not holds(estimate, truth)}
+
+
+def holds(estimate, truth):
+    slack = SOLVER_ERROR * max(1, abs(truth)) if math.isfinite(truth) else 0
+    return estimate.low - slack <= truth <= estimate.high + slack
+
+
+def assert_engines_agree_with_the_solver(model):
+    describe(model)
+    exact = solved(model)
+    for engine, work in WORK.items():
+        options = {"times": TIMES, "horizon": HORIZON, "confidence": CONFIDENCE, "seed": 1, "workers": 1}
+        assert misses(exact, sim.simulate(model, engine=engine, **options, **work)) == {}, engine
+
+
+@examples(12, shrink=False)
+@given(systems(Random))
+def test_systems(model):
+    assert_engines_agree_with_the_solver(model)
+
+
+@examples(12, shrink=False)
+@given(diagrams(Random))
+def test_diagrams(model):
+    assert_engines_agree_with_the_solver(model)
+
+
+@examples(6, shrink=False)
+@given(chains(Random))
+def test_chains(model):
+    assert_engines_agree_with_the_solver(model)
+
+
+@examples(6, shrink=False)
+@given(diagrams(Fixed))
+def test_periodic_diagrams(model):
+    assert_engines_agree_with_the_solver(model)
