@@ -60,6 +60,8 @@ def dispatch(arguments: Sequence[str] | None = None) -> int:
         context = getattr(error, "ctx", None)
         command = context.command_path if context else "repairsim"
         terminal.tell(f"Error: {error.format_message().rstrip('.')} (see '{command} --help')", style="red")
+    except MemoryError:
+        terminal.tell("Error: out of memory. Ask for fewer --times or --measures, or a smaller model.", style="red")
     except sim.ModelError as error:
         terminal.tell(f"Error: {error}", style="red")
     except sim.OutOfReach as refusal:

@@ -43,13 +43,19 @@ def load(path: str | os.PathLike[str], *, set: Mapping[str, Any] | None = None) 
 
 
 def _parse(text: str, file: Path) -> JsonDocument | YamlDocument:
-    if text.lstrip().startswith(("{", "[")):
-        try:
-            return JsonDocument(text, file)
-        except json.JSONDecodeError as error:
-            if len(text) > MAX_YAML_CHARACTERS:
-                raise located(file, error.lineno, f"not valid JSON: {error.msg}; check the commas and quotes") from None
-    return YamlDocument(text, file)
+    if not text.lstrip().startswith(("{", "[")):
+        return YamlDocument(text, file)
+    try:
+        return JsonDocument(text, file)
+    except json.JSONDecodeError as error:
+        cause = f"not valid JSON: {error.msg}; check the commas and quotes, and remove any comments"
+        refusal = located(file, error.lineno, cause)
+    # YAML forgives much that JSON does not, such as a last comma.
+    try:
+        return YamlDocument(text, file)
+    except ModelError as error:
+        meant_as_json = file.suffix.lower() == ".json" and "not valid YAML" in str(error)
+        raise (refusal if meant_as_json or len(text) > MAX_YAML_CHARACTERS else error) from None
 
 
 def _time_unit(description: Any) -> str | None:

@@ -1,7 +1,7 @@
 """YAML 1.2 as plain values, with the line of each.
 
-Values are assembled from the events of libyaml, which does the syntax only. No tag is ever acted on, so a file cannot construct an object,
-and limits are enforced as soon as they are passed.
+Values are assembled from the events of libyaml, which does the syntax only. No tag is ever acted on, so a
+file cannot construct an object, and limits are enforced as soon as they are passed.
 """
 
 import re
@@ -206,6 +206,8 @@ class YamlDocument:
         line = min(mark.line, len(lines) - 1)
         if "\t" in lines[line][: mark.column + 1]:
             return located(self.path, line + 1, "there is a tab here, which YAML does not allow; use spaces")
+        if lines[line].lstrip().startswith("```"):
+            return located(self.path, line + 1, "this ``` fence is Markdown, not part of the model; delete both fences")
         if "nesting depth" in error.problem:  # libyaml looks ahead, and may reach its own limit first
             return located(self.path, line + 1, _TOO_DEEP)
         opened = error.context_mark

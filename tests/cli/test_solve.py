@@ -12,6 +12,12 @@ components:
 """
 
 
+def test_a_lack_of_memory_is_one_line(repairsim, monkeypatch):
+    monkeypatch.setattr("sim.exact.solve", lambda *_, **__: bytearray(2**62))
+    done = repairsim("solve unit.yaml")
+    assert done.status == 2 and "out of memory" in done.err
+
+
 def test_solve_prints_saves_and_plots(repairsim, folder):
     done = repairsim("solve unit.yaml --set lam=0.5 --times 2 --json --out r.csv --plot r.svg")
     answer = json.loads(done.out)

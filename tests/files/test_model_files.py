@@ -86,6 +86,7 @@ def test_names_stay_as_typed(loaded):
         ("count: 3", "count: &a [*a]", 5, "refers to nothing"),
         ("count: 3", "count: " + "[" * 5000, 5, "nested"),
         ("count: 3", "count: \x07", 5, "control character"),
+        ("name:", "```yaml\nname:", 1, "Markdown"),
         ("structure:", "---\nstructure:", 11, "second document"),
     ],
 )
@@ -101,6 +102,12 @@ def test_json_gives_the_same_model_and_has_lines_too(loaded):
     for new, cause in [('"need": 9', "above count"), ('"need": NaN', "finite"), ('"count": 2', "duplicate key")]:
         with pytest.raises(ModelError, match=f"line {line}: .*{cause}"):
             loaded(text.replace('"need": 2', new))
+
+
+def test_a_fault_in_a_json_file_is_told_in_the_terms_of_json(tmp_path):
+    (tmp_path / "a.json").write_text('{\n// note\n"name": "a", "components": {}}')
+    with pytest.raises(ModelError, match=r"line 2: not valid JSON.*comments"):
+        load(tmp_path / "a.json")
 
 
 def test_limits(loaded):
