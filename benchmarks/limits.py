@@ -39,8 +39,8 @@ def ring(size: int) -> str:
     return f"states:\n{states}transitions:\n{moves}"
 
 
-def _states(size: int) -> str:
-    return "states:\n" + "".join(f"  s{n}: normal\n" for n in range(size))
+def _states(size: int, key: str) -> str:
+    return json.dumps({"states": {f"s{n}": "normal" for n in range(size)}, key: []}, indent=1)
 
 
 def _json_system(size: int, last: dict[str, object]) -> str:
@@ -55,6 +55,7 @@ def oversized() -> Iterator[tuple[str, str, str]]:
     yield "file size", "#" * (MAX_FILE_BYTES + 1), "larger than"
     yield "YAML characters", "#" * (MAX_YAML_CHARACTERS + 1), "characters"
     yield "YAML values", "a: [" + "1, " * MAX_YAML_VALUES + "]", "keys and values"
+    yield "YAML values, all maps", "a: [" + "{}, " * MAX_YAML_VALUES + "]", "keys and values"
     yield "JSON values", "[" + "1," * limits.MAX_VALUES + "1]", "values"
     yield "aliases", doubling, "aliases expand"
     yield "nesting, YAML", "a: " + "[" * 1_000_000, "nested"
@@ -66,8 +67,8 @@ def oversized() -> Iterator[tuple[str, str, str]]:
     yield "units", UNIT.replace("{failure", "{count: 1e12, failure"), "units"
     yield "units, in 100,000 components", _json_system(most, {"count": limits.MAX_UNITS}), "units"
     yield "components", _json_system(most + 1, {}), "more than"
-    yield "states of a diagram", _states(limits.MAX_STATES + 1) + "transitions: []", "give from"
-    yield "states of a chain", _states(limits.MAX_CHAIN_STATES + 1) + "inspection: {}", "a chain may"
+    yield "states of a diagram", _states(limits.MAX_STATES + 1, "transitions"), "give from"
+    yield "states of a chain", _states(limits.MAX_CHAIN_STATES + 1, "inspection"), "a chain may"
 
 
 def _capped(*arguments: object) -> tuple[float, subprocess.CompletedProcess[str]]:

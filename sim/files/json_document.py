@@ -10,6 +10,8 @@ from sim.files.text import located
 from sim.model.errors import KeyPath, shown
 from sim.model.limits import MAX_NESTING, MAX_VALUES
 
+MAX_COLLECTIONS = 1_000_000
+
 _GAP = re.compile(r"[\s,:]*")
 _STRING = re.compile(r'"[^"\\]*(?:\\.[^"\\]*)*"')
 _BRACKET_OR_STRING = re.compile(rf"({_STRING.pattern})(\s*:)?|[\[\]{{}}]")
@@ -31,8 +33,10 @@ class JsonDocument:
 
     def __init__(self, text: str, path: Path) -> None:
         self.text, self.path = text, path
-        if text.count(",") + text.count("[") + text.count("{") > MAX_VALUES:
-            raise located(path, None, f"there are more than {MAX_VALUES:,} values; check that it is the right file")
+        collections = text.count("[") + text.count("{")
+        if collections > MAX_COLLECTIONS or collections + text.count(",") > MAX_VALUES:
+            cause = f"there are more than {MAX_VALUES:,} values, or {MAX_COLLECTIONS:,} maps and lists"
+            raise located(path, None, f"{cause}; check that it is the right file")
         try:
             self.value = json.loads(text, object_pairs_hook=_distinct, parse_int=_integer)
         except (_Duplicate, RecursionError):

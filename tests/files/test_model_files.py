@@ -112,7 +112,12 @@ def test_a_fault_in_a_json_file_is_told_in_the_terms_of_json(tmp_path):
 
 def test_limits(loaded):
     doubling = "a0: &a0 [1, 1]\n" + "".join(f"a{n + 1}: &a{n + 1} [*a{n}, *a{n}]\n" for n in range(40))
-    for text, cause in [(doubling, "aliases expand"), ("[" * 100_000, "nested"), ("#" * 6_000_000, "as JSON")]:
+    for text, cause in [
+        (doubling, "aliases expand"),
+        ("[" * 100_000, "nested"),
+        ("#" * 6_000_000, "as JSON"),
+        ("[" + "{}," * 1_000_000, "maps and lists"),
+    ]:
         with pytest.raises(ModelError, match=cause):
             loaded(text)
 
