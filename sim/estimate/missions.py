@@ -9,7 +9,7 @@ import numpy as np
 from sim.engines import contract
 from sim.engines.contract import DOWN, Floats, Plan, Tallies
 from sim.estimate.experiment import LOOSER, Experiment, Findings, Goal, Question, relative
-from sim.estimate.intervals import Intervals, Ratios, Shares, certain, half_width, proportions
+from sim.estimate.intervals import SPARSE, Intervals, Ratios, Shares, certain, half_width, proportions
 from sim.estimate.profit import losses, profit_rates
 from sim.model import CONDITIONS, System
 from sim.model.measures import MISSION, limited_crews
@@ -81,6 +81,10 @@ class Missions(Experiment):
             found.measures["mission_availability"] = self._down_share().complement()(self.recipe.horizon)
         if "mission_crew_utilisation" in self.measures:
             found.measures["mission_crew_utilisation"] = self._utilisation()
+        outlook, seen = self.question.outlook, self.sums["down"].part.nonzero[-1]
+        averages = {"mission_availability", "interval_availability", "profit"} & {*found.measures, *found.curves}
+        if averages and seen < SPARSE and self.recipe.marks[-1] and not (outlook.deterministic or outlook.never_fails):
+            found.warnings.append(f"Only {seen:.0f} missions had any down time, so the bounds on its mean are rough.")
         return found
 
     def goals(self, found: Findings, precision: float) -> Iterator[Goal]:

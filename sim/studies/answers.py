@@ -21,11 +21,13 @@ def answers(result: Result) -> dict[Quantity, Answer]:
     doubts = [warning for warning in result.warnings if any(words in warning for words in DOUBTS)]
     first_failure = any("MTSF" in warning for warning in doubts)
     variance = any("tsf_variance" in warning for warning in doubts)
-    long_run = any("MTSF" not in warning and "tsf_variance" not in warning for warning in doubts)
+    missions = any("missions" in warning for warning in doubts)
+    long_run = any(not any(word in warning for word in ("MTSF", "tsf_variance", "missions")) for warning in doubts)
 
     def trusted(quantity: Quantity) -> bool:
         doubted = (long_run and quantity.is_long_run) or (first_failure and quantity.name in FIRST_FAILURE)
         doubted |= variance and quantity.name == "tsf_variance"
+        doubted |= missions and quantity.name in (*MISSION, "interval_availability", "profit")
         return not (doubted or result.run.get("partial"))
 
     return {
