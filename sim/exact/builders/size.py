@@ -41,7 +41,7 @@ def _fails_freely(system: System, part: Component, *conditions: str) -> bool:
 def _works(system: System, lost: Counter[str]) -> bool:
     parts = system.components
     stopped = {name for name, count in lost.items() if parts[name].count - count < parts[name].need}
-    return not stopped or system.gate.works(parts.keys() - stopped)
+    return system.gate.works_without(stopped)
 
 
 def _count(system: System, lost: Counter[str]) -> int:

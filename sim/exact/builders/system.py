@@ -1,7 +1,6 @@
 """The rules of a system of components: which clocks run in each state, and what the state is called."""
 
 from collections.abc import Callable, Iterator
-from typing import Any
 
 from sim.exact.builders.blueprint import HOLDING, UNBEGUN, Blueprint, Jobs, State, Units
 from sim.exact.builders.chance import Pick, outcomes
@@ -56,7 +55,7 @@ class SystemRules:
         groups = self.plan.groups
         stopped = tuple(n for n, units in state.units if groups[n].spec.count - units.failed < groups[n].spec.need)
         if stopped not in self._works:
-            self._works[stopped] = self.plan.system.gate.works(_AllBut({groups[n].name for n in stopped}))
+            self._works[stopped] = self.plan.system.gate.works_without(groups[n].name for n in stopped)
         if not self._works[stopped] or HOLDING in state.shocks:
             return DOWN
         if state.idle:
@@ -145,14 +144,6 @@ class SystemRules:
                 note = f" (phase {phase + 1})"
             names.append(_times(task.name, count) + note)
         return f"{heading}: {', '.join(names)}" if names else ""
-
-
-class _AllBut:
-    def __init__(self, names: set[str]) -> None:
-        self.names = names
-
-    def __contains__(self, name: Any) -> bool:
-        return name not in self.names
 
 
 def _times(name: str, count: int) -> str:
