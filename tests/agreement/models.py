@@ -226,6 +226,8 @@ def diagrams(draw, kind):
     diagram = _common() | _states(dice)
     states = list(diagram["states"])
     clocks = {f"clock_{n}": dice.time(may_be_zero=True) for n in range(dice.pick([2, 3, 1]))}
+    if dice.sometimes(2):  # lengths drawn one by one seldom tie in so small a model
+        clocks = dict.fromkeys(clocks, clocks["clock_0"])
     transitions = []
     for number, state in enumerate(states):
         # The simplest choice is the next state, so that the simplest diagram is a cycle.

@@ -1,10 +1,12 @@
 """With fixed times nothing is left to chance, so the two engines must do exactly the same."""
 
 import numpy as np
+import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
 from sim.engines.contract import CAUSE, FAILURES, NORMAL, Experiment
+from sim.model import build
 from sim.model.outlook import outlook
 from sim.model.scales import dynamics
 from tests.agreement.models import Fixed, chains, diagrams, examples, systems
@@ -55,3 +57,16 @@ def test_a_system_has_one_history(model):
 @given(st.one_of(diagrams(Fixed), diagrams(Fixed).map(lambda model: model.starting_at("state_0")), chains(Fixed)))
 def test_a_diagram_or_chain_has_one_history(model):
     assert_same_history(model)
+
+
+@pytest.mark.parametrize("engine", ENGINES)
+def test_of_a_diagrams_tied_clocks_the_first_declared_fires_first(engine):
+    """The alarm's 0.1 + 0.2 ties with the rival's 0.3. The order of the clocks decides, not that of the transitions."""
+    lengths = {"rival": 0.3, "alarm": 0.2, "step": 0.1}
+    arrows = [("a", "b", "step"), ("a", "lost", "rival"), ("b", "won", "alarm"), ("b", "lost", "rival")]
+    model = {
+        "states": {"a": "normal", "b": "normal", "won": "normal", "lost": "down"},
+        "clocks": {name: {"dist": "deterministic", "value": length} for name, length in lengths.items()},
+        "transitions": [{"from": source, "to": target, "clock": clock} for source, target, clock in arrows],
+    }
+    assert [(row.time, row.unit) for row in log(engine, build(model), 1)] == [(0.1, "b"), (0.3, "lost")]

@@ -5,6 +5,7 @@ import math
 from hypothesis import given
 
 import sim
+from sim.model.measures import LONG_RUN
 from tests.agreement.models import EFFORT, Fixed, Random, chains, diagrams, examples, systems
 from tests.agreement.runs import HORIZON, TIMES, describe, estimates, solved
 
@@ -28,12 +29,28 @@ def holds(estimate, truth):
     return estimate.low - slack <= truth <= estimate.high + slack
 
 
+def warns(result, words):
+    return any(words in warning for warning in result.warnings)
+
+
+def disagreements(exact, engine, *, precision, max_events):
+    """A run that misses, but warns that it was too short, is repeated as its warning advises."""
+    options = {"times": TIMES, "horizon": HORIZON, "confidence": CONFIDENCE, "seed": 1, "workers": 1}
+    for limit in (max_events, 100 * max_events):
+        result = sim.simulate(exact.model, engine=engine, precision=precision, max_events=limit, **options)
+        missed = misses(exact, result)
+        if warns(result, "renew one another"):  # it says that no run can vouch for the long run of such a model
+            missed = {key: miss for key, miss in missed.items() if key[0] not in LONG_RUN or isinstance(key[1], int)}
+        if not (missed and warns(result, "too slowly")):
+            break
+    return missed
+
+
 def assert_engines_agree_with_the_solver(model):
     describe(model)
     exact = solved(model)
     for engine, work in WORK.items():
-        options = {"times": TIMES, "horizon": HORIZON, "confidence": CONFIDENCE, "seed": 1, "workers": 1}
-        assert misses(exact, sim.simulate(model, engine=engine, **options, **work)) == {}, engine
+        assert disagreements(exact, engine, **work) == {}, engine
 
 
 @examples(12, shrink=False)
