@@ -2,9 +2,11 @@
 
 import math
 
+import pytest
 from hypothesis import given
 
 import sim
+from sim.model import build
 from sim.model.measures import LONG_RUN
 from tests.agreement.models import EFFORT, Fixed, Random, chains, diagrams, examples, systems
 from tests.agreement.runs import HORIZON, TIMES, describe, estimates, solved
@@ -51,6 +53,20 @@ def assert_engines_agree_with_the_solver(model):
     exact = solved(model)
     for engine, work in WORK.items():
         assert disagreements(exact, engine, **work) == {}, engine
+
+
+@pytest.mark.parametrize(
+    ("clock", "mtsf"),
+    [({"dist": "erlang", "k": 2, "mean": 2}, 3 * 0.75), ({"dist": "deterministic", "value": 1}, 2 - 2 / math.e)],
+)
+def test_a_restarted_clock_forgets_its_age(clock, mtsf):
+    """With p the chance that the move at rate 1 comes first, the first state lasts p, and then the clock runs anew."""
+    transitions = [{"from": state, "to": "out", "clock": "wear"} for state in ("a", "b")]
+    transitions.append({"from": "a", "to": "b", "rate": 1, "restart": ["wear"]})
+    states = {"a": "normal", "b": "normal", "out": "down"}
+    exact = solved(build({"states": states, "clocks": {"wear": clock}, "transitions": transitions}))
+    assert exact.measures["mtsf"].value == pytest.approx(mtsf, rel=1e-8)
+    assert [disagreements(exact, engine, **work) for engine, work in WORK.items()] == [{}, {}]
 
 
 @examples(12, shrink=False)
