@@ -8,6 +8,8 @@ from hypothesis import note, reject
 import sim
 from sim import engines
 from sim.engines.contract import Plan
+from sim.model.distributions import Deterministic, Lognormal, Uniform
+from sim.model.scales import timers
 
 ENGINES = ["fast", "simpy"]
 ENDLESS = "time stands still"
@@ -43,8 +45,11 @@ def tallies(engine, model, experiment, marks=(0,), max_events=10**5):
 
 def solved(model, *, tick=1, times=TIMES):
     """The exact result. A model that is out of the solver's reach does not count as an example."""
+    # Curves with a general clock can take many seconds at a few hundred states.
+    general = any(isinstance(timer.time, Deterministic | Lognormal | Uniform) for timer in timers(model))
+    most = 30 if general else 300
     try:
-        return sim.solve(model, times=[tick * time for time in times], horizon=tick * HORIZON, max_states=300)
+        return sim.solve(model, times=[tick * time for time in times], horizon=tick * HORIZON, max_states=most)
     except sim.OutOfReach:
         reject()
 
