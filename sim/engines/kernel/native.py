@@ -5,6 +5,7 @@ arrays themselves would copy and reference-count each of them at every call.
 """
 
 import hashlib
+import warnings
 from collections.abc import Callable
 from pathlib import Path
 from typing import Any, TypeVar, cast
@@ -126,7 +127,9 @@ def load_or_compile(entry_point: Any, header: np.dtype, announce: Callable[[], N
         def on_end(self, _: Any) -> None:
             """Only the start matters."""
 
-    with event.install_listener("numba:compile", Listener()):
+    with event.install_listener("numba:compile", Listener()), warnings.catch_warnings():
+        # A header that extends the kernel's may use code that was compiled for the kernel's; Numba remarks on that.
+        warnings.simplefilter("ignore", numba.NumbaExperimentalFeatureWarning)
         entry_point(np.zeros(1, header))
 
 
