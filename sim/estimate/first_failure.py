@@ -41,6 +41,8 @@ class FirstFailure(Experiment):
     def __init__(self, question: Question) -> None:
         super().__init__(question)
         self.recipe = UntilFailure(len(question.layout.sources))
+        if question.outlook.deterministic:
+            self.least = 1
         self.shares_wanted = "first_failure_share" in question.request.names and not question.outlook.never_fails
         self.needed = self.shares_wanted or not question.outlook.may_never_fail
 

@@ -202,7 +202,8 @@ class Reader:
             owners = listing(timer.owner for timer in outlook.infinite_variance)
             warn(f"A time of {owners} has an infinite variance, so the long-run intervals may be too narrow.")
         if self.failures < SPARSE and outlook.reversible and not outlook.never_fails:
-            warn(f"The long run saw only {self.failures:.0f} system failures, so its bounds on down time are rough.")
+            seen = f"only {self.failures:.0f}" if self.failures else "no"
+            warn(f"The long run saw {seen} system failures, so its bounds on down time are rough.")
         if self.n < 10:
             warn(f"The long run has only {self.n} replications, so its intervals are rough.")
         if not isinstance(self.question.model, System) and outlook.reversible:

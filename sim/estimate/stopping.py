@@ -64,6 +64,10 @@ class Campaign:
         # A fixed number of replications of a fixed length is the user's own limit.
         limited = settings.limit_given or settings.precision is not None or experiment.open_ended
         self.limit = settings.max_events if limited else UNLIMITED
+        if experiment.open_ended and experiment.question.outlook.deterministic and not settings.limit_given:
+            self.limit //= (
+                10  # with no chance in it, a model that has not failed by then has most likely begun to repeat
+            )
         self.batches = self.events = self.work = 0
         self.cost = 0.0  # of one replication, in the last round
         self.wanted = self._wanted()
