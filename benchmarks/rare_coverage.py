@@ -46,6 +46,7 @@ MODELS: dict[str, dict[str, Any]] = {
             "flood": {"arrival": {"rate": 1e-12}, "repair": lognormal(100, 1)},
         },
     },
+    "waits": parallel(4, 1e-4, {"dist": "erlang", "k": 2, "mean": 4}, wait={"mean": 5}),
     "two_crews": {
         "crews": 2,
         "components": {f"u{n}": unit(3.0**n * 1e-5, {"mean": 1 + n}) for n in range(5)},
