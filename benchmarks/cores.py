@@ -2,8 +2,9 @@
 
 import sys
 
-from benchmarks.timing import REPEATS, cores, missions, pooled
+from benchmarks.timing import REPEATS, missions, pooled
 from benchmarks.workloads import HUNDRED, TWO_OF_THREE
+from sim.estimate.settings import cores
 
 
 def main() -> int:

@@ -14,6 +14,7 @@ import numpy as np
 
 import sim
 from benchmarks.workloads import HORIZON
+from sim.estimate.settings import cores
 from sim.model import Model
 
 Z95 = statistics.NormalDist().inv_cdf(0.975)
@@ -68,10 +69,6 @@ def floor() -> float:
         rng.standard_exponential(block)
         rng.lognormal(1.96, 0.83, block)
     return 2 * block * blocks / (time.perf_counter() - began)
-
-
-def cores() -> int:
-    return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
 
 
 @contextmanager

@@ -52,7 +52,7 @@ def settings(
         replications=None if replications is None else whole("replications", replications),
         max_events=MAX_EVENTS[engine] if max_events is None else whole("max_events", max_events),
         limit_given=max_events is not None,
-        workers=_cores() if workers is None else whole("workers", workers, most=4096),
+        workers=cores() if workers is None else whole("workers", workers, most=4096),
     )
 
 
@@ -66,5 +66,5 @@ def _fraction(option: str, value: float, example: str) -> float:
     return float(value)
 
 
-def _cores() -> int:
+def cores() -> int:
     return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1

@@ -16,6 +16,7 @@ from sim.exact.long_run import Totals
 from sim.exact.reliability_polynomial import Chance, difference, structure_chance
 from sim.exact.space import OutOfReach
 from sim.model import Component, Shock, System
+from sim.model.components import raises_job
 from sim.model.distributions import Distribution
 from sim.model.distributions.base import endless_chance
 from sim.model.outlook import SystemOutlook
@@ -64,7 +65,7 @@ def totals(system: System, max_states: int) -> Totals:
 def _jobs(part: Component | Shock) -> int:
     """The most jobs that it can have at once."""
     overhaul = isinstance(part, Component) and part.overhaul
-    return getattr(part, "count", 1) if part.repair is not None and not part.repair.never else int(bool(overhaul))
+    return getattr(part, "count", 1) if raises_job(part) else int(bool(overhaul))
 
 
 def _dependence(system: System, shared: list[str], short: set[str]) -> list[str]:

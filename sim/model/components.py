@@ -171,3 +171,8 @@ class Duty(Part):
     def _check(self) -> None:
         if _instant(self.work, self.idle):
             raise ModelError("zero work with zero idle time would alternate for ever in one instant; make one positive")
+
+
+def raises_job(part: Component | Shock | Overhaul | None) -> bool:
+    """Whether it has a repair that a crew could finish: one that is absent, or at rate 0, raises no job."""
+    return part is not None and part.repair is not None and not part.repair.never

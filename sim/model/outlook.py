@@ -11,6 +11,7 @@ from functools import cached_property
 from graphlib import CycleError, TopologicalSorter
 
 from sim.model import Component, Diagram, Model, Overhaul, Shock, System
+from sim.model.components import raises_job
 from sim.model.distributions import Distribution
 from sim.model.scales import Timer, dynamics, exit_rates, length_biased, timers
 
@@ -130,7 +131,7 @@ class SystemOutlook(Outlook):
         return self.system.gate.works_without(lost)
 
     def _mends(self, owner: Component | Shock, job: Component | Shock | Overhaul | None) -> bool:
-        if job is None or job.repair is None or job.repair.never or (job.wait is not None and job.wait.never):
+        if job is None or not raises_job(job) or (job.wait is not None and job.wait.never):
             return False
         return self.system.pools[self.system.pool_of(owner)].size > 0
 

@@ -8,7 +8,7 @@ from typing import Annotated
 from pydantic import BeforeValidator, Field
 
 from sim.model.base import ModelBase
-from sim.model.components import Component, Crew, Duty, Policy, Shock, crew_size
+from sim.model.components import Component, Crew, Duty, Policy, Shock, crew_size, raises_job
 from sim.model.errors import ModelError, listed, shown, unknown
 from sim.model.fields import ByName, Conditions, named
 from sim.model.limits import MAX_COMPONENTS, MAX_UNITS
@@ -138,7 +138,7 @@ class System(ModelBase):
                 raise ModelError(cause, path=("crew",))
             raise ModelError(unknown("crew", part.crew, self.pools), path=("crew",))
         jobs = (part, part.overhaul) if isinstance(part, Component) else (part,)
-        has_job = any(job is not None and job.repair is not None and not job.repair.never for job in jobs)
+        has_job = any(map(raises_job, jobs))
         if part.crew is None and has_job and len(self.pools) > 1:
             raise ModelError(f"there are several pools; add `crew` with one of {listed(self.pools)}")
 

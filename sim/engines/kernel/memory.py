@@ -76,9 +76,9 @@ TABLES = {
 HEADER = record(
     floats="now elapsed left failures cost ticks_per_unit",
     longs=" ".join(TABLES)
-    + " n_streams n_domains n_bags n_slots n_groups n_components n_gates n_levels n_pools n_sources n_log"
+    + " n_domains n_bags n_slots n_groups n_components n_gates n_levels n_pools n_sources n_log"
     + " simple diagram start state fresh round visits duty duty_work duty_idle rest_after_repair"
-    + " condition cause culprit first_cause blockers degraded failed idle"
+    + " condition cause culprit blockers degraded failed idle"
     + " n_unsettled n_lost events instants pause_at stop_at_down same_instant instant_limit"
     + " experiment replications finished n_marks mark_stride width min_events max_events"
     + " tracing logged sampler",

@@ -11,6 +11,7 @@ from sim.engines.kernel import memory
 from sim.engines.kernel.memory import ALWAYS, NONE
 from sim.engines.kernel.tables import Tables
 from sim.model import CONDITIONS, Component, Gate, Overhaul, Shock, System
+from sim.model.components import raises_job
 from sim.model.outlook import SystemOutlook
 from sim.model.prices import job_cost
 from sim.model.scales import timers
@@ -78,7 +79,7 @@ class _Builder:
     def _add_pools(self) -> dict[tuple[str, float], int]:
         priorities = defaultdict(set)
         for part in self._parts():
-            if _raises_job(part) or (isinstance(part, Component) and _raises_job(part.overhaul)):
+            if raises_job(part) or (isinstance(part, Component) and raises_job(part.overhaul)):
                 pool, priority = self._rank(part)
                 priorities[pool].add(priority)
         levels = {}
@@ -236,7 +237,7 @@ def _is_simple(system: System, ticks_per_unit: float) -> bool:
     parts, times = system.components.values(), [timer.time for timer in timers(system)]
     return (
         not (system.shocks or system.duty)
-        and all(_raises_job(part) for part in parts)
+        and all(raises_job(part) for part in parts)
         and not any(part.has_spares or part.overhaul or part.renews or part.wait for part in parts)
         and len(system.pools) == len({_priority(system, part) for part in parts}) == 1
         and not any(time.fixed_times() or time.expectation() * ticks_per_unit > LONGEST_SIMPLE for time in times)
@@ -245,7 +246,3 @@ def _is_simple(system: System, ticks_per_unit: float) -> bool:
 
 def _priority(system: System, part: Component | Shock) -> float:
     return 0 if system.pools[system.pool_of(part)].policy == "fcfs" else part.priority
-
-
-def _raises_job(job: Component | Shock | Overhaul | None) -> bool:
-    return job is not None and job.repair is not None and not job.repair.never

@@ -4,6 +4,7 @@ import math
 from collections import Counter
 
 from sim.model import Component, System
+from sim.model.components import raises_job
 
 CANDIDATES = 200
 
@@ -48,7 +49,7 @@ def _count(system: System, lost: Counter[str]) -> int:
     queues: dict[tuple[str, float], list[int]] = {}
     for name, count in lost.items():
         part = system.components[name]
-        if part.repair is not None and not part.repair.never and part.wait is None:
+        if raises_job(part) and part.wait is None:
             pool = system.pool_of(part)
             queues.setdefault((pool, 0 if system.pools[pool].policy == "fcfs" else part.priority), []).append(count)
     orders = [_orders(counts, system.pools[pool].size) for (pool, _), counts in queues.items()]
