@@ -16,7 +16,7 @@ from sim.model import CONDITIONS, Component, Crew, Diagram, Event, InspectionCha
 from sim.model.components import POLICIES
 from sim.model.diagram import STATE_CONDITIONS
 from sim.model.distributions import Distribution, Empirical, Exponential
-from sim.model.distributions.base import _FAMILIES
+from sim.model.distributions.base import _FAMILIES, Delay
 from sim.model.hours import Hours
 from sim.model.part import Part, meanings
 
@@ -131,6 +131,8 @@ def _written_forms(kind: type[Part], key: str, parts: dict[str, Schema]) -> Sche
 
 
 def _value(annotation: Any, parts: dict[str, Schema]) -> Schema:
+    if annotation == Delay:
+        return {"anyOf": [{"type": ["number", "string"], "minimum": 0}, _reference(Distribution, parts)]}
     bare = get_args(annotation)[0] if get_origin(annotation) is Annotated else annotation
     origin, inner = get_origin(bare), get_args(bare)
     if origin in (Union, UnionType):

@@ -7,7 +7,7 @@ from typing import Annotated, Any, Self
 from pydantic import BeforeValidator, Field
 
 from sim.model.distributions import Distribution, Time
-from sim.model.distributions.base import has_density
+from sim.model.distributions.base import Delay, has_density
 from sim.model.errors import KeyPath, ModelError, shown, unknown
 from sim.model.fields import (
     SCOPE,
@@ -111,7 +111,7 @@ class Overhaul(Part):
     """
 
     repair: Time
-    wait: Time | None = None
+    wait: Delay | None = None
     repair_cost: NonNegative | None = None
     part: Name | None = None
 
@@ -134,7 +134,7 @@ class Mode(Part):
 
     failure: Time
     repair: Time | None = None
-    wait: Time | None = None
+    wait: Delay | None = None
     crew: Name | None = None
     priority: Integer | None = None
     repair_cost: NonNegative | None = None
@@ -179,7 +179,7 @@ class Component(Part):
     need: Count = None  # type: ignore[assignment]  # until the part is checked
     failure: Time = None  # type: ignore[assignment]  # with modes; `ways` serves either case
     repair: Time | None = None
-    wait: Time | None = None
+    wait: Delay | None = None
     crew: Name | None = None
     priority: Integer = 0
     repair_cost: NonNegative | None = None
@@ -295,7 +295,7 @@ class Shock(Part):
     arrival: Time = None  # type: ignore[assignment]  # with a calendar
     strikes_in: Conditions | None = None
     repair: Time | None = None
-    wait: Time | None = None
+    wait: Delay | None = None
     crew: Name | None = None
     priority: Integer = 0
     repair_cost: NonNegative | None = None
@@ -337,8 +337,8 @@ class Duty(Part):
     after_repair: With idle, each finished repair begins a new idle period.
     """
 
-    work: Time
-    idle: Time
+    work: Delay
+    idle: Delay
     works_in: Conditions = ("normal", "degraded")
     after_repair: Annotated[str, BeforeValidator(choice("choice", ("idle",)))] | None = None
 

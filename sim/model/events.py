@@ -5,7 +5,7 @@ from typing import Annotated, ClassVar
 from pydantic import BeforeValidator, Field
 
 from sim.model.diagram import OwnMeasure
-from sim.model.distributions import Time
+from sim.model.distributions.base import Delay
 from sim.model.errors import ModelError, shown
 from sim.model.fields import ByName, Names, number
 from sim.model.part import Part
@@ -40,7 +40,7 @@ class Event(Part):
 
     when: The event can happen while this is true; by default always.
     rate: The constant rate, which may depend on the variables. Rate 0 means never.
-    after: The time until the event. It keeps its age while `when` stays true.
+    after: The time until the event, which is fixed if it is bare. It keeps its age while `when` stays true.
     set: The variables' new values, all worked out from the state before the event.
     outcomes: In place of `set`, several outcomes, each with a `chance` and a `set`.
     restart: Events whose time begins afresh after this one.
@@ -49,7 +49,7 @@ class Event(Part):
 
     when: Expression | None = None
     rate: Expression | None = None
-    after: Time | None = None
+    after: Delay | None = None
     set: Assignments = Field(default_factory=dict)
     outcomes: tuple[Annotated[Outcome, BeforeValidator(Outcome._read)], ...] | None = None
     restart: Names = ()

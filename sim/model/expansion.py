@@ -8,7 +8,7 @@ from sim.model.arithmetic import Function, names_in
 from sim.model.errors import KeyPath, ModelError, listed, unknown
 from sim.model.events import Event
 from sim.model.fields import summing_to_one
-from sim.model.limits import MAX_EVENT_TRIALS, MAX_STATES, MAX_TRANSITIONS
+from sim.model.limits import MAX_EVENT_TRIALS, MAX_STATE_TEXT, MAX_STATES, MAX_TRANSITIONS
 from sim.model.variables import State, Variables
 
 LARGEST = 1e15  # whole numbers are exact in floating point up to about here
@@ -82,7 +82,9 @@ class Expansion:
     def _search(self, rules: list["_Rule"]) -> None:
         states, moves, namer = self.states, self.moves, self.variables.namer()
         names = {state: namer(state) for state in states}
-        limit = min(MAX_STATES, MAX_EVENT_TRIALS // len(rules))
+        room = MAX_STATE_TEXT // len(names[states[0]])  # each state, and each move to one, takes work for each variable
+        limit = min(MAX_STATES, MAX_EVENT_TRIALS // len(rules), room)
+        most_moves = min(MAX_TRANSITIONS, room * MAX_TRANSITIONS // MAX_STATES)
         examples: dict[tuple[str, bool], int] = {}
         for state in states:  # which grows meanwhile
             source = names[state]
@@ -104,11 +106,9 @@ class Expansion:
                         states.append(reached)
                     targets[target] = min(1.0, targets[target] + chance) if target in targets else chance
                 moves.append((source, targets, rule.name, rate, cost))
-            if len(states) > limit or len(moves) > MAX_TRANSITIONS:
+            if len(states) > limit or len(moves) > most_moves:
                 self.names = list(names.values())
-                raise self._too_large(
-                    f"{limit:,} states" if len(states) > limit else f"{MAX_TRANSITIONS:,} transitions"
-                )
+                raise self._too_large(f"{limit:,} states" if len(states) > limit else f"{most_moves:,} transitions")
         self.names, self.examples = list(names.values()), list(examples.values())
 
     def _too_large(self, limit: str) -> ModelError:

@@ -4,7 +4,7 @@ from typing import Annotated
 
 from pydantic import BeforeValidator
 
-from sim.model.distributions import Time
+from sim.model.distributions.base import Delay
 from sim.model.errors import ModelError
 from sim.model.fields import Count, Flag, Integer, Name, NonNegative, Positive, Probability, whole
 from sim.model.part import Part
@@ -43,7 +43,7 @@ class Maintenance(Calendar):
     """
 
     age: Positive | None = None
-    duration: Time
+    duration: Delay
     cost: NonNegative = 0.0
     defer: Flag = False
     crew: Name | None = None
@@ -87,7 +87,7 @@ class Store(Part):
     stock: Annotated[int, BeforeValidator(whole(0))]
     reorder_at: Integer | None = None
     order: Count = 1
-    lead_time: Time | None = None
+    lead_time: Delay | None = None
     holding_cost: NonNegative = 0.0
 
     @property

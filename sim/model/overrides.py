@@ -14,6 +14,7 @@ _SECTIONS = ("components", "shocks", "clocks", "stores", "events")
 # The keys of these are the user's names, so a new one is a slip that nothing else would notice.
 _NAMED = ("parameters", "crews", "states", "blocks", "variables", *_SECTIONS)
 _TOP_LEVEL = ("crews", "policy", "start", "structure", "name", "time_unit", "demand")
+_DELAYS = ("duration", "lead_time", "wait", "work", "idle", "after")  # a bare time there is a fixed one's `value`
 
 # Two keys that say the same thing about a distribution; setting one drops the other.
 _RIVALS = {"rate": ("mean",), "mean": ("rate", "scale"), "scale": ("mean",), "cv": ("shape", "sd")}
@@ -95,6 +96,8 @@ def _descend(node: Any, steps: list[str], value: object) -> None:
         _descend(node[key], rest, value)
     elif rest == ["size"] and key != "crews":
         node[key] = {"size": value}
+    elif key in _DELAYS and rest == ["value"]:
+        node[key] = value
     else:
         raise ModelError(f"{shown(key)} has no {shown(rest[0])} inside it; shorten the path")
 

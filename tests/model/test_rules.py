@@ -146,3 +146,10 @@ def test_what_can_never_happen_draws_a_warning(load):
     assert not cautions(load())
     assert "events.repair has no effect. It can never happen" in cautions(load("p: 0.7", "p: 0"))[0][1]
     assert "conditions.down has no effect" in cautions(load("down: failed == units", "down: failed > units"))[0][1]
+
+
+def test_many_variables_leave_room_for_fewer_states(monkeypatch):
+    monkeypatch.setattr(expansion, "MAX_STATE_TEXT", 500_000)
+    variables = {"n": 0} | {f"v{index:03}": 0 for index in range(1000)}  # a name of 7,003 characters
+    with pytest.raises(sim.ModelError, match="more than 71 states: n grows"):
+        build({"variables": variables, "events": {"up": {"rate": 1, "set": {"n": "n + 1"}}}})

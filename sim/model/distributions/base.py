@@ -1,6 +1,7 @@
 """What every distribution offers. A family describes its unshifted time; the shift is added here."""
 
 import math
+import re
 from collections.abc import Callable, Iterable, Mapping
 from typing import Annotated, Any, ClassVar
 
@@ -218,7 +219,7 @@ def _least_time(reached: Callable[[Array], NDArray[np.bool_]], size: int) -> Arr
 def read_distribution(value: object) -> Distribution:
     """The distribution that an entry of a description stands for."""
     if not isinstance(value, Mapping):
-        hint = value if isinstance(value, int | float) and abs(value) < 1e308 else 10
+        hint = value if re.fullmatch(r"[0-9][0-9.e+-]*( \w+)?", shown(value).strip("'")) else 10
         raise ModelError(
             f"expected a distribution, but found {shown(value)}; "
             f"write {{mean: {hint}}} or {{rate: {hint}}} (exponential), or {{dist: deterministic, value: {hint}}}"
@@ -230,9 +231,21 @@ def read_distribution(value: object) -> Distribution:
     return _FAMILIES[family]._read(value)
 
 
+def read_delay(value: object) -> Distribution:
+    """A distribution, or a bare time such as 8 or 6 weeks, which is a fixed one."""
+    if not isinstance(value, str | int | float):
+        return read_distribution(value)
+    try:
+        return read_distribution({"dist": "deterministic", "value": value})
+    except ModelError as error:
+        raise type(error)(error.cause) from None  # there is no key `value` to point at
+
+
 def families_with(key: str) -> list[str]:
     """The names of the families that take this key."""
     return [name for name, family in _FAMILIES.items() if key in family.model_fields]
 
 
 Time = Annotated[Distribution, BeforeValidator(read_distribution)]
+# For what is planned or agreed. A bare life or repair time is more often a mean, so those are a `Time`.
+Delay = Annotated[Distribution, BeforeValidator(read_delay)]
