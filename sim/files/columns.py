@@ -6,6 +6,7 @@ from collections.abc import Sequence
 from typing import Any
 
 from sim.files.sheets import Table
+from sim.files.tables.cells import format_advice, plain, unreadable, with_exponent
 from sim.model.errors import ModelError, shown
 
 _NUMBERS = {
@@ -23,7 +24,6 @@ _MISSING = {
     "na",
     "n/a",
     "n.a.",
-    "#n/a",
     "<na>",
     "nan",
     "nat",
@@ -35,13 +35,15 @@ _MISSING = {
     "missing",
     "tbd",
 }
-_MISSING |= {"(blank)", "(null)", "#value!", "#div/0!", "#ref!", "#num!", "#nv", "k.a.", "n.d."}
+_MISSING |= {"(blank)", "(null)", "k.a.", "n.d."}
 _MOST_UNITS = 10**12
 
 
 def is_missing(cell: Any) -> bool:
     """Whether the cell is empty, or says that it has no value, as NA, NULL, ? and - do."""
-    return cell is None or (isinstance(cell, str) and (cell.casefold() in _MISSING or not cell.strip("-–—?.")))
+    if not isinstance(cell, str):
+        return cell is None
+    return cell.casefold() in _MISSING or not cell.strip("-–—?.") or unreadable(cell) is not None
 
 
 def flags(table: Table, column: str) -> list[bool]:
@@ -70,7 +72,8 @@ def whole_numbers(table: Table, column: str, *, decimal: str | None = None) -> l
     for line, cell in cells:
         number = read_number(cell, mark)
         if number is None or not 0 <= number <= _MOST_UNITS or number % 1:
-            raise table.error(line, f"{shown(column)} holds {shown(cell)}; write a whole number of units, 0 or more")
+            remedy = f"write a whole number of units, 0 or more{format_advice(cell)}"
+            raise table.error(line, f"{shown(column)} holds {shown(cell)}; {remedy}")
         counts.append(int(number))
     return counts
 
@@ -83,12 +86,12 @@ def flag_word(cell: Any) -> str:
 def normalised(cell: Any, *, prose: bool = False) -> Any:
     """Text in its plain spelling, without full-width digits or a spreadsheet's protection. Other cells are kept.
 
-    Prose keeps its signs, such as the ² of m².
+    10⁵ becomes 1e5, but prose keeps its signs, such as the ² of m².
     """
     if not isinstance(cell, str):
         return cell
     # Spreadsheets protect text as '1.5 or ="1.5".
-    text = unicodedata.normalize("NFC", cell) if prose else unicodedata.normalize("NFKC", cell).replace("−", "-")
+    text = unicodedata.normalize("NFC", cell) if prose else with_exponent(plain(cell))
     text = text.removeprefix("'")
     return text[2:-1] if text.startswith('="') and text.endswith('"') else text
 

@@ -9,12 +9,13 @@ from typing import Any
 
 from sim.files import spelled_times, time_units
 from sim.files.columns import decimal_mark, is_missing, normalised, read_number
-from sim.files.sheets import Cells, Table, read_table
+from sim.files.sheets import Cells, Table, on_lines, read_table
+from sim.files.tables.cells import SUMMARIES, format_advice
+from sim.files.tables.titles import doubt_about
 from sim.model.errors import ModelError, shown
 from sim.results.notices import Notice
 
 _CLOCK_FORMS = {"h:mm": "h:mm", "hh:mm": "h:mm", "mm:ss": "mm:ss", "m:ss": "mm:ss"}
-_SUMMARIES = {"total", "totals", "grand total", "subtotal", "sum", "average", "mean"}
 
 
 @dataclass(frozen=True)
@@ -42,10 +43,12 @@ def read_durations(
 
     `unit` is that of the log's plain numbers: by default the one in the column's title, or else `time_unit`. That is
     the unit of the result: by default the log's, or else hours. `decimal` is "." or ",", and `clock` is "h:mm" or
-    "mm:ss".
+    "mm:ss". No warning can be given here, so hidden or struck-out cells and a doubtful title are refused.
     """
     table = read_table(path, [column, *(where or ())], sheet=sheet, encoding=encoding).where(where or {})
-    return durations(table, column, decimal=decimal, unit=unit, time_unit=time_unit, clock=clock).values
+    table.refuse_concealed([column, *(where or ())])
+    found = durations(table, column, decimal=decimal, unit=unit, time_unit=time_unit, clock=clock, strict=True)
+    return found.values
 
 
 def durations(
@@ -58,10 +61,12 @@ def durations(
     clock: str | None = None,
     remedy: str = "",
     sparse: bool = False,
+    strict: bool = False,
 ) -> Durations:
     """A column of plain numbers and of times that carry their own unit (1:30, 90 min), none of them negative.
 
-    `remedy` ends the message about a missing value. In a `sparse` table, a number alone in a row is no total.
+    `remedy` ends the message about a missing value. In a `sparse` table, a number alone in a row is no total. If
+    `strict`, a doubtful title or a time merged over several rows is refused, not assumed.
     """
     cells = [(line, normalised(cell)) for line, cell in table.column(column)]
     amounts = [spelled_times.amounts(cell) for _, cell in cells]
@@ -75,8 +80,17 @@ def durations(
     source, target = _units(table, column, unit, time_unit, timed=has_times)
     if plain and has_times and not (unit or time_units.named_in(column)):
         assumptions.append(f"Plain numbers stand among clock times and were read as {target}; if not, give `unit`.")
-    if plain and source and not unit and (doubt := time_units.doubt_about(column)):
-        assumptions.append(f"The title {shown(column)} {doubt}. Its numbers were read as {source}; see `unit`.")
+    if plain and source and not unit and (doubt := doubt_about(column)):
+        advice = f"if its numbers are plain {source}, say so with `unit`; if not, convert them and correct the title"
+        if strict:
+            raise table.error(None, f"the title {shown(column)} {doubt}; {advice}")
+        assumptions.append(f"The title {shown(column)} {doubt}. It was read as {source}: {advice}.")
+    if repeated := table.repeated(column):
+        cause = f"a time under {shown(column)} is merged over several rows"
+        advice = "unmerge it, and fill in each row or delete it"
+        if strict:
+            raise table.error(repeated[0], f"{cause}; {advice}")
+        assumptions.append(f"On {on_lines(repeated)}, {cause}, and counts for each. To settle it, {advice}.")
     per_target = time_units.SECONDS[target or "hours"]
     factor = time_units.SECONDS[source or "hours"] / per_target
     values = [
@@ -139,12 +153,12 @@ def _lone_m(table: Table, column: str, cells: Cells, amounts: list[list[tuple[st
 
 def _number(table: Table, column: str, line: int, cell: Any, mark: str, if_missing: str) -> float:
     if cell is None:
-        cause = f"{shown(column)} is empty (or an uncalculated formula)"
+        cause = f"{shown(column)} is empty"
         raise table.error(line, f"{cause}; fill it in or delete the row{if_missing}")
     value = read_number(cell, mark)
     if value is None or not 0 <= value < math.inf:
         remedy = "write a number that is not negative, or a time such as 1:30 or 90 min, or delete the row"
-        remedy += if_missing if is_missing(cell) else ""
+        remedy += if_missing if is_missing(cell) else format_advice(cell)
         raise table.error(line, f"{shown(str(cell))} in {shown(column)} is not a duration; {remedy}")
     return value
 
@@ -162,4 +176,4 @@ def _refuse_total(table: Table, values: list[float]) -> None:
 
 
 def _is_summary(cells: Any) -> bool:
-    return any(isinstance(cell, str) and cell.casefold().rstrip(":") in _SUMMARIES for cell in cells)
+    return any(isinstance(cell, str) and cell.casefold().rstrip(":") in SUMMARIES for cell in cells)

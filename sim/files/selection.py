@@ -2,12 +2,14 @@
 
 import os
 from collections.abc import Iterator, Sequence
+from dataclasses import replace
 from functools import partial
 
 from sim.files import unnamed_columns
 from sim.files.columns import flag_word, flags, is_missing, meaning
 from sim.files.log_options import LogOptions
 from sim.files.sheets import on_lines, read_table
+from sim.files.tables.cells import unreadable
 from sim.model.errors import listed, shown
 from sim.results.notices import Notice
 
@@ -17,10 +19,11 @@ class Selection:
 
     def __init__(self, path: str | os.PathLike[str], options: LogOptions) -> None:
         self.options = options
-        self.log = read_table(path, options.names, sheet=options.sheet, encoding=options.encoding)
+        log = read_table(path, options.names, sheet=options.sheet, encoding=options.encoding)
+        self.log = replace(log, errors_are_missing=options.skip_missing)
         self.table = self.log.where(options.where)
         self.notes: list[str] = []
-        self.warnings = list(self._unassigned())
+        self.warnings = [*self.table.concealed(options.names), *self._unassigned()]
         if options.skip_missing:
             self._skip_missing()
 
@@ -103,6 +106,7 @@ class Selection:
             options.by,
         ]
         lines = {line for name in needed if name for line in self._missing(name)} | self._missing_status()
+        lines |= {line for name in options.names for line, cell in self.table.column(name) if unreadable(cell)}
         if options.end:
             unended = self._missing(options.end)
             lines |= unended if options.until is None else set()

@@ -5,26 +5,24 @@ import io
 import os
 import re
 import unicodedata
-import warnings
-import zipfile
 from collections.abc import Collection, Iterator, Mapping, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from itertools import islice
 from pathlib import Path
 from typing import Any
 
 from sim.files import spaced_text
+from sim.files.tables.cells import stripped, unreadable
+from sim.files.tables.layout import Layout, Sheet
 from sim.files.text import WORKBOOK, container, decode, is_guesswork, located, read_bytes
 from sim.model.errors import ModelError, listed, shown, unknown
+from sim.results.notices import Notice
 
 MAX_ROWS = 1_100_000
-MAX_UNPACKED_BYTES = 500_000_000
+MAX_CELLS = 50_000_000
 _HEADER_ROWS = 100  # how far down the header is looked for
 _SEPARATORS = "\t;,|"
 _CODE_PAGE = " (for a Windows code page, give `encoding`, such as cp1251)"
-# The built-in date and time formats of Chinese, Japanese, Korean and Thai (ECMA-376, part 1, 18.8.30).
-_REGIONAL_TIMES = {*range(27, 37), *range(50, 59), *range(71, 82)}
-_THAI_HOURS = 79  # elapsed time, as [h]:mm:ss
 
 Row = tuple[int, Sequence[Any]]  # its line in the file, and its cells
 Cells = list[tuple[int, Any]]  # a column: the line and the cell of each row
@@ -40,7 +38,7 @@ class Title(str):
 
 @dataclass(frozen=True)
 class Table:
-    """The rows under a header. A cell is text, a number, a date or time, or None if it is empty."""
+    """The rows under a header. A cell is text, a number, an `Amount`, a date or time, `Unreadable`, or None."""
 
     path: Path
     header: tuple[str, ...]
@@ -48,16 +46,70 @@ class Table:
     separator: str | None = None
     sheet: str | None = None
     guessed: bool = False  # the file's code page was taken for Windows-1252
+    layout: Layout = field(default_factory=Layout)
+    sheet_columns: tuple[int, ...] = ()  # the sheet's number for each column, as those that hold nothing are dropped
+    errors_are_missing: bool = False  # an error such as #N/A is handed on, for the reader to leave its row out
 
-    def column(self, name: str) -> Cells:
-        """The line and the cell of every row, in the column of that name in any case."""
+    def column(self, name: str, *, checked: bool = True) -> Cells:
+        """The line and the cell of every row, in the column of that name in any case. Unreadable cells are refused."""
+        if checked and (faults := self.faults(name)):
+            (line, cause), others = faults[0], [line for line, _ in faults[1:]]
+            raise self.error(line, cause + (f". The same goes for {on_lines(others)}" if others else ""))
+        place = self._place(name)
+        return [(line, cells[place] if place < len(cells) else None) for line, cells in self.rows]
+
+    def faults(self, name: str) -> list[tuple[int, str]]:
+        """The line of each cell in the column whose value cannot be known, with the cause and the remedy."""
+        return [
+            (line, f"{shown(name)} holds {why.what}; {why.remedy}")
+            for line, cell in self.column(name, checked=False)
+            if (why := unreadable(cell)) and not (self.errors_are_missing and isinstance(cell, str))
+        ]
+
+    def repeated(self, name: str) -> list[int]:
+        """The lines that have their cell in that column from a merged cell above."""
+        return self._lines_among(self.layout.repeated, [name])
+
+    def concealed(self, names: Collection[str]) -> list[Notice]:
+        """Warnings of what is read in these columns although the sheet hides it or strikes it out."""
+        return [
+            Notice("assumed", f"The sheet has {what}, which were used; {how}.") for what, how in self._concealed(names)
+        ]
+
+    def refuse_concealed(self, names: Collection[str]) -> None:
+        """For a reader that cannot warn."""
+        for what, how in self._concealed(names):
+            raise self.error(None, f"the sheet has {what}; {how}")
+
+    def _concealed(self, names: Collection[str]) -> Iterator[tuple[str, str]]:
+        if self.sheet is None:
+            return
+        choice = "delete them if they should not count, or else"
+        if hidden := [str(line) for line, _ in self.rows if line in self.layout.hidden_rows]:
+            yield f"hidden or filtered rows ({listed(hidden, most=8)})", f"{choice} clear the filter and unhide them"
+        if struck := self._lines_among(self.layout.struck, names):
+            yield (
+                f"rows with struck-out cells ({listed(map(str, struck), most=8)})",
+                f"{choice} remove the strikethrough",
+            )
+        numbers = {name: self.sheet_columns[self._place(name)] for name in names}
+        if hidden := [
+            shown(name) for name in names if any(numbers[name] in span for span in self.layout.hidden_columns)
+        ]:
+            yield f"hidden columns ({listed(hidden)})", f"{choice} unhide them"
+
+    def _lines_among(self, cells: Collection[tuple[int, int]], names: Collection[str]) -> list[int]:
+        numbers = [self.sheet_columns[self._place(name)] for name in names] if cells else []
+        return [line for line, _ in self.rows if any((line, n) in cells for n in numbers)] if numbers else []
+
+    def _place(self, name: str) -> int:
         places = [i for i, title in enumerate(self.header) if title == name]
         places = places or [i for i, title in enumerate(self.header) if folded(title) == folded(name)]
         if not places:
             raise self.error(None, unknown("column", name, filter(None, self.header)))
         if len(places) > 1:
             raise self.error(None, f"{len(places)} columns are called {shown(name)}; rename all but one")
-        return [(line, cells[places[0]] if places[0] < len(cells) else None) for line, cells in self.rows]
+        return places[0]
 
     def holds(self, name: str, wanted: object) -> list[bool]:
         """Which rows have that value, or one of a list of values, in the column. Case does not matter."""
@@ -128,13 +180,9 @@ def label(cell: object) -> str:
     return "" if cell is None else folded(int(cell) if isinstance(cell, float) and cell.is_integer() else cell)
 
 
-def _cleaned(cell: Any) -> Any:
-    return (cell.strip(" \t\n\xa0\u202f\u200b\ufeff") or None) if isinstance(cell, str) else cell
-
-
 def _filled(rows: Iterator[Row]) -> Iterator[Row]:
     for line, cells in rows:
-        cleaned = [_cleaned(cell) for cell in cells]
+        cleaned = [stripped(cell) for cell in cells]
         if any(cell is not None for cell in cleaned):
             yield line, cleaned
 
@@ -234,49 +282,38 @@ def _check_widths(table: Table) -> None:
 
 
 def _from_workbook(data: bytes, file: Path, columns: Sequence[str], sheet: str | None) -> Table:
-    sheets = _sheets(data, file)
+    from sim.files.tables.workbook import read_sheets
+
+    try:
+        sheets = read_sheets(data, MAX_ROWS)
+    except Exception as error:  # whatever the zip and XML readers raise, or a part that is missing
+        raise located(file, None, f"cannot be read as a workbook ({error}); save it again as .xlsx or CSV") from None
     if sheet is not None:
-        chosen = {title: rows for title, rows in sheets.items() if folded(title) == folded(sheet)}
+        chosen = {title: one for title, one in sheets.items() if folded(title) == folded(sheet)}
         if not chosen:
             raise located(file, None, unknown("sheet", sheet, sheets))
         sheets = chosen
-    tables = [
-        Table(file, _titles(rows[index][1]), tuple(rows[index + 1 :]), sheet=title)
-        for title, rows in sheets.items()
-        if (index := _header_index(rows[:_HEADER_ROWS], columns)) is not None
-    ]
-    if not tables:
-        raise _no_header(file, [rows[:_HEADER_ROWS] for rows in sheets.values()], columns)
-    if len(tables) > 1:
-        titles = ", ".join(repr(table.sheet) for table in tables)
+    tops: dict[str, list[Row]] = {
+        title: [(line, [*cells.values()]) for line, cells in islice(one.rows.items(), _HEADER_ROWS)]
+        for title, one in sheets.items()
+    }
+    headers = {title: top[i][0] for title, top in tops.items() if (i := _header_index(top, columns)) is not None}
+    if not headers:
+        raise _no_header(file, [*tops.values()], columns)
+    if len(headers) > 1:
+        cause = f"the sheets {', '.join(map(repr, headers))} all have the column {shown(columns[0])}"
+        raise located(file, None, f"{cause}; choose one with `sheet`")
+    ((title, header),) = headers.items()
+    return _from_sheet(sheets[title], header, file, title)
+
+
+def _from_sheet(sheet: Sheet, header: int, file: Path, title: str) -> Table:
+    numbers = tuple(sorted({number for line, cells in sheet.rows.items() if line >= header for number in cells}))
+    if len(numbers) * len(sheet.rows) > MAX_CELLS:
         raise located(
-            file, None, f"the sheets {titles} all have the column {shown(columns[0])}; choose one with `sheet`"
+            file, None, f"the table has more than {MAX_CELLS:,} cells; delete the columns that are not needed"
         )
-    return tables[0]
-
-
-def _mark_regional_times(book: Any) -> None:
-    """openpyxl does not know the regional built-in formats, and would give their cells as plain numbers of days."""
-    formats = [style.numFmtId for style in book._cell_styles]
-    book._date_formats = {*book._date_formats, *(i for i, code in enumerate(formats) if code in _REGIONAL_TIMES)}
-    book._timedelta_formats = {*book._timedelta_formats, *(i for i, code in enumerate(formats) if code == _THAI_HOURS)}
-
-
-def _sheets(data: bytes, file: Path) -> dict[str, list[Row]]:
-    import openpyxl
-
-    sheets = {}
-    try:
-        if sum(entry.file_size for entry in zipfile.ZipFile(io.BytesIO(data)).infolist()) > MAX_UNPACKED_BYTES:
-            raise ValueError(f"it unpacks to more than {MAX_UNPACKED_BYTES // 10**6} MB")
-        with warnings.catch_warnings():
-            warnings.simplefilter("ignore")  # about styles and extensions, which are not read
-            book = openpyxl.load_workbook(io.BytesIO(data), read_only=True, data_only=True)
-            _mark_regional_times(book)
-            for sheet in book.worksheets:
-                sheet.reset_dimensions()  # some programs record a range that is too small, which would lose rows
-                rows = enumerate(islice(sheet.iter_rows(values_only=True), MAX_ROWS), start=1)
-                sheets[sheet.title] = list(_filled(rows))
-    except Exception as error:  # openpyxl lets through whatever its zip and XML readers raise
-        raise located(file, None, f"cannot be read as a workbook ({error}); save it again as .xlsx or CSV") from None
-    return sheets
+    sheet.fill_merged(header)
+    rows = tuple((line, [*map(cells.get, numbers)]) for line, cells in sheet.rows.items() if line > header)
+    titles = _titles([*map(sheet.rows[header].get, numbers)])
+    return Table(file, titles, rows, sheet=title, layout=sheet.layout, sheet_columns=numbers)

@@ -6,6 +6,7 @@ from typing import Any
 
 from sim.files import time_units
 from sim.files.columns import read_number
+from sim.files.tables.cells import Amount
 
 _CLOCK = re.compile(
     r"(?:([0-9]{1,9})(?: ?d(?:ays?)?,? ?|[-.:](?=[0-9]{1,2}:[0-9]{2}:)))?"
@@ -44,6 +45,9 @@ def amounts(cell: Any) -> list[tuple[str, str]]:
 
 def seconds(cell: Any, *, mark: str = ".", clock: str = "h:mm", lone_m: str = "minutes") -> float | None:
     """The length of a cell that carries its own unit; None for any other. `mark` is the decimal mark."""
+    if isinstance(cell, Amount):
+        unit = time_units.in_title(cell.unit.casefold().replace("(s)", "s"))
+        return cell.number * time_units.SECONDS[unit] if unit and cell.number >= 0 else None
     if isinstance(cell, dt.timedelta):
         return cell.total_seconds() if cell >= dt.timedelta(0) else None
     if isinstance(cell, dt.time):

@@ -1,8 +1,8 @@
 """The units of time in logs and lists: their spellings, and the one that a column's title names."""
 
 import re
-import unicodedata
 
+from sim.files.tables.cells import plain
 from sim.model import time_units
 from sim.model.errors import ModelError, unknown
 
@@ -30,7 +30,6 @@ _ANYWHERE = {word: unit for unit in SECONDS for word in (unit, *_PLURALS.get(uni
 _GLUED = re.compile(r"(duration|time|age|life|repair|outage|ttf|ttr|tbf)(\w{2,})")
 # What follows these is a period that the column is about, as in "downtime per month" or "last 12 months".
 _PERIOD = re.compile(r"(?:\b(?:per|this|last|past|next|each|every|by)\b|/) ?(?:[0-9]+ ?)?[^\W\d]+")
-_FACTOR = re.compile(r"(?<![0-9])1[,. ]?000|\b100\b|\b10\^|1e[0-9]|thousand|hundred|million|\bkilo|\bkh(?:rs?|ours)?\b")
 
 
 def recognised(word: object) -> str | None:
@@ -52,7 +51,7 @@ def seconds_in(unit: str) -> float:
 
 def title_words(title: str) -> list[str]:
     """The words of a title such as "RepairTime_h", in lower case."""
-    return re.findall(r"[^\W\d_]+", _spaced(title))
+    return re.findall(r"[^\W\d_]+", spaced(title))
 
 
 def named_in(title: str) -> str | None:
@@ -61,9 +60,9 @@ def named_in(title: str) -> str | None:
     A unit alone in brackets comes first. Otherwise only a plural counts wherever it stands, and a short or singular
     form at the end: "min repair" and "second shift" name no unit.
     """
-    text = re.sub(r"(\w+)\(s\)", lambda word: word[1] + "s" if recognised(word[1]) else word[0], _spaced(title))
+    text = re.sub(r"(\w+)\(s\)", lambda word: word[1] + "s" if recognised(word[1]) else word[0], spaced(title))
     for word in re.findall(r"[(\[] ?(?:in )?(\w+)\.? ?[)\]]", text):
-        if unit := recognised(word) or _ANYWHERE.get(word):
+        if unit := in_title(word):
             return unit
     words = [_unglued(word) for word in title_words(_PERIOD.sub(_unless_unit, re.sub(r"['’]s\b", "", text)))]
     if named := {_ANYWHERE[word] for word in words if word in _ANYWHERE}:
@@ -73,16 +72,14 @@ def named_in(title: str) -> str | None:
     return recognised(words[-1])
 
 
-def doubt_about(title: str) -> str | None:
-    """Why a title's unit cannot be taken at its word, if it cannot."""
-    if named_in(title):
-        return "seems to name a multiple of its unit" if _FACTOR.search(_spaced(title)) else None
-    words = title_words(title)
-    return "ends in m, which may be minutes or months" if len(words) > 1 and words[-1] == "m" else None
+def in_title(word: str) -> str | None:
+    """The unit that one word of a title stands for, in any language that titles are read in."""
+    return recognised(word) or _ANYWHERE.get(word)
 
 
-def _spaced(title: str) -> str:
-    return re.sub(r"(?<=[a-z])(?=[A-Z])|_", " ", unicodedata.normalize("NFKC", title)).casefold()
+def spaced(title: str) -> str:
+    """A title such as "RepairTime_h" in lower case, with spaces between its words."""
+    return re.sub(r"(?<=[a-z])(?=[A-Z])|_", " ", plain(title)).casefold()
 
 
 def _unglued(word: str) -> str:

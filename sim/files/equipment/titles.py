@@ -6,6 +6,7 @@ from typing import NamedTuple
 
 from sim.files import time_units
 from sim.files.sheets import Table, Title
+from sim.files.tables.titles import doubt_about
 from sim.model.errors import listed, shown
 
 # For each meaning, what it is in words, and its titles with the likeliest first.
@@ -98,7 +99,7 @@ def with_unit(meaning: str, title: str, text: str) -> Column:
     if meaning == "rate":
         return Column(title, *(rate_unit(text) or (None, 1.0)))
     if meaning in TIMES:
-        return Column(title, None if time_units.doubt_about(text) else time_units.named_in(text))
+        return Column(title, None if doubt_about(text) else time_units.named_in(text))
     return Column(title, "%" if "%" in text else None)
 
 
