@@ -1,6 +1,7 @@
 """`repairsim import`"""
 
 import shlex
+from dataclasses import replace
 from pathlib import Path
 from typing import Annotated
 
@@ -38,5 +39,6 @@ def import_equipment(
         )
     except sim.ModelError as error:
         raise sim.ModelError(as_options(str(error), only=("force", "sheet", "encoding", "decimal"))) from None
-    terminal.emit(as_options(f"{imported}\n", only=("demand",)))
+    terminal.emit(replace(imported._summary, warnings=()).text() + "\n")
+    terminal.warn(as_options(text, only=("demand", "encoding")) for text in imported.warnings)
     terminal.tell(f'Wrote {target}. Next: repairsim run {shlex.quote(str(target))} --horizon "1 year"')

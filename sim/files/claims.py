@@ -6,8 +6,11 @@ from collections.abc import Iterator
 from pathlib import Path
 from typing import Any, NamedTuple
 
+from sim.files import time_units
 from sim.files.columns import decimal_mark, normalised, read_number
-from sim.files.sheets import Table, read_table
+from sim.files.sheets import Table, Title, read_table
+from sim.files.tables.cells import Amount
+from sim.files.tables.titles import BRACKETS, left_over
 from sim.files.text import located, read_bytes
 from sim.model.errors import ModelError, shown, unknown
 from sim.model.measures import CURVES
@@ -16,7 +19,6 @@ MAX_BYTES = 2_000_000
 _SYMBOLS = {"a(t)": "availability", "r(t)": "reliability", "g(t)": "profit"}
 _NAME_COLUMNS = ("name", "measure", "quantity")
 _NO_ENTRY = (None, "-", "–", "—")
-_UNIT = re.compile(r"\s*[(\[][^%]*[)\]]$")
 _LAYOUTS = "a table of claims has a column `time` beside curves such as `reliability`, or columns `name` and `value`"
 
 
@@ -28,14 +30,21 @@ class Entry(NamedTuple):
     figure: str
 
 
-def read_claims(path: str | os.PathLike[str]) -> list[Entry]:
-    """Every figure in a CSV or xlsx table of claims, with its name and its place in the file."""
+class _ClaimTitle(Title):
+    def matches(self, cell: object) -> bool:
+        return _title(str(cell)) == self
+
+
+def read_claims(path: str | os.PathLike[str], *, time_unit: str | None = None) -> list[Entry]:
+    """Every figure in a CSV or xlsx table of claims, with its name and its place. `time_unit` is the model's."""
     table = _table(Path(path))
     titles = [_title(title) for title in table.header]
     for title in filter(None, titles):
         if titles.count(title) > 1:
             raise table.error(None, f"two columns are called {shown(title)}; rename or delete one")
     entries = list(_named_rows(table, titles) if "value" in titles else _curves(table, titles))
+    used = {"time", "value", "part", *_NAME_COLUMNS} if "value" in titles else {"time", *CURVES}
+    _check_columns(table, [text for text, title in zip(table.header, titles, strict=True) if title in used], time_unit)
     if not entries:
         raise table.error(None, "the table holds no values; add at least one")
     return entries
@@ -45,9 +54,9 @@ def _table(file: Path) -> Table:
     """The header is the row that names any column which a table of claims can have."""
     if len(read_bytes(file)) > MAX_BYTES:
         raise located(file, None, f"is larger than {MAX_BYTES // 10**6} MB; keep only the table to be checked")
-    for column in ("value", "time", "t", *CURVES, *_SYMBOLS):
+    for column in ("value", "time", *CURVES):
         try:
-            return read_table(file, [column])
+            return read_table(file, [_ClaimTitle(column)])
         except ModelError as error:
             if not any(words in error.cause for words in ("unknown column", "is empty")):
                 raise ModelError(error.cause.replace("choose one with `sheet`", "keep one")) from None
@@ -57,8 +66,25 @@ def _table(file: Path) -> Table:
 def _title(text: str) -> str:
     """A column's name in any case, without a unit in brackets."""
     folded = normalised(text).casefold()
-    name = _SYMBOLS.get(folded) or "_".join(_UNIT.sub("", folded).split())
+    name = _SYMBOLS.get(folded[:4]) if not BRACKETS.sub("", folded[4:]).strip() else None
+    name = name or "_".join(BRACKETS.sub("", folded).split())
     return "time" if name == "t" else name
+
+
+def _check_columns(table: Table, columns: list[str], time_unit: str | None) -> None:
+    """Figures are taken as they stand, so a title's brackets may name nothing but the model's own unit."""
+    table.refuse_concealed(columns)
+    own = time_units.recognised(time_unit)
+    for column in columns:
+        table.column(column)  # refuses a cell that has no value
+        bracketed = " ".join(BRACKETS.findall(column))
+        known = ("t", *time_units.title_words(time_unit or ""))
+        if left := left_over(bracketed, known, time=True, money=True):
+            remedy = "write each figure in full, as 0.95, 95% or 2e-3, and remove the brackets"
+            raise table.error(None, f"in the title {shown(column)}, {' '.join(left)!r} is not understood; {remedy}")
+        if own and (unit := time_units.named_in(bracketed)) and unit != own:
+            remedy = f"convert the column to {own}, and remove the brackets"
+            raise table.error(None, f"{shown(column)} is in {unit}, but the model is in {own}; {remedy}")
 
 
 def _records(table: Table, titles: list[str], numeric: list[str]) -> Iterator[tuple[int, dict[str, Any]]]:
@@ -76,6 +102,8 @@ def _records(table: Table, titles: list[str], numeric: list[str]) -> Iterator[tu
 
 
 def _without_percent(cell: Any) -> Any:
+    if isinstance(cell, Amount):
+        return cell.number
     return cell.removesuffix("%").rstrip() if isinstance(cell, str) else cell
 
 

@@ -11,7 +11,7 @@ from sim.files import spelled_times, time_units
 from sim.files.columns import decimal_mark, is_missing, normalised, read_number
 from sim.files.sheets import Cells, Table, on_lines, read_table
 from sim.files.tables.cells import SUMMARIES, format_advice
-from sim.files.tables.titles import doubt_about
+from sim.files.tables.titles import doubt_about, has_factor
 from sim.model.errors import ModelError, shown
 from sim.results.notices import Notice
 
@@ -111,6 +111,9 @@ def _units(
         if timed:
             cause = f"{shown(column)} holds times such as 1:30, which cannot be converted to {shown(time_unit)}"
             raise table.error(None, f"{cause}; say with `unit` which of {', '.join(time_units.SECONDS)} that is")
+        if has_factor(column) and not has_factor(time_unit):
+            cause = f"the title {shown(column)} seems to name a multiple of {shown(time_unit)}"
+            raise table.error(None, f"{cause}; convert its numbers, and take the multiple out of the title")
         return None, None
     target = wanted or source or titled or ("hours" if timed else None)
     return source or titled or target, target

@@ -2,6 +2,7 @@
 
 import csv
 import io
+import re
 from pathlib import Path
 
 import openpyxl
@@ -63,10 +64,77 @@ def test_a_life_has_the_unit_of_its_cell_or_its_title(read, title, cell, hours):
     assert (life.failure.expectation(), life.repair.expectation()) == (pytest.approx(hours), 1.5)
 
 
-@pytest.mark.parametrize("title", ["MTBF", "MTBF (cycles)", "MTBF (1000 h)", "Failure rate", "Failure rate (%/year)"])
+@pytest.mark.parametrize("title", ["MTBF", "Failure rate"])
 def test_a_unit_is_never_guessed(read, title):
     with pytest.raises(sim.ModelError, match=r"rows 2, 3: .* has no unit that can be read; end the title in"):
         read(f"Tag,{title},MTTR (h)\nP,2,4\nQ,3,4\n")
+
+
+@pytest.mark.parametrize(
+    ("title", "left"),
+    [
+        ("MTBF (cycles)", "cycles"),
+        ("MTBF (1000 h)", "1000"),
+        ("Failure rate (%/year)", "%"),
+        ("Failure rate per km (per year)", "km"),
+        ("Repair cost (k$)", "k"),
+        ("Capacity (total)", "total"),
+        ("Running hours", "hours"),
+    ],
+)
+def test_a_title_that_is_not_all_understood_is_refused_with_one_that_is(read, title, left):
+    header = f"Tag,{title},MTTR (h)" + ",MTBF (h)" * (title[0] in "RC")
+    row = "P,1,4" + ",9" * (title[0] in "RC")
+    with pytest.raises(sim.ModelError, match=f"{left}[^']*' is not understood") as refusal:
+        read(f"{header}\n{row}\n")
+    offered = re.search("title it '(.*?)'", str(refusal.value))[1]
+    assert "No column was left out" in repr(read(f"{header.replace(title, offered)}\n{row}\n"))
+
+
+@pytest.mark.parametrize(
+    ("text", "cause", "mended"),
+    [
+        ("Qty,Capacity (%)|P,3,50", "how many are needed", "Qty,Capacity (%),Need|P,3,50,1"),
+        ("Qty,Config|P,2,1x100%", "how many are needed", "Qty,Config,Need|P,2,1x100%,1"),
+        ("Config|P-1A,2x100%|P-1B,2x100%", "P-1A and P-1B look like", "Config|P-1A set,2x100%|P-1B set,2x100%"),
+        ("Area|P,|Plant total,", "looks like a total", "Area|P,"),
+        ("Voting,Beta|P,1oo2,0.1", "common-cause", "Voting,Weibull shape|P,1oo2,0.1"),
+        ("CV|V,45", "flow coefficient", "Valve Cv|V,45"),
+        ("Cv|V,1.2", "flow coefficient", "Repair CV|V,1.2"),
+        ("Config,Standby|P,2x100%,1", "hot or cold", "Config,Standby|P,2x100%,cold"),
+        ("Config,Start probability (%)|P,2x100%,0.9", "write 90% or", "Config,Start probability (%)|P,2x100%,90%"),
+    ],
+)
+def test_a_row_with_two_meanings_is_refused_and_the_remedy_works(read, text, cause, mended):
+    with pytest.raises(sim.ModelError, match=cause):
+        read(with_times(text))
+    assert read(with_times(mended)).warnings == ()
+
+
+@pytest.mark.parametrize(
+    ("text", "words"),
+    [
+        ("Config,Stage,Train|K1,2x50%,Gas,A|K2,2x50%,Gas,B", "2x50% was read as 2 units within each"),
+        ("Stage|K1,Gas|K2,Gas", "no train is named for K1, K2"),
+        ("Crew (size)|K1,2", "'size' was not understood"),
+    ],
+)
+def test_a_doubtful_reading_draws_a_warning(read, text, words):
+    assert sum(words in warning for warning in read(with_times(text)).warnings) == 1
+
+
+def with_times(text):
+    header, *rows = text.split("|")
+    return "\n".join([f"Tag,{header},MTBF (h),MTTR (h)", *(f"{row},900,8" for row in rows)])
+
+
+@pytest.mark.parametrize("rows", [9, 11])
+def test_a_list_too_long_for_a_file_is_refused_with_a_length_that_fits(read, monkeypatch, rows):
+    monkeypatch.setattr("sim.files.equipment.imported.MAX_YAML_VALUES", 100)
+    lines = ["Tag,MTBF (h),MTTR (h)", *(f"P{i},9,1" for i in range(rows))]
+    with pytest.raises(sim.ModelError, match=f"{rows} rows are too many.* at most {rows // 2} rows"):
+        read("\n".join(lines))
+    assert len(read("\n".join(lines[: rows // 2 + 1])).model.components) == rows // 2
 
 
 def test_a_row_of_units_serves_as_well(read):

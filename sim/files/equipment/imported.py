@@ -5,20 +5,25 @@ from collections import defaultdict
 from collections.abc import Iterator
 from dataclasses import dataclass, field
 from pathlib import Path
-from typing import NoReturn
+from typing import Any, NoReturn
 
 from sim.files import model_writer
+from sim.files.equipment import doubts
 from sim.files.equipment.assembly import Assembly, component, quoted
 from sim.files.equipment.rows import Item, RowReader
-from sim.files.equipment.titles import MEANINGS, Column, TagTitle, understand
+from sim.files.equipment.titles import MEANINGS, Column, TagTitle, understand, unread_words
 from sim.files.sheets import Table, folded, read_table
+from sim.files.yaml_document import MAX_YAML_CHARACTERS, MAX_YAML_VALUES
 from sim.model import ModelError, System, build
 from sim.model.errors import listed, shown
+from sim.model.limits import MAX_COMPONENTS
 from sim.model.requests import positive
 from sim.results import text_tables
 from sim.results.notices import Notice, about_model
 
 MOST_FAULTS = 200
+_FEWEST_VALUES = 10  # the keys and values that a repairable component takes in a model file
+_ROWS_THAT_FIT = 10_000
 
 
 @dataclass(frozen=True, repr=False)
@@ -63,13 +68,18 @@ def import_equipment(
         model_writer.check_target(out, force=force)
     wanted = 100.0 if demand is None else positive("demand", demand)
     table = read_table(path, [TagTitle("tag")], sheet=sheet, encoding=encoding)
-    reader = RowReader(table, understand(table), decimal)
+    if len(table.rows) > (MAX_COMPONENTS if out is None else MAX_YAML_VALUES // _FEWEST_VALUES):
+        raise _too_long(table)
+    reader = RowReader(table, understand(table), decimal, wanted)
     items = reader.items()
     _check_tags(reader, items)
+    reader.faults += doubts.faults(items, reader.columns)
     if reader.faults or not items:
         _refuse(table, reader, items, wanted)
     assembly = Assembly(items, wanted)
     description = assembly.description(Path(path).stem.replace("_", " "))
+    if out is not None and not _fits_in_a_file(description):
+        raise _too_long(table)
     try:
         model = build(model_writer.uncommented(description))
     except ModelError as error:
@@ -77,8 +87,33 @@ def import_equipment(
     assert isinstance(model, System)
     if out is not None:
         model_writer.write_model(out, description, heading=f"Imported from {Path(path).name}.", force=force)
-    notices = (*_code_page(table), *_assumptions(assembly, reader, demand is None), *about_model(model))
+    notices = (
+        *_code_page(table),
+        *table.concealed([column.title for column in reader.columns.values()]),
+        *unread_words(reader.columns),
+        *_assumptions(assembly, reader, demand is None),
+        *doubts.notices(items),
+        *about_model(model),
+    )
     return Imported(model, notices, _summary(table, reader.columns, assembly, notices))
+
+
+def _fits_in_a_file(description: dict[str, Any]) -> bool:
+    """Known long before the model is built, written and read back."""
+
+    def values(node: Any) -> int:
+        if isinstance(node, dict):
+            return 1 + len(node) + sum(map(values, node.values()))
+        return 1 + (len(node) if isinstance(node, list) else 0)
+
+    few = values(model_writer.uncommented(description)) <= MAX_YAML_VALUES
+    return few and len(model_writer.model_text(description)) <= MAX_YAML_CHARACTERS
+
+
+def _too_long(table: Table) -> ModelError:
+    rows = min(_ROWS_THAT_FIT, len(table.rows) // 2)
+    remedy = f"split the list into lists of at most {rows:,} rows, or give like units one row, with a column Count"
+    return table.error(None, f"{len(table.rows):,} rows are too many for one model; {remedy}")
 
 
 def _check_tags(reader: RowReader, items: list[Item]) -> None:

@@ -10,15 +10,15 @@ from typing import Any
 
 from sim.files import spelled_times, time_units
 from sim.files.columns import decimal_mark, flag_word, is_missing, meaning, normalised, read_number
-from sim.files.equipment.titles import TIMES, Column, rate_unit, with_unit
+from sim.files.equipment.titles import SHARES, TIMES, Column, rate_unit, with_unit
 from sim.files.sheets import Table
+from sim.files.tables.cells import Amount, format_advice
 from sim.model import ModelError
 from sim.model.errors import shown
 from sim.model.fields import name
 
 _TEXTS = ("tag", "description", "area", "stage", "train", "crew", "standby_for")
 _NUMBERS = ("count", "need", "run", "capacity", "switch_success", "priority", "repair_cost", "restores")
-_SHARES = ("switch_success", "restores", "standby", "cv")  # which may be written in per cent
 _LISTS = ("renews", "fails_in", "load_sharing")
 _NEVER = ("never", "inf", "infinite", "∞", "not repairable", "non-repairable")
 _SPARED = re.compile(r"(\d{1,7}) ?[x×*] ?(\d+(?:[.,]\d+)?) ?%")
@@ -34,6 +34,7 @@ class Item:
     line: int
     labels: dict[str, str] = field(default_factory=dict)
     keys: dict[str, Any] = field(default_factory=dict)
+    config: str = ""
     percent: float | None = None
     rounded: str = ""  # a `config` whose capacity was taken for the fraction that it rounds
 
@@ -41,11 +42,12 @@ class Item:
 class RowReader:
     """Reads the rows. A first row that holds only units gives them to the columns."""
 
-    def __init__(self, table: Table, columns: dict[str, Column], decimal: str | None) -> None:
+    def __init__(self, table: Table, columns: dict[str, Column], decimal: str | None, demand: float) -> None:
+        self.demand = demand
         self.columns = dict(columns)
-        self.faults: list[tuple[int, str]] = []
+        self.faults = [fault for column in columns.values() for fault in table.faults(column.title)]
         cells = {
-            key: [normalised(cell, prose=key == "description") for _, cell in table.column(one.title)]
+            key: [normalised(cell, prose=key == "description") for _, cell in table.column(one.title, checked=False)]
             for key, one in columns.items()
         }
         self.rows = [(line, {key: cells[key][i] for key in cells}) for i, (line, _) in enumerate(table.rows)]
@@ -55,8 +57,9 @@ class RowReader:
         self.mark = decimal_mark(table, numbers, decimal)
 
     def items(self) -> list[Item]:
-        """An item for each row, whole unless `faults` has its line."""
-        return [self._item(line, row) for line, row in self.rows]
+        """An item for each row whose cells all have values. It is whole unless `faults` has its line."""
+        unreadable = {line for line, _ in self.faults}
+        return [self._item(line, row) for line, row in self.rows if line not in unreadable]
 
     @contextmanager
     def noting(self, line: int) -> Iterator[None]:
@@ -94,6 +97,7 @@ class RowReader:
     def _config(self, row: dict[str, Any], item: Item) -> None:
         if not _is_given(cell := row.get("config")):
             return
+        item.config = str(cell)
         text = str(cell).casefold().replace("single", "1oo1")
         if (voted := _VOTED.fullmatch(text)) and 0 < int(voted[1]) <= int(voted[2]):
             item.keys |= {"count": int(voted[2]), "need": int(voted[1])} if int(voted[2]) > 1 else {}
@@ -145,6 +149,8 @@ class RowReader:
                 raise self._bad(key, cell, "write yes or no")
         else:
             value = cell.casefold() if key == "standby" and str(cell).isalpha() else self._number(key, cell)
+        if key == "standby" and not isinstance(value, str) and value >= 1 and not self._in_percent(key, cell):
+            raise self._bad(key, cell, "write hot or cold for how spares age, and give their number as in 2x100%")
         if key == "count" and item.keys.get(key, value) != value:
             raise self._bad(key, cell, f"the configuration has {item.keys[key]} units, so correct one or empty it")
         item.keys[key] = value
@@ -152,9 +158,16 @@ class RowReader:
     def _number(self, key: str, cell: Any) -> float:
         digits, rest = _split(cell)
         number = read_number(digits, self.mark)
-        if number is None or not math.isfinite(number) or rest not in ("", "%" * (key in (*_SHARES, "capacity"))):
+        if number is None or not math.isfinite(number) or rest not in ("", "%" * (key in SHARES)):
             raise self._bad(key, cell, "write a number, or leave the cell empty")
-        return number / 100 if key in _SHARES and "%" in (rest, self.columns[key].unit) else number
+        if not self._in_percent(key, cell):
+            return number
+        if not rest and 0 < number <= 1:
+            raise self._bad(key, cell, f"it may be a fraction or a per cent, so write {100 * number:g}% or {number:g}%")
+        return number * (self.demand if key == "capacity" else 1) / 100
+
+    def _in_percent(self, key: str, cell: Any) -> bool:
+        return key in SHARES and "%" in (_split(cell)[1], self.columns[key].unit)
 
     def _time(self, key: str, cell: Any, remedy: str) -> tuple[str, float]:
         """The time as a model file has it, and in hours."""
@@ -190,7 +203,7 @@ class RowReader:
     def _bad(self, key: str, cell: Any, remedy: str) -> ModelError:
         written = f"{cell:g}" if isinstance(cell, float) else str(cell)
         found = "is empty" if cell is None else f"holds {shown(written)}, which cannot be used"
-        return ModelError(f"{shown(self.columns[key].title)} {found}; {remedy}")
+        return ModelError(f"{shown(self.columns[key].title)} {found}; {remedy}{format_advice(cell)}")
 
     def _no_unit(self, key: str, example: str) -> ModelError:
         title = shown(self.columns[key].title)
@@ -199,6 +212,8 @@ class RowReader:
 
 def _split(cell: Any) -> tuple[Any, str]:
     """A cell's number, and the text that follows it."""
+    if isinstance(cell, Amount):
+        return cell.number, cell.unit
     found = _AMOUNT.fullmatch(cell) if isinstance(cell, str) else None
     if not found or any(read_number(cell, mark) is not None for mark in ".,"):
         return cell, ""

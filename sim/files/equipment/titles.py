@@ -1,13 +1,15 @@
 """What the columns of an equipment list mean, and the units that their titles give."""
 
 import re
-import unicodedata
+from collections.abc import Iterator
 from typing import NamedTuple
 
 from sim.files import time_units
 from sim.files.sheets import Table, Title
-from sim.files.tables.titles import doubt_about
+from sim.files.tables.cells import plain
+from sim.files.tables.titles import BRACKETS, left_over
 from sim.model.errors import listed, shown
+from sim.results.notices import Notice
 
 # For each meaning, what it is in words, and its titles with the likeliest first.
 MEANINGS = {
@@ -51,11 +53,30 @@ MEANINGS = {
 }
 TIMES = ("mtbf", "mttr", "wait")
 _TITLES = {meaning: titles.split(", ") for meaning, (_, titles) in MEANINGS.items()}
-_BRACKETS = re.compile(r"[(\[].*?[)\]]")
+SHARES = ("switch_success", "restores", "standby", "cv", "capacity")  # which may be written in per cent
+_LABELS = ("tag", "description", "area")  # no word in their titles can change a result
+_NO_NUMBERS = ("config", "stage", "train", "crew", "standby_for", "degrades", "renews", "fails_in")
+# Besides the words of its own titles, those that leave a column's meaning as it is.
+_HARMLESS = {
+    "rate": "mean average total constant",
+    "config": "n x m k oo moo moon koo koon %",
+    "stage": "name id no number",
+    "train": "name id no number",
+    "crew": "name pool",
+    "count": "no nr pcs ea each #",
+    "need": "no nr pcs units number #",
+    "run": "no nr pcs units number #",
+    "standby": "hot cold",
+    "switch_success": "chance fraction",
+    "standby_for": "tag",
+    "repair_cost": "each",
+    "degrades": "yes no y n",
+    "capacity": "each of demand design rated",
+}
 _MULTIPLES = {"thousand": 1e3, "million": 1e6, "billion": 1e9}
 _PER = re.compile(
     r"(?:(?:failures?|f|1|x? ?(?:10\^?|1?e)-(?P<below>\d+)) ?)?(?:per|/) ?"
-    r"(?:(?P<word>thousand|million|billion)|(?:10\^?|1?e\+?)(?P<power>[1-9]\d?)\b|(?P<plain>1[0, ]*))?"
+    r"(?:(?P<word>thousand|million|billion)|(?:10\^|1?e\+?)(?P<power>[1-9]\d?)\b|(?P<plain>10{0,2}(?:[, ]?000)*))?"
     r" ?(?P<unit>[a-z]+)\.?"
 )
 
@@ -91,38 +112,85 @@ def understand(table: Table) -> dict[str, Column]:
         if not found.keys() & set(needed):
             cause = f"no column gives the {MEANINGS[needed[0]][0]}; give one a title such as {example}"
             raise table.error(None, f"{cause}. The titles are {listed(filter(None, table.header))}")
+    if faults := [_fault(meaning, one.title) for meaning, one in found.items() if _alters_numbers(meaning, one.title)]:
+        raise table.error(None, "\n  ".join(faults))
     return found
 
 
+def unread_words(columns: dict[str, Column]) -> Iterator[Notice]:
+    """Warnings of what the titles of columns without numbers say besides their meaning."""
+    for meaning, column in columns.items():
+        if meaning in _NO_NUMBERS and (left := _left_over(meaning, column.title)):
+            yield Notice(
+                "assumed",
+                f"In the title {shown(column.title)}, {' '.join(left)!r} was not understood. If the column does not "
+                f"give the {MEANINGS[meaning][0]}, remove it.",
+            )
+
+
 def with_unit(meaning: str, title: str, text: str) -> Column:
-    """The column, with the unit that the text names. A time in a multiple such as "1000 h" has none."""
+    """The column, with the unit that the text names. It has none unless all of the text is understood."""
     if meaning == "rate":
         return Column(title, *(rate_unit(text) or (None, 1.0)))
     if meaning in TIMES:
-        return Column(title, None if doubt_about(text) else time_units.named_in(text))
-    return Column(title, "%" if "%" in text else None)
+        return Column(title, None if _left_over(meaning, text) else time_units.named_in(text))
+    return Column(title, "%" if "%" in _signed(text) else None)
 
 
 def rate_unit(text: str) -> tuple[str, float] | None:
     """The unit of time, and the multiple of it, in a text that ends in "per year", "/1e6 h", "FPMH" or "FIT"."""
-    raised = re.sub("[⁰¹²³⁴⁵⁶⁷⁸⁹⁻]+", r"^\g<0>", text)
-    words = re.sub(r"[_()\[\]]", " ", unicodedata.normalize("NFKC", raised).casefold().replace("−", "-"))
+    words = re.sub(r"[_()\[\]]", " ", plain(text).casefold())
+    words = re.sub(r"\b([a-z]+)\^-1\b", r"/\1", words)
     words = " ".join(words.replace("×", "x").split())
     if (last := words.rpartition(" ")[2]) in ("fit", "fits", "fpmh"):
         found, before = ("hours", 1e6 if last == "fpmh" else 1e9), words.removesuffix(last)
     elif (per := re.search(f"(?:{_PER.pattern})$", words)) and (unit := time_units.recognised(per["unit"])):
         powers = 10.0 ** (int(per["below"] or 0) + int(per["power"] or 0))
-        plain = float(re.sub(r"\D", "", per["plain"] or "1"))
-        found, before = (unit, powers * plain * _MULTIPLES.get(per["word"], 1)), words[: per.start()]
+        factor = float(re.sub(r"\D", "", per["plain"] or "1"))
+        found, before = (unit, powers * factor * _MULTIPLES.get(per["word"], 1)), words[: per.start()]
     else:
         return None
-    return None if re.search(r"[\d%]", before) else found  # a factor that was not understood
+    return None if left_over(before, _known("rate")) else found
+
+
+def _known(meaning: str) -> set[str]:
+    words = {*" ".join(_TITLES[meaning]).split(), *_HARMLESS.get(meaning, "").split()}
+    return (words - {"fit", "per"}) | ({"%"} if meaning in SHARES else set())
+
+
+def _signed(text: str) -> str:
+    return re.sub(r"(?i)(?<![a-z])(?:per ?cent(?:age)?|pct)\b", "%", plain(text))
+
+
+def _left_over(meaning: str, title: str) -> list[str]:
+    if meaning == "rate" and rate_unit(title):
+        return []
+    left = left_over(_signed(title), _known(meaning), time=meaning in TIMES, money=meaning == "repair_cost")
+    if meaning == "capacity" and "%" not in _signed(title):  # any unit will do, as the demand is given in the same
+        return [word for word in left if word in ("total", "combined", "all", "overall", "installed")]
+    return left
+
+
+def _alters_numbers(meaning: str, title: str) -> bool:
+    return meaning not in (*_LABELS, *_NO_NUMBERS) and bool(_left_over(meaning, title))
+
+
+def _fault(meaning: str, title: str) -> str:
+    name = _TITLES[meaning][0]
+    if meaning in TIMES:
+        remedy = f"convert its numbers to hours and title it '{name} (h)'"
+    elif meaning == "rate":
+        remedy = f"convert its numbers to failures of one unit in a year and title it '{name} (per year)'"
+    else:
+        remedy = f"write plain numbers and title it {name!r}"
+    cause = f"in the title {shown(title)}, {' '.join(_left_over(meaning, title))!r} is not understood"
+    return f"{cause}; if the column gives the {MEANINGS[meaning][0]}, {remedy}, and if not, remove it"
 
 
 def _stem(title: str) -> str:
     """The title without its unit, and with no regard to case or punctuation."""
-    words = time_units.title_words(re.split(r"/|\bper\b(?! repair)", _BRACKETS.sub(" ", title).replace("_", " "))[0])
-    while len(words) > 1 and (time_units.recognised(words[-1]) or words[-1] in ("in", "fit", "fpmh")):
+    words = time_units.title_words(re.split(r"/|\bper\b(?! repair)", BRACKETS.sub(" ", title).replace("_", " "))[0])
+    while len(words) > 1 and (time_units.recognised(words[-1]) or words[-1] in ("in", "fit", "fpmh", "percent", "pct")):
         if " ".join(words) == "fails in":
             break
         words.pop()

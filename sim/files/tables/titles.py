@@ -33,10 +33,15 @@ def left_over(text: str, known: Collection[str] = (), *, time: bool = False, mon
     ]
 
 
+def has_factor(title: str) -> bool:
+    """Whether the title seems to name a multiple of a unit, as "k hours" and "1000 cycles" do."""
+    return bool(_FACTOR.search(time_units.spaced(title)))
+
+
 def doubt_about(title: str) -> str | None:
     """Why the unit of a column of times, whose title is the user's own choice, cannot be taken at its word."""
     words, unit = time_units.title_words(title), time_units.named_in(title)
-    if unit and _FACTOR.search(time_units.spaced(title)):
+    if unit and has_factor(title):
         return "seems to name a multiple of its unit"
     if not unit and len(words) > 1 and words[-1] == "m":
         return "ends in m, which may be minutes or months"

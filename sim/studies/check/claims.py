@@ -146,7 +146,7 @@ class Claims:
         if isinstance(path, str) and not path.lower().endswith(TABLE_SUFFIXES):
             raise ModelError(f"claim {shown(path)}: write NAME=VALUE, such as mtsf=16.67, or name a CSV or xlsx file")
         first = len(self.figures)
-        for entry in read_claims(path):
+        for entry in read_claims(path, time_unit=self.model.time_unit):
             with _blaming(entry.place):
                 self._add_named(entry.name, entry.figure)
         self.figures[first:] = _with_column_digits(self.figures[first:])
