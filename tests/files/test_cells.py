@@ -201,7 +201,7 @@ def test_a_claim_is_not_read_past_its_title(saved, header, words):
 
 def test_a_doubtful_title_of_a_log_is_settled_by_its_unit(saved):
     path = saved(["Downtime (h, as booked)"], [2])
-    with pytest.raises(sim.ModelError, match=r"'as booked' in brackets.* say so with `unit`"):
+    with pytest.raises(sim.ModelError, match=r"as booked' in brackets.* say so with `unit`"):
         read_durations(path, "Downtime (h, as booked)", time_unit="h")
     assert read_durations(path, "Downtime (h, as booked)", unit="h") == [2]
 
