@@ -45,6 +45,6 @@ def test_a_bad_bare_time_is_refused_at_its_key(time):
 @pytest.mark.parametrize("key", ["failure", "repair"])
 def test_a_life_or_a_repair_still_asks(key):
     model = {"time_unit": "h", "components": {"a": {**UNIT, key: "2 days"}}}
-    with pytest.raises(ModelError, match="write {mean: 2 days}"):
+    with pytest.raises(ModelError, match=r"write {mean: 2 days}"):
         build(model)
     assert not Draft7Validator(schema()).is_valid(model)
