@@ -73,7 +73,7 @@ $(VENV)/installed-bench: pyproject.toml | $(VENV)/created
 
 $(LOWEST)/installed-lowest: pyproject.toml | $(LOWEST)/created
 	@echo "Installing repairsim and the oldest versions of its dependencies into $(LOWEST)"
-	grep -oE '"[a-z0-9]+>=[0-9.]+"' pyproject.toml | tr -d '"' | sed 's/>=/==/' > $(LOWEST)/versions.txt
+	grep -oE '"[A-Za-z0-9._-]+>=[0-9.]+"' pyproject.toml | tr -d '"' | sed 's/>=/==/' > $(LOWEST)/versions.txt
 	$(LOWEST)/bin/python -m pip install --quiet --disable-pip-version-check --no-compile \
 		--constraint $(LOWEST)/versions.txt --editable ".[dev]"
 	@touch $@

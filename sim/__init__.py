@@ -6,6 +6,7 @@ to `solve` for exact answers, to `formula` for closed forms, or to `check` for t
 
 import sys
 from importlib import import_module
+from importlib.util import find_spec
 from types import ModuleType
 from typing import TYPE_CHECKING
 
@@ -87,10 +88,10 @@ if TYPE_CHECKING:
 else:  # hidden from type checkers, which would otherwise accept any misspelt name
 
     def __getattr__(name: str) -> object:
-        if moved.home(f"sim.{name}"):
-            return import_module(f"sim.{name}")
         if name in _HOMES:
             return getattr(import_module(_HOMES[name]), name)
+        if name.isidentifier() and not name.startswith("_") and find_spec(f"sim.{name}"):
+            return import_module(f"sim.{name}")
         raise AttributeError(f"module 'sim' has no attribute {name!r}")
 
     def __dir__() -> list[str]:

@@ -2,8 +2,10 @@
 
 import inspect
 import json
+import re
 import subprocess
 import sys
+import tomllib
 from pathlib import Path
 
 import pytest
@@ -12,6 +14,7 @@ import typer
 import sim
 from sim.cli import main
 from sim.cli.commands import app
+from tests.test_layers import imported
 
 HERE = Path(__file__).parent
 QUICK = "--seed 1 --max-events 2000"
@@ -107,3 +110,18 @@ def test_help_imports_no_heavy_library():
     loaded = set(subprocess.run([sys.executable, "-c", code], capture_output=True, text=True).stdout.split())
     assert "sim.cli.run" in loaded
     assert not loaded & {"numpy", "scipy", "pandas", "matplotlib", "numba", "pydantic", "simpy"}
+
+
+def test_every_name_in_the_manual_works_after_a_bare_import():
+    text = "".join(page.read_text("utf-8") for page in [HERE.parent / "README.md", *HERE.parent.glob("docs/*.md")])
+    found = set(re.findall(r"(?<![\w/.])(?<!from )sim(?!\.py\b)(?:\.\w+)+", text))
+    assert {"sim.model.build", "sim.files.read_durations"} <= found
+    ordered = sorted(found, key=lambda name: (name.count("."), name), reverse=True)  # before any other imports them
+    subprocess.run([sys.executable, "-c", "; ".join(["import sim", *ordered])], check=True)
+
+
+def test_every_library_that_is_imported_is_declared():
+    project = tomllib.loads((HERE.parent / "pyproject.toml").read_text())["project"]
+    declared = [*project["dependencies"], *project["optional-dependencies"]["cluster"]]
+    modules = {re.split("[<>]", line)[0].replace("python-", "").replace("pyyaml", "yaml") for line in declared}
+    assert {module.split(".")[0] for _, module in imported("sim")} - sys.stdlib_module_names - modules == {"sim"}

@@ -64,7 +64,8 @@ class Printer:
         sizes = [flint.fmpq(round(1000 * generator.size), 1000) for generator in self.field.generators]
         rational = flint.fmpq_mpoly(polynomial)
         value = rational(*sizes, *[flint.fmpq(0)] * (MOST_SYMBOLS - len(sizes)))
-        return float(max(min(value, flint.fmpq(10**9)), flint.fmpq(-(10**9))))
+        value = max(min(value, flint.fmpq(10**9)), flint.fmpq(-(10**9)))
+        return int(value.p) / int(value.q)  # before python-flint 0.9, `float` does not take a fraction
 
     def _product(self, number: int, factors: list[tuple[Polynomial, int]]) -> Product:
         number = int(number)
