@@ -148,11 +148,12 @@ def own_states(system: System, name: str, max_states: int, *, one_unit: bool = F
     # Alone, it always ages; and it must degrade, for "normal" to mean that no unit is out of service.
     if part := system.components.get(name):
         own = {key: getattr(part, key) for key in Component.model_fields}
+        own["standby"] = part.spare_speed  # a word such as hot could be the name of a parameter
     else:
         own = {key: getattr(system.shocks[name], key) for key in ("repair", "wait", "priority", "repair_cost")}
         own["failure"] = system.shocks[name].arrival
     if one_unit:
-        own |= {"count": 1, "need": 1, "run": None, "standby": "hot", "switch_success": 1}
+        own |= {"count": 1, "need": 1, "run": None, "standby": 1, "switch_success": 1}
     used = {system.pool_of(name), *(job.pool for job in inventory(system).jobs[name])}
     single = System(
         parameters=system.parameters,

@@ -23,7 +23,7 @@ def output_amounts(system: System, alone: Mapping[str, Alone]) -> dict[Key, floa
     """The loss of production and the chance of each level of output: numbers, or like the chances one for each time."""
     plant = production(system)
     chances: dict[int, Any] = _Convolution(system, alone).of(system.gate)
-    for shock in (alone[name].works for name in system.shocks):
+    for shock in (alone[name].works for name in system.shocks if name in alone):  # others only hit a component
         chances = {amount: chance * shock.yes for amount, chance in chances.items()}
         chances[0] = chances.get(0, 0.0) + shock.no
     amounts: dict[Key, float] = defaultdict(float)

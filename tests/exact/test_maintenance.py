@@ -9,6 +9,8 @@ from scipy import stats
 from scipy.integrate import quad
 
 import sim
+from sim.exact import builders
+from sim.exact.builders.size import least_states
 from sim.model import build
 from tests.exact.helpers import ALWAYS, fixed, numbers, solved, unit
 
@@ -252,3 +254,43 @@ def test_the_rest_is_refused_by_name(keys, reason):
 
 def test_the_stages_of_an_outage_are_refused_by_name():
     assert sim.solve(build(STORED), measures=["mtsf", "down_stage_share"]).run["out_of_reach"] == ["down_stage_share"]
+
+
+def test_a_common_cause_beside_a_demand_gives_the_curve_of_production():
+    valve = {"failure": {"mean": 40}, "repair": {"mean": 15}, "test": {"every": 60}}
+    parts = {"a": valve, "b": {"failure": {"mean": 40}, "repair": fixed(4)}}
+    shocks = {"z": {"arrival": {"mean": 150}, "hits": {"a": 0.5}}}
+    model = build({"components": parts, "shocks": shocks, "demand": 1, "crews": "unlimited", "fails_in": ALWAYS})
+    (found,) = sim.solve(model, measures=["production_availability"], times=[3]).curves["production_availability"]
+    assert found.value == pytest.approx(math.exp(-3 * (2 / 40 + 0.5 / 150)))  # nothing has been repaired yet
+
+
+def test_repairs_of_no_time_add_no_states_in_which_more_units_fail():
+    parts = {name: {"failure": {"rate": 0.01}, "repair": fixed(0), "test": {"every": 10}} for name in "abcde"}
+    model = build({"components": parts, "crews": "unlimited", "fails_in": ALWAYS})
+    found = sim.solve(model, measures=["crew_visits"])
+    assert found.run["states"] == 2**5 + 2**5 - 1  # each set of failed units: hidden, or just found
+    assert found.measures["crew_visits"].value == pytest.approx(-math.expm1(-0.5) / 10)
+
+
+def test_partial_coverage_is_a_mode_with_a_longer_interval():
+    modes = {"covered": (1.8e-6, 8760), "uncovered": (2e-7, 87600)}
+    valve = {"modes": {name: {"failure": {"rate": x}, "test": {"every": t}} for name, (x, t) in modes.items()}}
+    model = build({"components": {"valve": valve | {"repair": {"mean": 8}}}})
+    pfd = sim.solve(model, measures=["unavailability"]).measures["unavailability"].value
+    assert pfd == pytest.approx(sum(x * (t / 2 + 8) for x, t in modes.values()), rel=0.02)  # to first order
+
+
+def stocked(stock, **keys):
+    pair = {"count": 2, "need": 1, "failure": {"mean": 100}, "repair": {"mean": 5}, "part": "kit"}
+    return build({"components": {"a": pair}, "stores": {"kit": {"stock": stock, **keys}}})
+
+
+@pytest.mark.parametrize("until_down", [False, True])
+@pytest.mark.parametrize("keys", [{}, {"lead_time": {"mean": 9}}, {"lead_time": 9, "reorder_at": 0, "order": 30}])
+def test_a_huge_stock_is_refused_without_a_search(monkeypatch, keys, until_down):
+    small = stocked(30, **keys)
+    assert 30 <= least_states(small, 10**6, until_down) <= builders.generate(small, until_down=until_down).space.size
+    monkeypatch.setattr(builders, "explore", None)
+    with pytest.raises(sim.OutOfReach, match="at least 1,000,000,000 states"):
+        builders.generate(stocked(10**9, **keys), until_down=until_down)

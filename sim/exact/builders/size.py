@@ -2,12 +2,14 @@
 
 import math
 from collections import Counter
+from collections.abc import Iterator
 from fractions import Fraction
 
 from sim.exact.decision_diagram import DecisionDiagram
 from sim.exact.reliability_polynomial import Chance
 from sim.exact.space import OutOfReach
 from sim.model import Component, System
+from sim.model.distributions.base import has_density
 from sim.model.features import RUN_TO_FAILURE, Scope
 from sim.model.inventory import Life, inventory
 
@@ -28,12 +30,49 @@ CANDIDATES = 200
 
 
 def least_states(system: System, limit: int, until_down: bool) -> int:
+    """A number of states that the system surely has. Counting may stop once it is above `limit`."""
+    if not SCOPE.covers(system):
+        return 1
+    return max(_failed_sets(system, limit, until_down), *_stock_levels(system, until_down))
+
+
+def _stock_levels(system: System, until_down: bool) -> Iterator[int]:
+    """For each job that can take parts time and again, the levels through which its store can fall."""
+    yield 1
+    for name, lives in inventory(system).lives.items() if system.stores else ():
+        part = system.components.get(name)
+        plan = part.maintenance if part else None
+        uses = [life.job for life in lives if _recurs(life)] if not part or _uses_own_jobs(part) else []
+        if plan and plan.every and not plan.defer:
+            uses.append(inventory(system).job(name, "maintenance"))
+        survives = part and part.switch_success and _works(system, Counter([name]))
+        for job in uses if survives or not until_down else ():
+            if job and job.part and system.pools[job.pool].size and not (job.wait and job.wait.never):
+                store = system.stores[job.part]
+                # Only a delivery can stop the fall, and one with no longest lead time can always be later.
+                outrun = store.lead_time is None or store.lead_time.support()[1] == math.inf
+                yield store.stock if outrun else store.stock - max(store.reorder_level, 0)
+
+
+def _recurs(life: Life) -> bool:
+    """Whether the life can end at any moment, and its failure be found."""
+    ends = has_density(life.time) and life.time.support() == (0, math.inf)
+    return ends and {"normal", "degraded"} <= set(life.runs_in) and (life.test is None or life.test.detects > 0)
+
+
+def _uses_own_jobs(part: Component) -> bool:
+    """Whether a sound component's units age, and the first to fail has a repair of its own."""
+    ages = part.load_factor(0) > 0 and (part.standby_for is None or part.spare_speed > 0)
+    return ages and not (part.overhaul and part.count == part.need)
+
+
+def _failed_sets(system: System, limit: int, until_down: bool) -> int:
     """Finds units that can fail in any order before a repair ends, and counts the sets and queues that they make.
 
     All this can happen before the first date of any calendar, and with every spare starting when it is called on.
     """
     calendars = [*system.shocks.values(), *(part.maintenance for part in system.components.values())]
-    if not SCOPE.covers(system) or any(calendar and calendar.first == 0 for calendar in calendars):  # type: ignore[attr-defined]
+    if any(calendar and calendar.first == 0 for calendar in calendars):  # type: ignore[attr-defined]
         return 1
     if not all(system.components[name].switch_success for name in system.standby_gates):
         return 1
@@ -75,7 +114,13 @@ def _working_sets(system: System, free: dict[str, Component]) -> int:
 def _life(system: System, name: str) -> Life | None:
     """The first way in which the units can fail at any moment, and then stay failed for a while."""
     lives = inventory(system).lives[name]
-    return next((x for x in lives if x.time.exponential_rate and (x.job is None or x.job.work.fixed_value != 0)), None)
+    return next((life for life in lives if life.time.exponential_rate and _stays_failed(life)), None)
+
+
+def _stays_failed(life: Life) -> bool:
+    if life.job is None or life.test:
+        return True
+    return any(time is not None and time.fixed_value != 0 for time in (life.job.work, life.job.wait))
 
 
 def _fails_freely(system: System, name: str, *conditions: str) -> bool:

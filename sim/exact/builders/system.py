@@ -141,6 +141,13 @@ class SystemRules:
         return found
 
     def _ticking(self, state: State, condition: int) -> Iterator[Ticking]:
+        """The running clocks. If the calendar's is set to zero, as by a repair of no time, none can come before it."""
+        if not self.layout.timetable or state.gap:
+            yield from self._off_calendar(state, condition)
+        if self.layout.timetable:
+            yield Phase((), self._gap_clock(state.gap)), 1, PlanStep.tick, ()
+
+    def _off_calendar(self, state: State, condition: int) -> Iterator[Ticking]:
         layout = self.layout
         yield from self._lives_ticking(state.units, condition)
         for number, (shock, phase) in enumerate(zip(layout.shocks, state.shocks, strict=True)):
@@ -156,8 +163,6 @@ class SystemRules:
         for number, (store, shelf) in enumerate(zip(layout.stores, state.stores, strict=True)):
             for place, (phase, count) in enumerate(shelf.orders):
                 yield _phase(store.lead, phase), count, Step.deliver, (number, place)
-        if layout.timetable:
-            yield Phase((), self._gap_clock(state.gap)), 1, PlanStep.tick, ()
 
     def _clock_of(self, gap: int) -> int:
         assert self.layout.timetable
