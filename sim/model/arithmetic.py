@@ -6,16 +6,39 @@ from collections.abc import Callable, Container, Mapping, Sequence
 from typing import Any, NamedTuple
 
 from sim.model.errors import ModelError, shown, unknown
-from sim.model.expressions import COMPARISONS, FINITE_ONLY, FUNCTIONS, NAME, Call, Chain, Node, Unit, names_of, parse
+from sim.model.expressions import (
+    COMPARISONS,
+    FINITE_ONLY,
+    FUNCTIONS,
+    NAME,
+    Call,
+    Chain,
+    Node,
+    Unit,
+    names_of,
+    nodes,
+    parse,
+)
 from sim.model.limits import MAX_EXPRESSION_LENGTH
-from sim.model.time_units import CONSTANTS, size_of
+from sim.model.time_units import CONSTANTS, SECONDS, size_of
 
-__all__ = ["FINITE_ONLY", "NAME", "Names", "Numbers", "UnknownParameter", "compiled", "evaluate", "names_in"]
+__all__ = [
+    "FINITE_ONLY",
+    "NAME",
+    "Names",
+    "Numbers",
+    "UnknownParameter",
+    "compiled",
+    "evaluate",
+    "hidden_units",
+    "names_in",
+]
 
 Function = Callable[[Sequence[Any]], Any]  # of the values of the variables
 
 ROUNDING = 1e-12  # numbers that are relatively so close compare as equal, as 0.1*30 and 3 do
 _SIGNS = {"+": operator.add, "-": operator.sub, "*": operator.mul, "/": operator.truediv}
+_PER = tuple(unit.removesuffix("s") for unit in SECONDS)
 _ORDERS = dict(zip(COMPARISONS, ((0,), (-1, 1), (-1,), (-1, 0), (1,), (0, 1)), strict=True))
 
 
@@ -42,6 +65,20 @@ FLOATS = Numbers(float, {"^": math.pow, "sqrt": math.sqrt, "exp": math.exp, "log
 def names_in(text: str, parameters: Container[str] = ()) -> list[str]:
     """The parameters, and the units of time, that an expression uses."""
     return names_of(parse(text, "not" in parameters))
+
+
+def hidden_units(text: str, values: Mapping[str, float | None], time_unit: str | None) -> list[str]:
+    """The words that stand as units, as in 5 days or 6/year, but are names with another value, or with none fixed."""
+    words = []
+    for node in nodes(parse(text, "not" in values)):
+        if isinstance(node, Unit):
+            words.append(node.word)
+        elif isinstance(node, Chain):  # 1/days and 1/h are usual ways to turn a parameter over
+            words += [
+                word for sign, word in zip(node.signs, node.operands[1:], strict=True) if sign == "/" and word in _PER
+            ]
+    sizes = {word: size_of(word, time_unit) for word in map(str, words) if word in values}
+    return [word for word, size in sizes.items() if size and not math.isclose(values[word] or 0, size)]
 
 
 def evaluate(text: str, parameters: Mapping[str, float]) -> float:

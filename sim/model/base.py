@@ -6,8 +6,8 @@ from typing import Annotated, Any, Self
 
 from pydantic import BeforeValidator, Field
 
-from sim.model.arithmetic import NAME, Names, evaluate, names_in
-from sim.model.errors import ModelError, listed, unknown
+from sim.model.arithmetic import NAME, Names, evaluate, hidden_units, names_in
+from sim.model.errors import ModelError, listed, shown, unknown
 from sim.model.fields import SCOPE, ByName, Count, Label, NonNegative, Number, named, number
 from sim.model.overrides import overridden
 from sim.model.part import Part
@@ -68,6 +68,9 @@ class ModelBase(Part):
 
     def number(self, text: str) -> float:
         """The value of arithmetic over the model's parameters and the units of time, such as "1 year"."""
+        for word in hidden_units(text, self.parameters, self.time_unit):
+            cause = f"in {shown(text)}, {word} could be the unit or the model's parameter of that name"
+            raise ModelError(f"{cause}; rename the parameter, or give a plain number")
         values = Names(self.parameters)
         values.time_unit = self.time_unit
         return evaluate(text, values)

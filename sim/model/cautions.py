@@ -16,6 +16,7 @@ from sim.model.inventory import inventory
 from sim.model.part import Part, plain
 from sim.model.production import production
 from sim.model.properties import properties
+from sim.model.surprises import surprises
 
 # The place of a key, and a sentence that says why it has no effect and what to write.
 Finding = tuple[str, str]
@@ -41,7 +42,7 @@ def cautions(model: Model) -> list[tuple[str, str]]:
         share = 100 * made.full_output() / made.whole
         text = f"A sound plant carries only {share:.4g}% of the demand, and no cause is charged with the rest."
         found.append(("short_of_demand", f"{text} Check the capacities, and which components are in parallel."))
-    return found
+    return [*found, *surprises(model)]
 
 
 def _ineffective(model: Model) -> Iterator[Finding]:

@@ -3,18 +3,22 @@
 import re
 from collections.abc import Iterator, Mapping
 from functools import cached_property
-from typing import Self
+from typing import NamedTuple, Self
 
+from sim.model.arithmetic import UnknownParameter
 from sim.model.errors import ModelError, shown
-from sim.model.fields import NonNegative, Positive
+from sim.model.fields import SCOPE, NonNegative, Positive
 from sim.model.part import Part
+from sim.model.time_units import size_of
 
 _DAYS = ("monday", "tuesday", "wednesday", "thursday", "friday", "saturday", "sunday")
 _GROUPS = {"daily": "mon-sun", "weekdays": "mon-fri", "weekends": "sat-sun"}
-_CLOCK = r"(\d{1,2})(?:[:.](\d\d))?"
+_CLOCK = r"(\d{1,2})(?:[:.](\d\d))?(?: ?([ap])\.?m\b\.?)?"
 _SHIFT = re.compile(rf"([a-z ,-]*?)[ :]*{_CLOCK} ?- ?{_CLOCK}[ ,;]*")
 _EXAMPLE = "write, say, Mon-Fri 08:00-16:00, or {every: 24, spans: [[8, 16]]}"
 _DAY = 24 * 60  # minutes
+_NOON = _DAY // 2
+_EARLIEST = 5 * 60  # a shift written as 2-10 more likely begins in the afternoon
 
 
 class Hours(Part):
@@ -37,12 +41,11 @@ class Hours(Part):
         # Hours that are the same on every day recur daily, which keeps a model's period short.
         first_day = [(start, end) for start, end in spans if start < _DAY]
         daily = spans == [(start + day * _DAY, end + day * _DAY) for day in range(7) for start, end in first_day]
-        written = [[f"{minutes} minutes" for minutes in span] for span in (first_day if daily else spans)]
-        try:
-            return cls(every="24 hours" if daily else "168 hours", spans=written)
-        except ModelError as error:
+        if (minute := size_of("minute", getattr(SCOPE.get(), "time_unit", None))) is None:
             cause = "days and clock times need a `time_unit` such as h; give the model one, or write {every, spans}"
-            raise type(error)(cause) from None
+            raise UnknownParameter(cause)
+        written = [[float(minutes * minute) for minutes in span] for span in (first_day if daily else spans)]
+        return cls(every=float((1 if daily else 7) * _DAY * minute), spans=written)
 
     @cached_property
     def on_duty(self) -> tuple[tuple[float, float], ...]:
@@ -71,15 +74,40 @@ class Hours(Part):
                 raise ModelError(cause, path=("spans", index))
 
 
+class _ClockTime(NamedTuple):
+    """A time of day, as it was written."""
+
+    hour: str
+    minute: str | None
+    half: str | None  # "a" for am, "p" for pm
+
+    @property
+    def is_open(self) -> bool:
+        """Whether it could be before or after noon, as 5 could, but not 05, 17 or 5pm."""
+        return not self.half and self.hour[0] != "0" and int(self.hour) <= 12
+
+    def minutes(self, text: str) -> int:
+        """The minutes since midnight."""
+        hour, minute = int(self.hour), int(self.minute or 0)
+        if 60 * hour + minute > _DAY or minute > 59 or (self.half and not 1 <= hour <= 12):
+            raise ModelError(f"{shown(text)} has a clock time that does not exist; use 00:00 to 24:00")
+        return 60 * (hour % 12 if self.half else hour) + minute + _NOON * (self.half == "p")
+
+
 def _minutes(text: str) -> Iterator[tuple[int, int]]:
     """The spans of a week, in minutes. A shift that ends at an earlier clock time ends on the next day."""
     words = re.sub(r"[–—]| to ", "-", " ".join(text.casefold().replace(" and ", ",").split()))
-    position, days = 0, list(range(7))
+    position, days, earliest = 0, list(range(7)), _EARLIEST
     while position < len(words) or not position:
         if not (shift := _SHIFT.match(words, position)):
             raise ModelError(f"cannot read {shown(text)} as working hours; {_EXAMPLE}")
-        position, days = shift.end(), _days(shift[1], text) or days
-        start, end = (_clock_time(shift[group], shift[group + 1], text) for group in (2, 4))
+        position = shift.end()
+        if named := _days(shift[1], text):
+            days, earliest = named, _EARLIEST
+        first, last = _ClockTime(*shift.group(2, 3, 4)), _ClockTime(*shift.group(5, 6, 7))
+        start, end = first.minutes(text), last.minutes(text)
+        _refuse_twelve_hour_clock(first, last, earliest, text)
+        earliest = end if first.is_open and last.is_open else _EARLIEST  # as in 8-12, 5-9
         if start in (end, _DAY):
             raise ModelError(f"a shift in {shown(text)} holds no time; for a whole day, write 00:00-24:00")
         for day in days:
@@ -88,11 +116,19 @@ def _minutes(text: str) -> Iterator[tuple[int, int]]:
                 yield (day + 1) % 7 * _DAY, (day + 1) % 7 * _DAY + end
 
 
-def _clock_time(hours: str, minutes: str | None, text: str) -> int:
-    total = 60 * int(hours) + int(minutes or 0)
-    if total > _DAY or int(minutes or 0) > 59:
-        raise ModelError(f"{shown(text)} has a clock time that does not exist; use 00:00 to 24:00")
-    return total
+def _refuse_twelve_hour_clock(first: _ClockTime, last: _ClockTime, earliest: int, text: str) -> None:
+    """Refuse a shift such as 9-5 or 1-5, whose writer hardly means what it says on the 24-hour clock."""
+    start, end = first.minutes(text), last.minutes(text)
+    half_marked = (first.half and last.is_open) or (last.half and first.is_open)
+    backwards = last.is_open and end <= start < _NOON + 60
+    if half_marked or backwards or (first.is_open and last.is_open and start < earliest):
+        begins = start % _NOON + _NOON * (start % _NOON < earliest) if first.is_open else start
+        ends = begins + ((end - begins) % _NOON or _NOON) if last.is_open else end
+        likely = "-".join(f"{minutes // 60 % 24:02}:{minutes % 60:02}" for minutes in (begins, ends))
+        raise ModelError(
+            f"{shown(text)} leaves open whether a time is before or after noon; "
+            f"use the 24-hour clock with two digits, as in {likely}, or give both times their am or pm"
+        )
 
 
 def _days(words: str, text: str) -> list[int]:

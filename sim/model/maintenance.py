@@ -65,7 +65,7 @@ class ProofTest(Calendar):
     """Tests that find a hidden failure. Until one does, the failed unit raises no job.
 
     every: The time from one test to the next. Required.
-    detects: The chance that a test finds the failure; by default 1.
+    detects: The chance that a test finds the failure, afresh each time; by default 1. It is not proof-test coverage.
     when_down: Whether the failure is also found whenever the system is down.
     """
 

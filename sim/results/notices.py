@@ -7,7 +7,17 @@ from sim.model import Model
 from sim.model.cautions import cautions
 
 # About the model as written. They cast no doubt on a run.
-CAUTIONS = frozenset({"ineffective_key", "outside_structure", "inexact_times", "short_of_demand", "assumed"})
+CAUTIONS = frozenset(
+    {
+        "ineffective_key",
+        "outside_structure",
+        "inexact_times",
+        "short_of_demand",
+        "hidden_unit",
+        "unnoticed_stop",
+        "assumed",
+    }
+)
 # Do not trust the intervals of the notice's measures: their spread may be understated, or they are rough or biased.
 NARROW = frozenset({"infinite_variance", "heavy_tail", "few_first_failures", "unfavoured_failures", "uneven_weights"})
 DOUBTS = NARROW | {"few_failures", "few_replications", "few_missions", "unvisited_states", "slow_warm_up", "deadlock"}
