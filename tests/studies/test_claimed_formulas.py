@@ -1,3 +1,5 @@
+import math
+
 import pytest
 
 import sim
@@ -102,3 +104,48 @@ def test_own_measures_percentiles_and_units_can_be_claimed():
 def test_bad_formulas(text, words):
     with pytest.raises(sim.ModelError, match=words):
         claim(standby(), f"mtsf={text}")
+
+
+def verdict(model, claims, **options):
+    return sim.check(model, claims=claims, seed=1, max_events=200, workers=1, **options).verdict
+
+
+@pytest.mark.parametrize(("sign", "expected"), [(1, "agrees"), (-1, "contradicted")])
+def test_a_short_transient_is_seen_in_a_formula_a_function_and_a_transform(sign, expected):
+    lam, mu = 0.001, 1
+    model, up, down = standby({"lam": lam, "mu": mu}, count=1), mu / (lam + mu), sign * lam / (lam + mu)
+    assert verdict(model, f"availability=(mu + {sign}*lam*exp(-(lam + mu)*t))/(lam + mu)", fix="lam,mu") == expected
+    assert verdict(model, {"availability": lambda t: up + down * math.exp(-(lam + mu) * t)}) == expected
+    assert verdict(model, None, transforms={"availability": lambda s: up / s + down / (s + lam + mu)}) == expected
+
+
+def test_a_curve_near_1_is_judged_by_its_complement():
+    one_crew = standby({"lam": 1e-5}, standby="hot")
+    two_crews = "availability=1 - (lam/(lam + mu))^2*(1 - exp(-(lam + mu)*t))^2"
+    assert verdict(one_crew, two_crews, fix="lam,mu") == "contradicted"
+    assert verdict(one_crew.with_values({"crews": 2}), two_crews, fix="lam,mu") == "agrees"
+
+
+def test_a_curve_is_claimed_for_the_given_times_only():
+    model, early = standby(count=1), "reliability=exp(-lam*min(t, 5))"
+    assert (verdict(model, early, times=[1, 4]), verdict(model, early)) == ("agrees", "contradicted")
+
+
+def test_a_mean_that_the_file_gives_as_a_number_is_varied_and_its_shape_parameter_is_kept():
+    model = standby({"k": 2}, repair={"dist": "gamma", "shape": "k", "mean": 1})
+    assert verdict(model, "availability=1/(lam*m + (1 + lam*m/k)^-k)") == "agrees"
+    row = claim(model, "availability=1/(lam/m + g(lam))")
+    assert row["verdict"] == "contradicted" and row["values"]["m"] != 1
+
+
+def test_a_point_at_which_rules_lose_their_meaning_decides_nothing(monkeypatch):
+    monkeypatch.setattr(formulas, "SOLVED_POINTS", 24)
+    model = sim.Rules(
+        parameters={"n": 3, "k": 3, "lam": 0.1},
+        variables={"failed": 0},
+        conditions={"down": "failed > n - k"},
+        events={"failure": {"when": "failed <= n - k", "rate": "k*lam", "set": {"failed": "failed + 1"}}},
+    )
+    row = claim(model, "mtsf=(n - k + 1)/(k*lam)")
+    assert (row["verdict"], row["points"]) == ("agrees", 25)
+    assert verdict(model, "mtsf=(n - k + 1)/(n*lam)") == "contradicted"

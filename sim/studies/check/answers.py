@@ -12,7 +12,8 @@ from sim.studies.check.quantities import Quantity, estimates
 from sim.studies.check.verdicts import Answer
 
 EXACT_ERROR = 1e-8  # relative, of long-run measures and the time to failure
-CURVE_ERROR = 1e-6  # absolute, of a probability at a time
+CURVE_ERROR = 1e-6  # of a curve; for a probability p, relative to the smaller of p and 1 - p
+SAFETY = 10  # the factor on the solver's own estimate of a small error in a curve
 TICK_ERROR = 1e-8  # relative; the engines round each time to about 1e-9 of itself, and a ratio has several
 ROUNDING = 1e-12
 
@@ -39,6 +40,8 @@ def _slack(result: Result, quantity: Quantity, value: float | None) -> float:
         return (PERCENTILE_ERROR if exact else TICK_ERROR) * abs(value)
     if quantity.time is not None or is_mission(quantity.name):
         error = max(CURVE_ERROR, result.run.get("curve_error") or 0) if exact else TICK_ERROR
+        if exact and quantity.is_fraction and (estimated := result.run.get("curve_error")) is not None:
+            return min(error, CURVE_ERROR * quantity.size(value) + SAFETY * estimated + ROUNDING)
         if quantity.name == "profit":
             return error * (2 * (quantity.time or 0) * turnover(result.model) + abs(value))
         if quantity.name in MISSION_AMOUNTS[:2]:  # sums over the mission, and not shares of it

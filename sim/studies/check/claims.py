@@ -44,6 +44,7 @@ class Claim:
     typed: bool = False
     formula: str = ""  # of which `value` is the value at one point
     transformed: frozenset[KeyPath] = frozenset()  # the times whose transforms the formula has
+    whole_curve: bool = False  # whether the formula is claimed for all times, of which this is one
 
 
 @dataclass
@@ -93,14 +94,14 @@ class Claims:
             with _blaming(f"transform {shown(name)}"):
                 self.transforms.append((self._curve(name), transform))
 
-    def at(self, times: Sequence[float]) -> list[Claim]:
-        """Every claim, with the functions and transforms evaluated at these times."""
+    def at(self, times: Sequence[float], *, only: bool) -> list[Claim]:
+        """Every claim, with the curves evaluated at these times. A formula of t may be claimed for them `only`."""
         found = list(self.figures)
         for name, function in self.functions:
             found += (_evaluated(Quantity(name, time), function) for time in times)
         for name, text in self.formulas_of_time:
             with _blaming(f"claim {shown(name)}"):
-                found += (self._formula(Quantity(name, time), text) for time in times)
+                found += (replace(self._formula(Quantity(name, time), text), whole_curve=not only) for time in times)
         for name, transform in self.transforms:
             with _blaming(f"transform {shown(name)}"):
                 found += _inverted(name, transform, times)
@@ -185,7 +186,7 @@ def from_formula(quantity: Quantity, text: str, model: Model, parameters: Parame
         more["t"] = quantity.time
     found = symbols.value_of(text, model, parameters.structural, **more)
     value = found.number
-    size = 0 if math.isinf(value) else abs(min(value, 1 - value) if quantity.is_fraction else value)
+    size = 0 if math.isinf(value) else quantity.size(value)
     tolerance = found.doubt + (SYMBOL_ERROR if found.transformed else FORMULA_ERROR) * size
     return Claim(quantity, f"{value:.10g}", value, tolerance, formula=text, transformed=found.transformed)
 

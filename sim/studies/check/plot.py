@@ -47,6 +47,7 @@ def _measures(rows: Sequence[Row], time_unit: str) -> Iterator[Bars]:
 def _curves(rows: Sequence[Row], time_unit: str) -> Iterator[Lines]:
     for name in dict.fromkeys(row.quantity.name for row in rows if row.quantity.time is not None):
         points = [row for row in rows if row.quantity.name == name and row.quantity.time is not None]
+        points = sorted((row for row in points if not row.values), key=lambda row: row.quantity.time or 0.0)
         answers = {row.quantity.time or 0.0: row.answers for row in points}
         claimed = {row.quantity.time: row.claim.value for row in points if row.claim}
         series = [

@@ -62,6 +62,10 @@ class Quantity(NamedTuple):
         """Whether it is a long-run measure, and not the curve of the same name."""
         return self.time is None and names.is_long_run(self.name)
 
+    def size(self, value: float) -> float:
+        """What an error in this value is relative to. A probability near 1 is known only as well as its complement."""
+        return abs(min(value, 1 - value) if self.is_fraction else value)
+
     def validate(self, model: Model, horizon: float | None) -> None:
         """Refuse a quantity that no result of this model holds."""
         choices = (*names.NAMES, *getattr(model, "measures", ()))

@@ -20,6 +20,7 @@ from sim.studies.check.answers import answers
 from sim.studies.check.claims import Claim, Claims, Source, Transform
 from sim.studies.check.formulas import LARGE, SIMULATED_POINTS, Trials
 from sim.studies.check.outcome import Comparison
+from sim.studies.check.points import on_every_scale
 from sim.studies.check.quantities import Quantity, asked
 from sim.studies.check.record import METHODS
 from sim.studies.check.verdicts import Answer, Row, judge_claim, judge_methods
@@ -74,7 +75,7 @@ def check(
     stated.add(() if claims is None else claims)
     stated.add_transforms({} if transforms is None else transforms)
     request, grid = _request(stated, measures, times)
-    claimed, quantities = stated.at(grid), asked(model, request)
+    claimed, quantities = stated.at(grid, only=times is not None), asked(model, request)
     settings = options.settings(
         engine="fast",
         seed=seed,
@@ -117,6 +118,8 @@ def _request(
         needed = stated.curves or (request.times and not claimed_times)
         usual = [time for time in default_times(model, horizon) if time > 0] if needed else []
         grid = tuple(usual[(len(usual) - 1) // 3**step] for step in range(UNASKED_TIMES if usual else 0))
+        if stated.curves and grid:  # a transient may be over long before the first of those
+            grid += tuple(time for time in on_every_scale(model) if time < min(grid))
     wanted = request.names | claimed
     if "tsf_variance" in wanted:  # its rounding error depends on the mean
         wanted |= {"mtsf"}
@@ -199,10 +202,10 @@ class _Methods:
         horizon, work = self.request.horizon, min(self._work_limit("fast"), MOST_EVENTS // SECOND_RUN)
         trials = Trials(stated.parameters, self.settings, horizon, self.level, max_states, work, self.progress)
         is_large = "exact" in self.results and (self.results["exact"].run["states"] or 0) > LARGE
-        formulas: dict[tuple[str, str], list[Row]] = {}
+        formulas: dict[tuple[object, ...], list[Row]] = {}
         for row in rows:
             if row.claim and row.claim.formula:
-                formulas.setdefault((row.quantity.name, row.claim.formula), []).append(row)
+                formulas.setdefault((row.quantity.name, row.claim.formula, row.claim.whole_curve), []).append(row)
         found = [row for row in rows if not (row.claim and row.claim.formula)]
         for own in formulas.values():
             found += trials.rows(own, few=is_large or not all(row.answers["exact"].given for row in own))

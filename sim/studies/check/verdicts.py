@@ -56,12 +56,11 @@ class Answer:
         return self.ends[0] > high or self.ends[1] < low
 
     def is_sharp(self, quantity: Quantity, share: float) -> bool:
-        """A probability near 1 is known only as well as its complement."""
+        """Whether the interval reaches no farther than this share of the value."""
         value = self.estimate.value
         if value is None or not self.sampled:
             return value is not None
-        size = min(value, 1 - value) if quantity.is_fraction else abs(value)
-        return math.isfinite(self.reach) and self.reach <= share * size
+        return math.isfinite(self.reach) and self.reach <= share * quantity.size(value)
 
 
 @dataclass(frozen=True)

@@ -1,0 +1,154 @@
+"""Where a claimed formula is tried: other values of the parameters and the means, other shapes, and other times."""
+
+import math
+import random
+from collections.abc import Callable, Iterator
+from itertools import islice
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from sim.exact.formulas import symbols
+from sim.exact.formulas.parameters import Parameters
+from sim.exact.formulas.verification import TRANSFORMS
+from sim.model import Diagram, Model, ModelError, Rules
+from sim.model.arithmetic import NAME
+from sim.model.errors import dotted
+from sim.model.inventory import timers
+from sim.model.kinds import edited
+from sim.model.scales import settling_time, size
+from sim.studies.check.claims import Claim
+from sim.studies.importance.perturbations import stretched
+
+DECADES = 2.0  # either way from the file's values; simulation, and curves, keep within a quarter of that
+DRAWS = 5  # at most, for each point that is wanted
+MOST_TIMES = 10
+TIME_RATIO = 4.3  # of a time to the one before, roughly
+SHAPES: dict[str, Callable[[float], dict[str, Any]]] = {
+    "fixed": lambda mean: {"dist": "deterministic", "value": mean},
+    "lognormal with cv 1.5": lambda mean: {"dist": "lognormal", "mean": mean, "cv": 1.5},
+    "Weibull with shape 2": lambda mean: {"dist": "weibull", "mean": mean, "shape": 2},
+    "exponential": lambda mean: {"mean": mean},
+}
+
+
+class Point(NamedTuple):
+    """A model at which to try a formula, and what sets it apart: values by name, and shapes by the time's place."""
+
+    model: Model
+    values: dict[str, float | str]
+
+    def __str__(self) -> str:
+        numbers = [f"{name}={x:.12g}" for name, x in self.values.items() if not isinstance(x, str)]
+        shapes = [f"{name} {x}" for name, x in self.values.items() if isinstance(x, str)]
+        return ", ".join([*numbers, *shapes]) or "the file's values"
+
+
+class Variation:
+    """What is varied while one formula is tried."""
+
+    def __init__(self, parameters: Parameters, claim: Claim) -> None:
+        self.parameters, self.quantity = parameters, claim.quantity
+        words, times = set(NAME.findall(claim.formula)), symbols.times(parameters.model)
+        written = parameters.behind(words)
+        # A parameter that decides which states there are is varied only if the formula has it.
+        self.names = [name for name in parameters.variable if name in written or name not in parameters.structural]
+        # A formula that has a parameter of a time's shape, such as its cv, speaks of that family only.
+        self.reshaped = [
+            time.path
+            for time in times
+            if time.path in claim.transformed
+            and (written & parameters.shapes).isdisjoint(parameters.behind(_names_in(time.distribution.to_dict())))
+        ]
+        # A mean that the formula can see, and that no parameter sets, is varied like a parameter.
+        self.rescaled = [
+            time.path
+            for time in times
+            if (time.path in claim.transformed or any(spelt.mean in words for spelt in time.spellings))
+            and not parameters.behind(_names_in((given := time.distribution.to_dict()).get("mean", given)))
+        ]
+        self.has_numbers = bool(self.names or self.rescaled or claim.quantity.name in TRANSFORMS)
+
+    def __bool__(self) -> bool:
+        return self.has_numbers or bool(self.reshaped)
+
+    def points(self, count: int, dice: random.Random, *, few: bool) -> Iterator[Point]:
+        """First the file's values with each shape. Then, by turns, values around the file's and values around 1.
+
+        Around 1 every rate is like every other, so that no term of a formula is too small to matter.
+        """
+        own = self.parameters.model
+        for number in range(len(SHAPES) if self.reshaped and not (few and self.has_numbers) else 0):
+            yield self._shaped(Point(own, {name: own.parameters[name] for name in self.names}), number)
+        drawn = (self._drawn(number, dice, few) for number in range(DRAWS * count if self.has_numbers else 0))
+        yield from islice((point for point in drawn if not _is_degenerate(point.model, own)), count)
+
+    def _drawn(self, number: int, dice: random.Random, few: bool) -> Point:
+        near_one = number % 2 == 1
+        decades = DECADES / (4 if few or self.quantity.time is not None else 1 + near_one)
+        model = self.parameters.elsewhere(self.names, dice, decades, near_one=near_one)
+        point = Point(model, {name: model.parameters[name] for name in self.names})
+        for time in symbols.times(model):
+            if time.path in self.rescaled and 0 < (mean := time.distribution.expectation()) < math.inf:
+                other = float(f"{(1 if near_one else mean) * 10 ** dice.uniform(-decades, decades):.4g}")
+                point = _with_mean(point, time, other)
+        return self._shaped(point, number) if few or number % 3 == 2 else point
+
+    def _shaped(self, point: Point, number: int) -> Point:
+        """Each time keeps its mean and takes one of the shapes, and neighbours take different ones."""
+        means = {time.path: time.distribution.expectation() for time in symbols.times(point.model)}
+        shapes = {
+            path: list(SHAPES)[(number + place) % len(SHAPES)]
+            for place, path in enumerate(self.reshaped)
+            if means.get(path)
+        }
+        if not shapes:
+            return point
+        model = edited(point.model, {path: SHAPES[shape](means[path]) for path, shape in shapes.items()})
+        return Point(model, point.values | {dotted(path[1:]): shape for path, shape in shapes.items()})
+
+
+def on_every_scale(model: Model) -> list[float]:
+    """Times in a geometric series, from below the model's shortest mean time to beyond its longest.
+
+    They are not round, so that they miss the jumps at multiples of a fixed time.
+    """
+    scales = [settling_time(model), *(size(timer.time) for timer in timers(model))]
+    if isinstance(model, Diagram):
+        scales += {1 / move.rate for move in model.transitions if move.rate}
+    scales = [scale for scale in scales if 0 < scale < 1e200]
+    first, last = min(scales, default=1) / TIME_RATIO, max(scales, default=1) * math.sqrt(TIME_RATIO)
+    count = min(MOST_TIMES, 1 + math.ceil(math.log(last / first, TIME_RATIO)))
+    return [float(f"{time:.5g}") for time in np.geomspace(first, last, count)]
+
+
+def _with_mean(point: Point, time: symbols.Time, mean: float) -> Point:
+    """Where the file gives the mean itself, the time's other keys stay as they are, since they may be parameters."""
+    given = time.distribution.to_dict()
+    scaled = stretched(time.distribution, mean / time.distribution.expectation())
+    has_parameters = not set(_names_in(given)).isdisjoint(point.model.parameters)
+    try:
+        model = edited(point.model, {time.path: given | {"mean": mean} if has_parameters else scaled})
+    except ModelError:  # a discrete or custom SciPy distribution has no scale
+        return point
+    return Point(model, point.values | {time.mean: mean})
+
+
+def _is_degenerate(model: Model, own: Model) -> bool:
+    """Whether rules, unlike the file's, start down, never go down or have an event that cannot happen, as if k > n."""
+    if not isinstance(model, Rules) or not isinstance(own, Rules):
+        return False
+    return (
+        model.states[model.start] == "down" != own.states[own.start]
+        or ("down" in own.states.values() and "down" not in model.states.values())
+        or not {move.name for move in own.transitions} <= {move.name for move in model.transitions}
+    )
+
+
+def _names_in(given: object) -> list[str]:
+    """The names in the arithmetic of a distribution's description, which its keys and its family are not."""
+    if isinstance(given, dict):
+        given = [value for key, value in given.items() if key not in ("dist", "family")]
+    if isinstance(given, list | tuple):
+        return [name for inner in given for name in _names_in(inner)]
+    return NAME.findall(given) if isinstance(given, str) else []
