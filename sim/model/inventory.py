@@ -1,4 +1,4 @@
-"""One list of a model's lives, jobs, times and costs, with defaults and paths filled in.
+"""One list of a model's lives, jobs, times, chances and costs, with defaults and paths filled in.
 
 Time scales, prices, the studies' perturbations and the report's words all derive from it, so a new kind of job or cost
 is added here and nowhere else. It holds data only: what the methods do with a job is their own business.
@@ -82,6 +82,16 @@ class Timer(NamedTuple):
         return self.role in ("life", "shock")
 
 
+class Chance(NamedTuple):
+    """A probability that stands at `path` in a system's description, and the `mishap` that it governs."""
+
+    owner: str
+    mishap: str  # such as "a failed start"
+    value: float
+    path: KeyPath
+    is_success: bool  # whether the value is the chance that the mishap does not happen
+
+
 class Cost(NamedTuple):
     """An amount that is paid per unit of `time` in any condition, per `event`, or per unit of time of some `use`.
 
@@ -101,6 +111,7 @@ class Inventory:
         self.lives: dict[str, list[Life]] = defaultdict(list)
         self.jobs: dict[str, list[Job]] = defaultdict(list)
         self.costs: list[Cost] = []
+        self.chances: dict[KeyPath, Chance] = {}
         self.periods: list[float] = []  # of the calendars and the working hours
         self.dates: list[float] = []  # the other constants that those are made of
         self.areas: dict[tuple[str, str], str] = {}  # by component or shock, and mode; only those that have one
@@ -152,8 +163,12 @@ class Inventory:
             self.lives[name].append(Life(name, mode.failure, part.count, runs_in, job, (*own, "failure"), title, test))
             if test:
                 self._add_calendar(name, test, place, _of("test interval", title if mode.test else ""), part.count)
+                missed = _of("a test missing a failure", title if mode.test else "")
+                self._chance(name, missed, test.detects, (*place, "detects"), is_success=True)
             if area := part.of_mode(mode, "area"):
                 self.areas[name, title] = area
+        if part.has_spares:
+            self._chance(name, "a failed start", part.switch_success, (*path, "switch_success"), is_success=True)
         if part.area:
             self.areas[name, ""] = part.area
         if part.overhaul:
@@ -178,6 +193,8 @@ class Inventory:
             self._add_calendar(name, Calendar(every=shock.every, first=shock.first), path, "interval", 1)
         job = self._add_job(system, name, "turnaround" if shock.planned else "repair", [(path, shock)], "")
         self.lives[name].append(Life(name, time, 1, runs_in, job, (*path, "every" if shock.every else "arrival")))
+        for target, chance in shock.hits.items():
+            self._chance(name, f"a hit on {target}", chance, (*path, "hits", target), is_success=False)
         if shock.area:
             self.areas[name, ""] = shock.area
 
@@ -233,6 +250,9 @@ class Inventory:
         """A time that several modes take from their component is listed once."""
         if time is not None and not time.never:
             self._timers[path] = Timer(owner, role, time, copies, path, quantity)
+
+    def _chance(self, owner: str, mishap: str, value: float, path: KeyPath, *, is_success: bool) -> None:
+        self.chances[path] = Chance(owner, mishap, value, path, is_success)
 
     def _pay(self, owner: str, kind: str, amount: float, per: Literal["time", "event", "use"]) -> None:
         if amount:

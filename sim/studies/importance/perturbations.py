@@ -2,7 +2,7 @@
 
 import math
 from collections import Counter
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
 from functools import partial
 from typing import Any, NamedTuple
@@ -10,7 +10,7 @@ from typing import Any, NamedTuple
 from sim.model import Diagram, InspectionChain, Model, Rules, System, Transition
 from sim.model.distributions import Distribution
 from sim.model.errors import KeyPath
-from sim.model.inventory import Timer, dynamics, event_rates, inventory, timers
+from sim.model.inventory import Chance, Timer, dynamics, event_rates, inventory, timers
 from sim.model.part import in_numbers
 
 SIMULATED_STEP = 1.25  # a smaller change would drown in the runs' errors
@@ -27,6 +27,7 @@ class Perturbation:
     quantity: str
     edits: Callable[[float], Edits]
     timer: Timer | None = None
+    overlaps: bool = False  # whether its edits replace an entry that another perturbation edits too
 
     @property
     def is_fixed(self) -> bool:
@@ -44,12 +45,19 @@ class Improvement(NamedTuple):
 
 
 def perturbations(model: Model) -> list[Perturbation]:
-    """One for each rate and time of the model, but for the times that no factor would change."""
+    """One for each rate, time and chance of the model, but for those that no factor would change.
+
+    A chance is changed by its odds, which can be multiplied by any factor.
+    """
     if isinstance(model, InspectionChain):
         return list(_of_chain(model))
     times = [timer for timer in timers(model) if timer.quantity and timer.time.fixed_value != 0]
     found = [Perturbation(timer.owner, timer.quantity, partial(_rescaled, timer), timer) for timer in times]
-    return [*_of_rates(model), *found] if isinstance(model, Diagram) else found
+    found += [change for timer in times for change in _of_weights(timer)]
+    if isinstance(model, Diagram):
+        return [*(_of_events(model) if isinstance(model, Rules) else _of_transitions(model)), *found]
+    chances = [chance for chance in inventory(model).chances.values() if 0 < chance.value < 1]
+    return found + [Perturbation(x.owner, f"odds of {x.mishap}", partial(_with_odds, x)) for x in chances]
 
 
 def improvements(model: Model) -> list[Improvement]:
@@ -66,6 +74,8 @@ def _of_system(system: System) -> Iterator[Improvement]:
             edits = {("shocks", name, key): None for key in ("every", "first")}
             edits["shocks", name, "arrival"] = {"rate": 0}
         edits |= {("shocks", shock, "hits", name): 0 for shock, part in system.shocks.items() if name in part.hits}
+        if name in system.components:
+            edits["components", name, "switch_success"] = 1
         yield Improvement("gain", name, "perfect" if name in system.components else "removed", edits)
     for name, store in system.stores.items():
         edits = {("stores", name, "stock"): store.stock + 1, ("stores", name, "reorder_at"): store.reorder_level + 1}
@@ -114,33 +124,78 @@ def _rescaled(timer: Timer, factor: float) -> Edits:
     return {timer.path: stretched(timer.time, factor ** (-1 if timer.is_onset else 1))}
 
 
-def _of_rates(diagram: Diagram) -> Iterator[Perturbation]:
-    def apply(index: int, rate: float, factor: float) -> Edits:
-        return {("transitions", index, "rate"): rate * factor}
+def _reweighted(chances: Sequence[float], index: int, factor: float) -> list[float]:
+    """Chances that sum to 1, with the odds of one of them multiplied by the factor."""
+    weights = [chance * factor if place == index else chance for place, chance in enumerate(chances)]
+    total = math.fsum(weights)
+    return [weight / total for weight in weights]
+
+
+def _branches(chances: Sequence[float]) -> list[int]:
+    """The places of the chances whose odds are varied. Of two, the first would only mirror the second."""
+    possible = [place for place, chance in enumerate(chances) if chance > 0]
+    return possible if len(possible) > 2 else possible[1:]
+
+
+def _with_odds(chance: Chance, factor: float) -> Edits:
+    return {chance.path: _reweighted([chance.value, 1 - chance.value], int(chance.is_success), factor)[0]}
+
+
+def _of_weights(timer: Timer) -> Iterator[Perturbation]:
+    """The chances with which a mixture chooses its part, and a phase-type time its first phase."""
+
+    def apply(key: str, index: int, factor: float) -> Edits:
+        return {timer.path: in_numbers(timer.time) | {key: _reweighted(getattr(timer.time, key), index, factor)}}
+
+    for key, noun in (("weights", "part"), ("start", "starting phase")):
+        for index in _branches(getattr(timer.time, key, ())):
+            quantity = f"odds of {noun} {index + 1} in the {timer.quantity.replace(' rate', ' time')}"
+            yield Perturbation(timer.owner, quantity, partial(apply, key, index), overlaps=True)
+
+
+def _of_events(rules: Rules) -> Iterator[Perturbation]:
+    """Rates and chances may depend on the state, so it is their expressions that are changed."""
 
     def scaled(path: KeyPath, text: str, factor: float) -> Edits:
         return {path: f"({text})*{float(factor)!r}"}
 
-    if isinstance(diagram, Rules):
-        yield from (Perturbation(name, "rate", partial(scaled, *rate)) for name, rate in event_rates(diagram).items())
-        return
+    def reweighted(name: str, chances: list[str], index: int, factor: float) -> Edits:
+        total = f"(1 + ({chances[index]})*{float(factor - 1)!r})"
+        weights = [f"({text})*{float(factor) if place == index else 1!r}" for place, text in enumerate(chances)]
+        return {("events", name, "outcomes", place, "chance"): f"{x}/{total}" for place, x in enumerate(weights)}
+
+    yield from (Perturbation(name, "rate", partial(scaled, *rate)) for name, rate in event_rates(rules).items())
+    for name in dict.fromkeys(str(move.name) for move in rules.transitions if len(move.targets) > 1):
+        chances = [outcome.chance for outcome in rules.events[name].outcomes or ()]
+        for index in _branches([1] * len(chances)):
+            edits = partial(reweighted, name, chances, index)
+            yield Perturbation(name, f"odds of outcome {index + 1}", edits, overlaps=True)
+
+
+def _of_transitions(diagram: Diagram) -> Iterator[Perturbation]:
+    def scaled(index: int, rate: float, factor: float) -> Edits:
+        return {("transitions", index, "rate"): rate * factor}
+
+    def reweighted(index: int, move: Transition, place: int, factor: float) -> Edits:
+        targets = dict(zip(move.targets, _reweighted(list(move.targets.values()), place, factor), strict=True))
+        return {("transitions", index): _redirected(move, targets, move.rate)}
+
     names = [f"{move.source} -> {'/'.join(move.targets)}" for move in diagram.transitions]
     uses = Counter(names)
     for index, (name, move) in enumerate(zip(names, diagram.transitions, strict=True)):
+        part = name if uses[name] == 1 else f"{name} [{index}]"
         if move.rate:
-            yield Perturbation(
-                name if uses[name] == 1 else f"{name} [{index}]", "rate", partial(apply, index, move.rate)
-            )
+            yield Perturbation(part, "rate", partial(scaled, index, move.rate))
+        for place in _branches(list(move.targets.values())) if move.rate != 0 else ():
+            quantity = f"odds of {list(move.targets)[place]}"
+            yield Perturbation(part, quantity, partial(reweighted, index, move, place), overlaps=True)
 
 
 def _of_chain(chain: InspectionChain) -> Iterator[Perturbation]:
-    """Odds can be multiplied by any factor, which probabilities cannot."""
     matrix, interval = chain.inspection.matrix, chain.inspection.interval
 
     def apply(column: int, factor: float) -> Edits:
-        weights = [[p * factor if i != j == column else p for j, p in enumerate(row)] for i, row in enumerate(matrix)]
-        totals = map(math.fsum, weights)
-        rows = [[weight / total for weight in row] for row, total in zip(weights, totals, strict=True)]
+        rows = [_reweighted(row, column, 1 if index == column else factor) for index, row in enumerate(matrix)]
         return {("inspection", "matrix"): rows}
 
     for column, state in enumerate(chain.states):
@@ -152,9 +207,14 @@ def _of_chain(chain: InspectionChain) -> Iterator[Perturbation]:
 def _avoiding(move: Transition, state: str) -> dict[str, Any]:
     """The transition, with the system staying where it is instead of entering `state`."""
     targets = {target: chance for target, chance in move.targets.items() if target != state and chance}
-    rest = {"from": move.source, "restart": list(move.restart), "cost": move.cost, "name": move.name}
     if move.rate is None:
         targets[move.source] = min(1, targets.get(move.source, 0) + move.targets[state])
-        return {**rest, "to": targets, "clock": move.clock}
+        return _redirected(move, targets, None)
     kept = math.fsum(targets.values())
-    return {**rest, "to": {to: chance / kept for to, chance in targets.items()} or state, "rate": move.rate * kept}
+    return _redirected(move, {to: chance / kept for to, chance in targets.items()} or {state: 1}, move.rate * kept)
+
+
+def _redirected(move: Transition, targets: dict[str, float], rate: float | None) -> dict[str, Any]:
+    """The description of the transition with these targets, at this rate or else on its own clock."""
+    rest = {"from": move.source, "restart": list(move.restart), "cost": move.cost, "name": move.name}
+    return {**rest, "to": targets, **({"clock": move.clock} if rate is None else {"rate": rate})}

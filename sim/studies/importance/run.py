@@ -48,7 +48,7 @@ def importance(
 ) -> Study:
     """The causes of failure and down time, the gain from making each part perfect, and elasticities, all ranked.
 
-    An elasticity of 2 means that 1% more of a failure rate or a mean repair time gives 2% more of the measure.
+    An elasticity of 2 means that 1% more of a rate, a mean time or a chance's odds gives 2% more of the measure.
     A system with a `demand` is ranked by lost production first.
     method: "auto" solves exactly what it can and simulates the rest; or "exact", or "simulation".
 
@@ -95,7 +95,7 @@ class _Run:
         for number, change in enumerate(changes):
             self.report("changing each rate and time", number / len(changes))
             self._solve(change)
-        self._all_at_once([change for change in changes if not change.is_fixed])
+        self._all_at_once([change for change in changes if not (change.is_fixed or change.overlaps)])
         changes = [change for change in changes if self._open(change)]
         for number, change in enumerate(changes):
             self._simulate(change, step(self.report, "changing each rate and time", number, len(changes)))
