@@ -11,6 +11,7 @@ from sim.cli import main
 from sim.results.result import Estimate
 from sim.studies import evaluate
 from sim.studies.sweep import optimum
+from sim.studies.sweep.counts import whole_parameters
 
 PLAN = {"age": "age", "duration": {"dist": "deterministic", "value": 1}, "cost": 50}
 PUMP = {"failure": {"dist": "weibull", "shape": 2.5, "scale": 100}, "repair": {"mean": 4}, "repair_cost": 400}
@@ -142,3 +143,44 @@ def test_production_percentiles_and_own_measures_can_be_goals():
         assert (found["value"], found["met_above"]) == (pytest.approx(edge), met_above)
     assert "production_availability" in sim.sweep(half, {"lam": [1]})
     assert "Busy" in sim.sweep(own, {"lam": [1]})
+
+
+def replaced_after(test, **parameters):
+    """A unit wears with each repair, and is replaced at the failure for which the test holds."""
+    return sim.Rules(
+        parameters={"N": 5, **parameters},
+        economics={"revenue": 50},
+        variables={"k": 1, "phase": ["work", "repair", "replace"]},
+        conditions={"down": "phase != work"},
+        events={
+            "fail": {
+                "when": "phase == work",
+                "rate": "1.05^(k - 1)/100",
+                "set": {"phase": f"if({test}, replace, repair)"},
+            },
+            "mend": {"when": "phase == repair", "rate": "0.95^(k - 1)/10", "set": {"phase": "work", "k": "k + 1"}},
+            "renew": {"when": "phase == replace", "rate": 0.2, "set": {"phase": "work", "k": 1}, "cost": 5000},
+        },
+        measures={"repairing": {"mean": "phase == repair", "cost": 20}},
+    )
+
+
+@pytest.mark.parametrize(("test", "more"), [("k == N", {}), ("k >= N", {}), ("k > last", {"last": "N - 1"})])
+def test_a_parameter_that_is_compared_with_a_count_is_searched_over_whole_numbers(test, more):
+    def profit(n):
+        work, repair = sum(100 / 1.05**k for k in range(n)), sum(10 / 0.95**k for k in range(n - 1))
+        return (50 * work - 20 * repair - 5000) / (work + repair + 5)
+
+    goal = {"profit_rate": (profit(5) + profit(6)) / 2}
+    study = sim.sweep(replaced_after(test, **more), {"N": [1, 8, 15]}, maximise="profit_rate", target=goal)
+    record = study.to_record()
+    assert record["optimum"]["lines"][0]["value"] == max(range(1, 16), key=profit) == 10
+    assert record["target"]["lines"][0]["crossings"][0]["value"] == 6
+
+
+@pytest.mark.parametrize(
+    ("test", "whole"),
+    [("k > 2*N - x", {"N", "x"}), ("k*x > N", set()), ("min(k, N) > 4 and x > 0.5", {"N"}), ("2*k == N*x", {"N", "x"})],
+)
+def test_which_parameters_are_counts(test, whole):
+    assert whole_parameters(replaced_after(test, N=6, x=1)) == whole

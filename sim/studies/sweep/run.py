@@ -3,7 +3,7 @@
 import itertools
 from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import asdict, dataclass, field, replace
-from functools import partial
+from functools import cached_property, partial
 from typing import Any
 
 from sim.exact.space import OutOfReach
@@ -17,6 +17,7 @@ from sim.studies.measures import spelled, with_complements
 from sim.studies.study import About, Study, in_words, study
 from sim.studies.sweep import grid, maintenance, optimum, targets, text
 from sim.studies.sweep.checkpoint import Checkpoint
+from sim.studies.sweep.counts import whole_parameters
 from sim.studies.sweep.grid import Grid, Point, Value
 from sim.studies.sweep.optimum import Objective, Optimum
 from sim.studies.sweep.plot import sweep_figure
@@ -186,7 +187,13 @@ class _Run:
     def _along(self, rest: Point, value: float) -> Evaluation:
         return self.at((value, *rest))
 
+    @cached_property
+    def _is_along_count(self) -> bool:
+        return next(iter(self.grid.axes)).strip().removeprefix("parameters.") in whole_parameters(self.grid.model)
+
     def _allows(self, rest: Point, value: float) -> bool:
+        if self._is_along_count and value != int(value):
+            return False
         try:
             self.grid.model_at((value, *rest))
         except ModelError:
