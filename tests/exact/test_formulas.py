@@ -165,3 +165,30 @@ def test_the_command(tmp_path, capsys):
 def test_checking_and_solving_do_not_import_sympy():
     code = "import sys, sim; sim.check, sim.formula; sys.exit('sympy' in sys.modules)"
     assert subprocess.run([sys.executable, "-c", code]).returncode == 0
+
+
+def test_a_class_that_the_worker_cannot_import_is_named_as_the_cause(monkeypatch):
+    from scipy import stats
+
+    family = type("Homemade", (type(stats.rayleigh),), {"__module__": "__main__"})
+    monkeypatch.setattr(sys.modules["__main__"], "Homemade", family, raising=False)
+    model = sim.System(components={"unit": {"failure": {"rate": 0.1}, "repair": family(a=0, name="homemade")()}})
+    with pytest.raises(sim.OutOfReach, match=r"cannot import.*Homemade") as refusal:
+        sim.formula(model)
+    assert "--fix" not in str(refusal.value)
+
+
+@pytest.mark.parametrize(
+    ("status", "errors", "cause", "is_size"),
+    [
+        (1, b"Traceback\nKeyError: 'x'", "KeyError: 'x'", False),
+        (-11, b"", "signal 11", False),
+        (1, b"Traceback\nMemoryError", "too large", True),
+        (-9, b"", "memory", True),
+    ],
+)
+def test_a_crash_advises_a_shorter_formula_only_if_size_may_be_the_cause(status, errors, cause, is_size, monkeypatch):
+    monkeypatch.setattr(subprocess, "run", lambda *_, **__: subprocess.CompletedProcess([], status, b"", errors))
+    with pytest.raises(sim.OutOfReach, match=cause) as refusal:
+        sim.formula(standby())
+    assert ("--fix" in str(refusal.value)) == is_size

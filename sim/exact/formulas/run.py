@@ -28,6 +28,7 @@ SCOPE = Scope(
 )
 TIME_LIMIT = 30.0  # seconds
 LONGEST_LIMIT = 1e6
+UNKNOWN_CLASS = 65  # the worker's exit status if the model holds an object whose class it cannot import
 USUAL = ("mtsf", "availability", "failure_frequency")
 ON_REQUEST = ("unavailability", "mean_up_time", "mean_down_time", *TRANSFORMS)
 
@@ -100,8 +101,7 @@ def _answers(parameters: Parameters, names: Sequence[str], seconds: float) -> It
     environment = os.environ | {"PYTHONPATH": os.pathsep.join(map(os.path.abspath, sys.path))}
     try:
         done = subprocess.run(command, input=question, capture_output=True, timeout=seconds, env=environment)
-        last_words = done.stderr.decode(errors="replace").strip().rpartition("\n")[2]
-        output, reasons = done.stdout, (f"The derivation failed ({last_words or 'out of memory'}).", SHORTEN)
+        output, reasons = done.stdout, _why_it_ended(done.returncode, done.stderr.decode(errors="replace"))
     except subprocess.TimeoutExpired as late:
         output, reasons = late.stdout or b"", (f"The derivation passed its --time-limit of {seconds:g} s.", SHORTEN)
     stream, waiting = io.BytesIO(output), list(names)
@@ -110,3 +110,20 @@ def _answers(parameters: Parameters, names: Sequence[str], seconds: float) -> It
             yield pickle.load(stream)
             waiting.pop(0)
     yield from (Refusal(name, reasons) for name in waiting)
+
+
+def _why_it_ended(status: int, errors: str) -> tuple[str, ...]:
+    """A shorter formula is advised only where size may have been the cause."""
+    last_line = errors.strip().rpartition("\n")[2]
+    if status == UNKNOWN_CLASS:
+        return (
+            f"A time of this model has a class that the process which derives formulas cannot import ({last_line}).",
+            "Define the class in a module that can be imported, and not in a script or a notebook. Or write a named "
+            "family in its place: the formula is the same for every general time.",
+        )
+    if status == -9:  # SIGKILL
+        return "The derivation was killed, most likely for lack of memory.", SHORTEN
+    if last_line.startswith(("MemoryError", "RecursionError")) or "allocate memory" in errors.lower():
+        return f"The derivation grew too large ({last_line}).", SHORTEN
+    cause = last_line or (f"signal {-status}" if status < 0 else f"exit status {status}")
+    return (f"The process that derives formulas failed ({cause}). `solve` may still give the numbers.",)

@@ -17,6 +17,7 @@ from sim.exact.formulas.outcome import SHORTEN, Formula, Refusal
 from sim.exact.formulas.parameters import Parameters
 from sim.exact.formulas.printing import Printer
 from sim.exact.formulas.process import Process, Reader, State, of_diagram
+from sim.exact.formulas.run import UNKNOWN_CLASS
 from sim.exact.formulas.symbols import laplace_variable, number_of
 from sim.exact.formulas.systems import of_system
 from sim.exact.formulas.verification import TRANSFORMS, agree, numerical
@@ -124,7 +125,11 @@ class _Algebra:
 
 def main() -> None:
     """Read the question from standard input, and write each answer to standard output as soon as it is known."""
-    parameters, names, seconds = pickle.load(sys.stdin.buffer)
+    try:
+        parameters, names, seconds = pickle.load(sys.stdin.buffer)
+    except (AttributeError, ImportError) as error:
+        print(error, file=sys.stderr)
+        sys.exit(UNKNOWN_CLASS)
     faulthandler.dump_traceback_later(seconds + 5, exit=True)  # in case the caller is no longer there to end it
     for answer in derive(parameters, names):
         pickle.dump(answer, sys.stdout.buffer)
