@@ -19,7 +19,8 @@ def whole_parameters(model: Model) -> set[str]:
         return parse(text, "not" in model.parameters)
 
     outcomes = [outcome for event in model.events.values() for outcome in event.outcomes or ()]
-    assigned = [text for part in (*model.events.values(), *outcomes) for text in part.set.values()]
+    assigned = [text for event in model.events.values() for text in event.set.values()]
+    assigned += [text for outcome in outcomes for text in outcome.set.values()]
     texts = [*assigned, *(outcome.chance for outcome in outcomes), *plain(model.conditions or {}).values()]
     texts += [text for event in model.events.values() for text in (event.when, event.rate, event.cost)]
     texts += [getattr(measure, "mean", None) for measure in model.measures.values()]
