@@ -117,6 +117,11 @@ def test_merged_cells_are_read(saved):
     assert [model.gate.works_without(lost) for lost in (["P", "M"], ["M", "Q"])] == [True, False]
 
 
+def test_a_merged_heading_is_no_value_of_the_columns_that_it_spans(saved):
+    path = saved(["class", "area", "hours"], ["North"], ["pump", "North", 2], merged=["A2:C2"])
+    assert read_durations(path, "hours", where={"area": "North"}) == [2]
+
+
 def test_a_merged_number_is_not_counted_twice_without_a_word(saved):
     with pytest.raises(sim.ModelError, match=r"row 2: 'MTBF .* merged across several columns"):
         import_equipment(saved(HEADER, ["P", 9], merged=["B2:C2"]))

@@ -43,6 +43,8 @@ class Sheet(NamedTuple):
             columns = _between(titled, area.left, area.right)
             if len(columns) > 1 and not isinstance(value, str):
                 value = Unreadable(f"{value}, merged across several columns", "unmerge it, and fill in each cell")
+            elif len(columns) > 1 and len(self.rows[area.top]) == 1:
+                continue  # a heading between rows, which is no value of the columns that it spans
             for line in _between(lines, area.top, area.bottom):
                 self.rows[line].update(dict.fromkeys(columns, value))
                 self.layout.repeated.update((line, column) for column in columns if line > area.top)
