@@ -39,7 +39,8 @@ Until = Annotated[
     str | None, Option(metavar="TIME", help="The end of observation: rows with no end are censored then.")
 ]
 Censored = Annotated[
-    list[str] | None, Option(metavar="NAME[=VALUE]", help="The column that marks unfinished rows. Repeatable.")
+    list[str] | None,
+    Option(metavar="NAME[=VALUE]", help="Marks unfinished rows, or orders that are no failures. Repeatable."),
 ]
 Observed = Annotated[
     list[str] | None, Option(metavar="NAME[=VALUE]", help="The column that marks finished rows. Repeatable.")

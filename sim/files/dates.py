@@ -37,12 +37,14 @@ Parts = tuple[str | dt.date, dt.time, int]  # the date, perhaps as text; the tim
 class Dates:
     """The moments of some cells, read together so that any of them can show the order of day, month and year.
 
-    `note` says how two-digit years were read, if another reading was possible.
+    `note` says how two-digit years were read, if another reading was possible. `warning` says which dates had their
+    day and month swapped back.
     """
 
     def __init__(self, table: Table, cells: Cells, order: str | None = None) -> None:
         self._table, self._cells = table, cells
         self.note: str | None = None
+        self.warning: str | None = None
         parts = [_parts(cell) or self._refuse(line, cell) for line, cell in cells]
         self._first: dict[str | dt.date, int] = {}
         for place, (date, _, _) in enumerate(parts):
@@ -52,6 +54,7 @@ class Dates:
         if not order:
             self._check_year_last(days)
             self._check_agreement(days)
+        days |= self._swapped_back(days, stated=order in (DAY_FIRST, MONTH_FIRST))
         self.moments = [_joined(days[date], time, later) for date, time, later in parts]
 
     def moment(self, value: object, option: str) -> dt.datetime:
@@ -91,6 +94,26 @@ class Dates:
             cause = f"{shown(cell)} is ambiguous, as its two-digit year may come first or last"
             raise self._table.error(line, f"{cause}; say which with `year_first` or `day_first`, {_ORDER_REMEDY}")
         self.note = f"Dates such as {cell} were read as {days[doubtful]}; if the year comes first, give `year_first`."
+
+    def _swapped_back(self, days: dict[Any, Any], *, stated: bool) -> dict[Any, dt.date]:
+        """A spreadsheet that expects the other order converts 03/04/2024 wrongly, and leaves 25/04/2024 as text.
+
+        So every date that spells out its order has a day up to 12, and every other has one above.
+        """
+        converted = [date for date, day in days.items() if not _is_bare(date) and _is_usual(day)]
+        text = [date for date in days if _is_bare(date)]
+        changed = [date for date in converted if days[date].day != days[date].month]
+        if not (text and changed) or any(days[d].day > 12 for d in converted) or any(days[d].day <= 12 for d in text):
+            return {}
+        swapped = {date: days[date].replace(month=days[date].day, day=days[date].month) for date in changed}
+        line = self._cells[self._first[changed[0]]][0]
+        cause = f"half converted the dates, so that {days[changed[0]]} stands for {swapped[changed[0]]}"
+        if_right = f"they are right, write all those like {text[0]} as {days[text[0]]}"
+        if not stated:
+            remedy = f"to swap their days and months back, say the order of {text[0]} with `day_first`"
+            raise self._table.error(line, f"a spreadsheet seems to have {cause}; {remedy}, or if {if_right}")
+        self.warning = f"A spreadsheet seems to have {cause} (line {line}). All such were swapped back. If {if_right}."
+        return swapped
 
     def _refuse(self, line: int, cell: Any, hint: str = "") -> Any:
         if isinstance(cell, dt.time) or spelled_times.is_short_clock(cell):
@@ -132,8 +155,12 @@ def placeholders(moments: Iterable[dt.datetime]) -> set[dt.date]:
     days = sorted({moment.date() for moment in moments})
     cuts = [0, *(i for i, (early, late) in enumerate(pairwise(days), 1) if late - early > _FAR), len(days)]
     groups = [days[first:last] for first, last in pairwise(cuts)]
-    odd = [group for group in groups if all(d.year not in _USUAL_YEARS or d.timetuple()[:3] in _ZEROS for d in group)]
+    odd = [group for group in groups if not any(map(_is_usual, group))]
     return {day for group in odd for day in group if len(odd) < len(groups) or day.year in (1, 9999)}
+
+
+def _is_usual(day: dt.date) -> bool:
+    return day.year in _USUAL_YEARS and (day.year, day.month, day.day) not in _ZEROS
 
 
 def _ambiguous(cell: Any) -> str:
@@ -173,6 +200,11 @@ def _parts(cell: Any) -> Parts | None:
 
 def _fields(text: str) -> Sequence[str]:
     return re.findall(r"[0-9]+|[a-z]+", text)
+
+
+def _is_bare(date: str | dt.date) -> bool:
+    """Whether a date is three numbers with the year last, which do not say which is the month."""
+    return isinstance(date, str) and bool(re.fullmatch(r"[0-9]{1,2}\W+[0-9]{1,2}\W+[0-9]+", date))
 
 
 def _has_short_year(date: str | dt.date) -> bool:

@@ -103,6 +103,11 @@ class LogOptions:
         return self.censored or self.observed or {}
 
     @property
+    def flag_columns(self) -> list[str]:
+        """The columns that `flag` names."""
+        return [self.flag] if isinstance(self.flag, str) else list(self.flag)
+
+    @property
     def work_orders(self) -> bool:
         """Whether the rows are outages, to be put in order for each asset."""
         return bool(self.lives or self.model or (self.asset and self.start))
@@ -112,4 +117,4 @@ class LogOptions:
         """Every column that an option names."""
         times = (self.column, self.start, self.end, self.start_time, self.end_time, self.after, self.before)
         named = [name for name in (*times, self.count, self.entry, self.asset, self.by) if name]
-        return [*named, *self.where, *([self.flag] if isinstance(self.flag, str) else self.flag)]
+        return [*named, *self.where, *self.flag_columns]

@@ -4,10 +4,16 @@ import math
 import re
 from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
+from functools import partial
 
 from sim.files import dates, time_units, work_orders
 from sim.files.columns import is_missing, whole_numbers
 from sim.files.durations import durations
+from sim.files.logs import other_shapes
+from sim.files.logs.marked_orders import read_kinds
+from sim.files.logs.meters import meter_readings
+from sim.files.logs.order_kinds import Extremes, Kind
+from sim.files.logs.shared_stops import shared_stops
 from sim.files.selection import Selection
 from sim.files.sheets import Table
 from sim.files.timestamps import Spans, Timestamps
@@ -56,7 +62,8 @@ def read_observations(rows: Selection) -> Observations:
     if options.work_orders:
         orders = read_orders(rows)
         found = orders.observations(lives=options.lives)
-        if options.lives and orders.until is None and len(orders.histories) > _FEW_LIVES_EACH * len(found.lower):
+        unclosed = sum(history.closed is None for history in orders.histories)
+        if options.lives and orders.until is None and unclosed > _FEW_LIVES_EACH * len(found.lower):
             text = "The assets have few orders each, and only their short lives fit between two. The mean is too low"
             rows.warnings.append(Notice("no_end_of_observation", f"{text} unless `until` gives the log's end."))
         return found
@@ -76,12 +83,19 @@ def read_orders(rows: Selection) -> Orders:
         for (line, _), end in zip(rows.table.rows, spans.ends, strict=True):
             if spans.until is not None and end > spans.until:
                 raise rows.table.error(line, "this outage ends after the end of observation; give a later `until`")
-    censored = rows.censoring(spans.unended)
-    rows.check_unnamed(censored, at_midnight=_whole_days(spans))
+    assets = work_orders.names(rows.table, options.asset) if options.asset else [""] * len(rows.table.rows)
+    extremes = Extremes.of(spans, assets)
+    kinds = read_kinds(rows, spans, extremes)
+    censored = [kind is not Kind.FAILURE for kind in kinds]
+    shapes = {
+        "unnamed_preventive": partial(other_shapes.preventive, options=options, censored=censored),
+        "unnamed_end": partial(other_shapes.record_ends, options=options, censored=censored, extremes=extremes),
+    }
+    rows.check_unnamed(censored, shapes, at_midnight=_whole_days(spans))
     per_unit = time_units.SECONDS[unit]
-    found, notices = work_orders.histories(
-        rows.table, spans, censored, asset=options.asset, by=options.by, per_unit=per_unit
-    )
+    found, notices = work_orders.histories(rows.table, spans, assets, kinds, by=options.by, per_unit=per_unit)
+    if not any(notice.code in shapes for notice in rows.warnings):  # which would explain the shared stops
+        notices += shared_stops(found, model=options.model)
     rows.warnings += notices
     return Orders(found, None if spans.until is None else spans.until / per_unit, unit)
 
@@ -112,12 +126,19 @@ def _timed(rows: Selection) -> Observations:
     options, unit = rows.options, None
     if options.column:
         times, unit = _ages(rows, options.column)
-        censored = rows.censoring()
-        rows.check_unnamed(censored)
+        rows.refuse_exposures(times)
+        censored, at_midnight = rows.marked(), False
+        shapes = {
+            "unnamed_exposure": partial(other_shapes.exposures, options=options, times=times),
+            "unnamed_censoring": partial(other_shapes.left_censored, censored=censored),
+        }
+        rows.warnings += meter_readings(rows, times, censored, unit)
     else:
         spans, unit = _spans(rows)
         times, censored = spans.lengths(unit), rows.censoring(spans.unended)
-        rows.check_unnamed(censored, at_midnight=_whole_days(spans))
+        shapes, at_midnight = {}, _whole_days(spans)
+    shapes["unnamed_preventive"] = partial(other_shapes.preventive, options=options, censored=censored)
+    rows.check_unnamed(censored, shapes, at_midnight=at_midnight)
     sequences: dict[str, list[float]] = {}
     if options.asset:
         for name, time, unfinished in zip(work_orders.names(rows.table, options.asset), times, censored, strict=True):
@@ -139,7 +160,8 @@ def _inspected(rows: Selection) -> Observations:
         if high < low:
             remedy = "`after` is the last age at which it worked; leave `before` empty if it has not failed"
             raise table.error(line, f"{shown(before)} ({high:g}) is less than {shown(after)} ({low:g}); {remedy}")
-    rows.check_unnamed([high == math.inf for high in upper])
+    marks = partial(other_shapes.inspection_marks, options=rows.options, bounds=[*zip(lower, upper, strict=True)])
+    rows.check_unnamed([high == math.inf for high in upper], {"unnamed_censoring": marks})
     return Observations(lower, upper, unit or other_unit)
 
 

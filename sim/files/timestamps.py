@@ -79,7 +79,7 @@ class Timestamps:
             None if last is None else seconds(last),
             mixed_zones=len({moment.tzinfo is None for moment in begun.values()}) > 1,
             notes=(read.note,) if read.note else (),
-            warnings=warnings,
+            warnings=(*warnings, Notice("swapped_dates", read.warning)) if read.warning else warnings,
         )
 
     def _drop_placeholders(

@@ -2,10 +2,13 @@
 
 import datetime as dt
 import re
-from collections.abc import Callable, Collection, Iterator
+from collections.abc import Callable, Collection, Iterator, Mapping
+from dataclasses import dataclass
+from functools import cached_property
 from typing import Any
 
 from sim.files.columns import flag_word, is_missing, meaning, normalised, read_number
+from sim.files.logs.remedies import with_values
 from sim.files.sheets import Table, folded
 from sim.files.time_units import named_in, title_words
 from sim.model.errors import listed, shown
@@ -29,25 +32,47 @@ _ENTRY = re.compile(
 )
 _ASSET = re.compile(r"\b(?:asset|equipment|machine|tag|unit|serial|device|vehicle|component|system)\b")
 
-Check = Callable[[str, list[Any]], str | None]  # from a title's words and the column's cells to a warning's last words
+
+@dataclass(frozen=True)
+class Column:
+    """A column of the selected rows. `named` is whether an option names it."""
+
+    title: str
+    cells: list[Any]
+    named: bool = False
+
+    @cached_property
+    def words(self) -> str:
+        """The title's words in lower case, without digits and signs."""
+        return " ".join(title_words(self.title))
 
 
-def unnamed(table: Table, used: Collection[str], checks: dict[str, Check]) -> Iterator[Notice]:
-    """A warning for each column outside `used` that a check objects to. The checks are keyed by the notices' codes."""
-    taken = set(map(folded, used))
-    for place, title in enumerate(table.header):
-        if not checks or not title or folded(title) in taken:
-            continue
-        cells = [normalised(row[place]) if place < len(row) else None for _, row in table.rows]
-        for code, check in checks.items():
-            if advice := check(" ".join(title_words(title)), cells):
-                yield Notice(code, f"The column {shown(title)} was not used, {advice.replace('NAME', title, 1)}")
-                break
+Check = Callable[[Column], str | None]  # gives a warning's last words
 
 
-def status(title: str, cells: list[Any]) -> str | None:
+def columns(table: Table, named: Collection[str] = ()) -> list[Column]:
+    """The table's columns that have titles."""
+    taken = set(map(folded, named))
+    return [
+        Column(title, [normalised(row[i]) if i < len(row) else None for _, row in table.rows], folded(title) in taken)
+        for i, title in enumerate(table.header)
+        if title
+    ]
+
+
+def unnamed(column: Column, checks: Mapping[str, Check]) -> Iterator[Notice]:
+    """A warning from the first check that objects to the column. The checks are keyed by the notices' codes."""
+    for code, check in checks.items():
+        if advice := check(column):
+            use = "was used only as its option says" if column.named else "was not used"
+            yield Notice(code, f"The column {shown(column.title)} {use}, {advice}")
+            return
+
+
+def status(column: Column) -> str | None:
     """Words such as "open", a column of 0 and 1, or a few values under a title such as "status"."""
-    if advice := open_words(title, cells):
+    title, cells = column.words, column.cells
+    if advice := open_words(column):
         return advice
     if len(values := set(cells)) > 12:
         return None
@@ -66,21 +91,22 @@ def status(title: str, cells: list[Any]) -> str | None:
     return f"{consequence}, name it with `censored` or `observed`." if suspect else None
 
 
-def open_words(title: str, cells: list[Any]) -> str | None:
+def open_words(column: Column) -> str | None:
     """A few distinct words, of which some say that a row has not finished."""
-    values = {cell for cell in cells if isinstance(cell, str)}
+    values = {cell for cell in column.cells if isinstance(cell, str)}
     words = sorted(value for value in values if UNFINISHED.fullmatch(value.casefold())) if len(values) <= 50 else []
     if not words:
         return None
     return (
         f"so rows marked {listed(map(shown, words), last='or')} count as finished. "
-        f"If they are not, give `censored` NAME={words[0]}, or name the finished ones with `observed`."
+        f"If they are not, give {with_values('censored', column.title, words)}, "
+        "or name the finished ones with `observed`."
     )
 
 
-def count(title: str, cells: list[Any]) -> str | None:
+def count(column: Column) -> str | None:
     """Whole numbers, not all 1 and no mere numbering of the rows, under a title such as "quantity"."""
-    numbers = _numbers(cells) if _COUNT.search(title) else []
+    numbers = numbers_in(column.cells) if _COUNT.search(column.words) else []
     if not numbers or any(number < 0 or number % 1 for number in numbers) or set(numbers) == {1}:
         return None
     if len(numbers) > 3 and numbers == [numbers[0] + i for i in range(len(numbers))]:
@@ -88,14 +114,15 @@ def count(title: str, cells: list[Any]) -> str | None:
     return "so every row counts once. If it says how many units a row stands for, name it with `count`."
 
 
-def entry(title: str, cells: list[Any], times: list[Any]) -> str | None:
+def entry(column: Column, times: list[Any]) -> str | None:
     """Ages, not all 0, under a title such as "entry"; or under one such as "start", if none is above the row's time."""
+    title, cells = column.words, column.cells
     numbers = (
-        _numbers(cells) if _ENTRY.search(title) and not re.search(r"\b(?:id|no|number|date|year)\b", title) else []
+        numbers_in(cells) if _ENTRY.search(title) and not re.search(r"\b(?:id|no|number|date|year)\b", title) else []
     )
     if not any(numbers) or (len(numbers) > 3 and numbers == [numbers[0] + i for i in range(len(numbers))]):
         return None
-    pairs = (_numbers([cell, normalised(time)]) for cell, time in zip(cells, times, strict=True))
+    pairs = (numbers_in([cell, normalised(time)]) for cell, time in zip(cells, times, strict=True))
     plain = re.search(r"\bage\b|trunc", title) or ("entry" in title and named_in(title))
     if not plain and any(pair[0] > pair[1] for pair in pairs if len(pair) == 2):
         return None
@@ -104,24 +131,29 @@ def entry(title: str, cells: list[Any], times: list[Any]) -> str | None:
     )
 
 
-def asset(title: str, cells: list[Any]) -> str | None:
+def names_assets(column: Column) -> bool:
+    """Whether the title is one such as "equipment"."""
+    return bool(_ASSET.search(column.words))
+
+
+def asset(column: Column) -> str | None:
     """Several names under a title such as "equipment"."""
-    if not _ASSET.search(title) or not 1 < len(set(cells)) < len(cells):
+    if not names_assets(column) or not 1 < len(set(column.cells)) < len(column.cells):
         return None
     return "so all the orders count as those of one asset. If it names the assets, give it as `asset`."
 
 
-def time_of_day(title: str, cells: list[Any]) -> str | None:
+def time_of_day(column: Column) -> str | None:
     """Times such as 14:05 under a title that speaks of a start or an end."""
-    if not re.search(r"\b(?:start|end|from|to|begin|finish|stop|down|up|off|on|open|clos)|^time$", title):
+    if not re.search(r"\b(?:start|end|from|to|begin|finish|stop|down|up|off|on|open|clos)|^time$", column.words):
         return None
-    filled = [cell for cell in cells if cell is not None]
+    filled = [cell for cell in column.cells if cell is not None]
     if not filled or not all(isinstance(c, dt.time) or re.match(r"[0-2]?[0-9]:[0-5][0-9]", str(c)) for c in filled):
         return None
     return "so the dates count from midnight. If it holds their times of day, name it with `start_time` or `end_time`."
 
 
-def _numbers(cells: list[Any]) -> list[float]:
+def numbers_in(cells: list[Any]) -> list[float]:
     """The column's numbers, or nothing if it holds anything else."""
     numbers = []
     for cell in cells:

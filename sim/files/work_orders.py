@@ -1,10 +1,13 @@
 """Work orders as the history of each asset: its outages, and the lives between them."""
 
+from bisect import bisect_right
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field
+from itertools import pairwise
 from typing import NamedTuple
 
 from sim.files.columns import is_missing
+from sim.files.logs.order_kinds import Kind
 from sim.files.sheets import Table, label, on_lines
 from sim.files.timestamps import Spans
 from sim.model.errors import shown
@@ -22,25 +25,49 @@ class Outage(NamedTuple):
 
 @dataclass
 class History:
-    """One asset's outages in order of time. `kind` is its value in the column of classes, if there is one."""
+    """One asset's failures (`outages`) and other orders (`preventive`), each in order of time.
+
+    `kind` is its value in the column of classes, and `opened` and `closed` are the times of rows that begin and end
+    its record.
+    """
 
     name: str
     kind: str | None = None
     rows: int = 0
     outages: list[Outage] = field(default_factory=list)
+    preventive: list[Outage] = field(default_factory=list)
+    opened: float | None = None
+    closed: float | None = None
 
     def repairs(self) -> list[tuple[float, bool]]:
         """Each outage's length, and whether it is censored."""
         return [(outage.end - outage.start, outage.censored) for outage in self.outages]
 
     def lives(self, until: float | None) -> list[tuple[float, bool]]:
-        """Each time from an outage's end to the next start, and then the censored time to `until`."""
-        pairs = zip(self.outages, self.outages[1:], strict=False)
-        lives = [(following.start - outage.end, False) for outage, following in pairs if not outage.censored]
-        last = self.outages[-1]
-        if until is not None and until > last.end and not last.censored:
-            lives.append((until - last.end, True))
+        """Each time from an order's end to the next start, and then the time to the end of the record or `until`.
+
+        A life is censored unless a failure ends it, or is booked during the preventive work that does.
+        """
+        stops = _merged([*self.outages, *self.preventive])[0] if self.preventive else self.outages
+        if self.opened is not None and not (stops and stops[0].start <= self.opened):
+            stops = [Outage(self.opened, self.opened, False, 0), *stops]
+        starts = [stop.start for stop in stops]
+        failed = {bisect_right(starts, outage.start) - 1 for outage in self.outages}
+        lives = [
+            (stop.start - last.end, i not in failed)
+            for i, (last, stop) in enumerate(pairwise(stops), 1)
+            if not last.censored
+        ]
+        until = until if self.closed is None else self.closed
+        if stops and until is not None and until > stops[-1].end and not stops[-1].censored:
+            lives.append((until - stops[-1].end, True))
         return lives
+
+    @property
+    def times(self) -> list[float]:
+        """The start and the end of every order."""
+        ends = [time for order in (*self.outages, *self.preventive) for time in (order.start, order.end)]
+        return ends + [time for time in (self.opened, self.closed) if time is not None]
 
 
 def names(table: Table, column: str) -> list[str]:
@@ -59,44 +86,56 @@ def names(table: Table, column: str) -> list[str]:
 
 
 def histories(
-    table: Table, spans: Spans, censored: Sequence[bool], *, asset: str | None, by: str | None, per_unit: float
+    table: Table, spans: Spans, assets: Sequence[str], orders: Sequence[Kind], *, by: str | None, per_unit: float
 ) -> tuple[list[History], list[Notice]]:
     """The assets in order of their first rows, with times in a unit of `per_unit` seconds.
 
-    Orders of one asset that overlap or touch are one outage. Without `asset`, all rows are of one.
+    Orders of one asset that overlap or touch are one outage.
     """
     if spans.mixed_zones:
         raise table.error(None, "only some rows have a time zone, so they cannot be ordered; give it for all or none")
-    assets = names(table, asset) if asset else [""] * len(table.rows)
     kinds = names(table, by) if by else [None] * len(table.rows)
     found: dict[str, History] = {}
-    for (line, _), name, kind, start, end, unended in zip(
-        table.rows, assets, kinds, spans.starts, spans.ends, censored, strict=True
-    ):
-        history = found.get(name) or found.setdefault(name, History(name, kind))
+    first_lines: dict[str, int] = {}
+    for row, ((line, _), name, kind, order) in enumerate(zip(table.rows, assets, kinds, orders, strict=True)):
+        history, first = (
+            found.get(name) or found.setdefault(name, History(name, kind)),
+            first_lines.setdefault(name, line),
+        )
         if history.kind != kind:
-            cause = f"{shown(name)} is {shown(kind)} here, but {shown(history.kind)} on line {history.outages[0].line}"
+            cause = f"{shown(name)} is {shown(kind)} here, but {shown(history.kind)} on line {first}"
             raise table.error(line, f"{cause}; `by` needs a column in which each asset has one value")
         history.rows += 1
-        history.outages.append(Outage(start / per_unit, end / per_unit, unended, line))
-    absorbed = [pair for history in found.values() for pair in _merge(history)]
+        start, end = spans.starts[row] / per_unit, spans.ends[row] / per_unit
+        if order is Kind.FIRST:
+            history.opened = start
+        elif order is Kind.LAST:
+            history.closed = start
+        elif order is Kind.PREVENTIVE:
+            history.preventive.append(Outage(start, end, spans.unended[row], line))
+        else:
+            history.outages.append(Outage(start, end, order is Kind.UNFINISHED, line))
+    absorbed = []
+    for history in found.values():
+        history.outages, failures = _merged(history.outages)
+        history.preventive, others = _merged(history.preventive)
+        absorbed += failures + others
     return list(found.values()), list(_merging_notices(absorbed))
 
 
-def _merge(history: History) -> list[tuple[Outage, Outage]]:
-    """Merge the history's orders into outages. Returns each order that was absorbed, with the outage that took it."""
-    first, *others = sorted(history.outages)
-    merged, absorbed = [first], []
-    for order in others:
-        last = merged[-1]
-        if order.start > last.end:
+def _merged(orders: list[Outage]) -> tuple[list[Outage], list[tuple[Outage, Outage]]]:
+    """The orders merged into outages; and each order that was absorbed, with the outage that took it."""
+    merged: list[Outage] = []
+    absorbed = []
+    for order in sorted(orders):
+        if not merged or order.start > merged[-1].end:
             merged.append(order)
             continue
+        last = merged[-1]
         absorbed.append((order, last))
         if (order.end, order.censored) > (last.end, last.censored):
             merged[-1] = Outage(last.start, order.end, order.censored, order.line)
-    history.outages = merged
-    return absorbed
+    return merged, absorbed
 
 
 def _merging_notices(absorbed: list[tuple[Outage, Outage]]) -> Iterator[Notice]:

@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 
 from sim.files.observations import Orders
-from sim.files.work_orders import History
+from sim.files.work_orders import History, Outage
 from sim.studies.fit.cautions import LONGEST_TAIL, fits_well
 from sim.studies.fit.densities import Density
 from sim.studies.fit.estimators import restricted_mean
@@ -61,12 +61,12 @@ class Group:
 
 def period(orders: Orders) -> tuple[float, float]:
     """From the first start to the end of observation or, without one, to the last end."""
-    last = max(history.outages[-1].end for history in orders.histories)
-    return min(history.outages[0].start for history in orders.histories), last if orders.until is None else orders.until
+    times = [time for history in orders.histories for time in history.times]
+    return min(times), max(times) if orders.until is None else orders.until
 
 
 def availability(orders: Orders) -> float:
-    """The share of the log's period in which no asset was down."""
+    """The share of the log's period in which no asset was down for a failure."""
     first, last = period(orders)
     down, reached = 0.0, first
     for outage in sorted(outage for history in orders.histories for outage in history.outages):
@@ -75,11 +75,30 @@ def availability(orders: Orders) -> float:
     return 1 - down / (last - first)
 
 
+def overlap_ratio(orders: Orders) -> float:
+    """The time for which some asset would be down if the logged outages fell independently, over that in the log."""
+    first, last = period(orders)
+    apart = 1 - math.prod(1 - _length(history.outages) / (last - first) for history in orders.histories)
+    return apart / logged if (logged := 1 - availability(orders)) else 1.0
+
+
+def _watched(history: History, span: tuple[float, float]) -> float:
+    """The length of an asset's record, which is the log's period unless rows say otherwise."""
+    return (span[1] if history.closed is None else history.closed) - (
+        span[0] if history.opened is None else history.opened
+    )
+
+
+def _length(outages: Sequence[Outage]) -> float:
+    return sum(outage.end - outage.start for outage in outages)
+
+
 def down_time_ratio(orders: Orders, groups: Sequence[Group]) -> float:
     """The down time that the fits expect of all the assets in the log's period, over that which was logged."""
-    first, last = period(orders)
-    logged = sum(outage.end - outage.start for history in orders.histories for outage in history.outages)
-    return (last - first) * sum(group.down_share * len(group.histories) for group in groups) / logged if logged else 1.0
+    span = period(orders)
+    logged = sum(_length(history.outages) for history in orders.histories)
+    expected = sum(group.down_share * _watched(one, span) for group in groups for one in group.histories)
+    return expected / logged if logged else 1.0
 
 
 def groups(orders: Orders) -> list[Group]:
@@ -103,7 +122,8 @@ def _life(histories: Sequence[History], until: float | None, span: tuple[float, 
         return _fitted(sample, _evidence(sample, "life", "lives"))
     # Two failures in one week of a long log must not make a life of days, so the whole period counts.
     outages = [outage for history in histories for outage in history.outages]
-    up = len(histories) * (span[1] - span[0]) - sum(outage.end - outage.start for outage in outages)
+    watched = sum(_watched(one, span) for one in histories)
+    up = watched - _length(outages) - sum(_length(one.preventive) for one in histories)
     failures = sum(outage.start > span[0] for outage in outages)  # the failure that opens the log ends no time in it
     evidence = f"{counted(failures, 'failure')} in an up time of {up:.5g}"
     return _exponential(up / max(failures, 1), sample, evidence + ("" if failures else ", counted as 1"))
@@ -113,9 +133,8 @@ def _repair(histories: Sequence[History]) -> Figure:
     sample = _sample([repair for history in histories for repair in history.repairs()])
     evidence = _evidence(sample, "repair", "repairs")
     if not sample.exposure:
-        return Figure(
-            {"dist": "deterministic", "value": 0}, 0.0, sample, "fitted", evidence, "every outage has length 0"
-        )
+        doubt = "every outage has length 0" if sample.size else "no repair was logged, so write its time here"
+        return Figure({"dist": "deterministic", "value": 0}, 0.0, sample, "fitted", evidence, doubt)
     if sample.finished - sample.zeros >= FEWEST:
         return _fitted(sample, evidence)
     evidence += "" if sample.finished else ", counted as 1"

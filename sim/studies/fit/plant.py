@@ -2,12 +2,15 @@
 
 import math
 import os
+import statistics
 from collections.abc import Iterator, Sequence
+from dataclasses import replace
 from functools import partial
 from typing import Any
 
 import pandas as pd
 
+from sim.files.logs.shared_stops import remedy
 from sim.files.model_writer import Commented, one_line, write_model
 from sim.files.observations import Orders, read_orders
 from sim.files.selection import Selection
@@ -32,7 +35,7 @@ _SERIES = (
 
 def write_plant(log: Selection, path: str | os.PathLike[str], *, force: bool) -> Study:
     """Write the model, and return a row for each of its distributions."""
-    orders = read_orders(log)
+    orders = log.read(read_orders)
     _check(log, orders)
     groups, title = assets.groups(orders), wording.title(log)
     logged, modelled = assets.availability(orders), math.prod(group.availability for group in groups)
@@ -64,11 +67,16 @@ def write_plant(log: Selection, path: str | os.PathLike[str], *, force: bool) ->
 
 def _check(log: Selection, orders: Orders) -> None:
     first, last = assets.period(orders)
+    if not any(history.outages for history in orders.histories):
+        raise log.table.error(None, "no order is a failure, so there is nothing to fit; check `censored` or `observed`")
     for history in orders.histories:
-        outage = history.outages[0]
-        if outage.start == first and outage.end == last:
-            cause = f"{shown(history.name)} is down from the log's first moment to its last, so it shows no life"
-            raise log.table.error(outage.line, f"{cause}; correct the row, or give a later `until`")
+        for outage in (*history.outages[:1], *history.preventive[:1]):
+            if outage.start == first and outage.end == last:
+                cause = f"{shown(history.name)} is down from the log's first moment to its last, so it shows no life"
+                raise log.table.error(outage.line, f"{cause}; correct the row, or give a later `until`")
+        if history.closed == (first if history.opened is None else history.opened) or history.opened == last:
+            cause = f"the record of {shown(history.name)} has no length, so it shows no life"
+            raise log.table.error(None, f"{cause}; delete its rows")
 
 
 def _figures(group: Group) -> tuple[tuple[str, Figure], ...]:
@@ -144,15 +152,27 @@ def _doubts(groups: Sequence[Group], orders: Orders) -> Iterator[Notice]:
         return listed(map(shown, names), most=20, last="and")
 
     if few := [group.name for group in groups if "exponential" in (group.failure.basis, group.repair.basis)]:
-        remedy = " To pool assets that are alike, name a column of classes with `by`." * (
+        pooling = " To pool assets that are alike, name a column of classes with `by`." * (
             not groups[0].histories[0].kind
         )
         text = f"Fewer than {assets.FEWEST} times cannot show a shape, so these got an exponential with a rough mean"
-        yield Notice("few_times", f"{text}: {named(few)}.{remedy}")
+        yield Notice("few_times", f"{text}: {named(few)}.{pooling}")
     if poor := [group.name for group in groups if group.failure.doubt or group.repair.doubt]:
         text = f"A life or repair time is doubtful, as the file's comments say: {named(poor)}."
         yield Notice("poor_fit", f"{text} To look closer, fit one alone, selected with `where`.")
-    if not 1 / MISMATCH < (ratio := assets.down_time_ratio(orders, groups)) < MISMATCH:
+    if maintained := [text for group in groups if (text := _maintenance(group))]:
+        yield Notice(
+            "maintenance_left_out",
+            "The model has no preventive maintenance, so its assets run until they fail. To have the log's, add to "
+            f"each component: {listed(maintained, most=MOST_SHOWN)}.",
+        )
+    if (ratio := assets.overlap_ratio(orders)) > MISMATCH:
+        yield Notice(
+            "down_time_differs",
+            f"The assets' outages overlap in the log, but are independent in the model, which makes the plant's down "
+            f"time {ratio:.2g} times as long. If such orders are one stop of the plant, {remedy(model=True)}.",
+        )
+    if not maintained and not 1 / MISMATCH < (ratio := assets.down_time_ratio(orders, groups)) < MISMATCH:
         yield Notice(
             "down_time_differs",
             f"The model expects {ratio:.2g} times the down time that was logged. That is natural if assets joined or "
@@ -171,9 +191,23 @@ def _doubts(groups: Sequence[Group], orders: Orders) -> Iterator[Notice]:
         )
 
 
+def _maintenance(group: Group) -> str | None:
+    """The key that gives a component the preventive orders of its assets, at the median age at which they came."""
+    orders = [order for one in group.histories for order in one.preventive]
+    ages = [age for one in group.histories for age, censored in replace(one, closed=None).lives(None) if censored]
+    if not ages:
+        return None
+    duration = statistics.fmean(order.end - order.start for order in orders)
+    plan = {
+        "age": float(f"{statistics.median(ages):.4g}"),
+        "duration": {"dist": "deterministic", "value": float(f"{duration:.4g}")},
+    }
+    return f"{shown(group.name)} maintenance: {one_line(plan)}"
+
+
 def _is_silent(history: History, life: Figure, last: float) -> bool:
-    if life.basis == "exponential" or len(history.outages) < assets.FEWEST:
+    if life.basis == "exponential" or len(history.outages) < assets.FEWEST or history.closed is not None:
         return False
     lives = life.sample.exact
     usual = float(lives.times @ lives.counts) / life.sample.finished
-    return last - history.outages[-1].end > max(SILENCE * usual, 2 * lives.times[-1])
+    return last - max(history.times) > max(SILENCE * usual, 2 * lives.times[-1])

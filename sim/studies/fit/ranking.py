@@ -8,6 +8,7 @@ from typing import Any, NamedTuple
 import numpy as np
 import pandas as pd
 
+from sim.files.log_options import LogOptions
 from sim.files.model_writer import one_line
 from sim.files.observations import read_observations
 from sim.files.selection import Selection
@@ -43,9 +44,9 @@ class _Outcome(NamedTuple):
 
 def rank(log: Selection) -> Study:
     """A row for each family that was fitted to the selected rows, the best first."""
-    found = read_observations(log)
+    found = log.read(read_observations)
     sample = Sample.of(found.lower, found.upper, found.counts, found.entries)
-    _check(sample, log.table, lives=log.options.lives)
+    _check(sample, log.table, log.options)
     outcome = _fitted(sample) if sample.finished else _bounded(sample)
     title, unit, line = wording.title(log), found.unit or "the log's unit", one_line(outcome.offer.distribution)
     findings = [_counted(sample, log), *log.notes, *outcome.verdict, outcome.offer.reason]
@@ -68,10 +69,12 @@ def rank(log: Selection) -> Study:
     return study(pd.DataFrame([{**row, "unit": found.unit} for row in outcome.rows], columns=_COLUMNS), about)
 
 
-def _check(sample: Sample, log: Log, *, lives: bool) -> None:
+def _check(sample: Sample, log: Log, options: LogOptions) -> None:
     if not sample.size:
+        if options.work_orders and not options.lives:
+            raise log.error(None, "no order is a failure, so there is no repair to fit; check `censored` or `observed`")
         cause = "no asset has two outages, so no life lies between them; give `until` to count the time since each"
-        raise log.error(None, cause if lives else "every count is 0, so there is nothing to fit; check `count`")
+        raise log.error(None, cause if options.lives else "every count is 0, so there is nothing to fit; check `count`")
     if sample.zeros == sample.size:
         return
     if sample.finished and sample.zeros == sample.finished:

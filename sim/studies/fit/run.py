@@ -58,7 +58,8 @@ def fit(
 
     With `lives`, the rows are outages, and the times run from one's end to the next start of the same `asset`.
     With `model`, a model is written to that path, with a life and a repair time for each asset or for each value of
-    the column `by`. Only `force` replaces a file.
+    the column `by`. Only `force` replaces a file. Among such work orders, `censored` also marks those that are no
+    failures, as in {"type": "preventive"}: each ends a life without a failure, and is no repair.
 
     `where` keeps the rows that hold the given values, and `skip_missing` leaves out those that lack one. `unit` is that
     of the log's plain numbers, and `time_unit` that of the result. `sheet`, `encoding`, `decimal` ("." or ","), `clock`

@@ -1,0 +1,1 @@
+"""Maintenance logs: what their rows mean, and the signs that they mean something else."""
