@@ -48,7 +48,7 @@ class History:
 
         A life is censored unless a failure ends it, or is booked during the preventive work that does.
         """
-        stops = _merged([*self.outages, *self.preventive])[0] if self.preventive else self.outages
+        stops = self.stops
         if self.opened is not None and not (stops and stops[0].start <= self.opened):
             stops = [Outage(self.opened, self.opened, False, 0), *stops]
         starts = [stop.start for stop in stops]
@@ -62,6 +62,20 @@ class History:
         if stops and until is not None and until > stops[-1].end and not stops[-1].censored:
             lives.append((until - stops[-1].end, True))
         return lives
+
+    def watched(self, period: tuple[float, float]) -> float:
+        """The length of the record, which is the log's period unless rows begin or end it."""
+        first = period[0] if self.opened is None else min(self.times)
+        return (period[1] if self.closed is None else max(self.times)) - first
+
+    def up_time(self, period: tuple[float, float]) -> float:
+        """The time in the record that no order takes up."""
+        return self.watched(period) - sum(stop.end - stop.start for stop in self.stops)
+
+    @property
+    def stops(self) -> list[Outage]:
+        """The times for which the asset was down for any order."""
+        return _merged([*self.outages, *self.preventive])[0] if self.preventive else self.outages
 
     @property
     def times(self) -> list[float]:

@@ -78,6 +78,12 @@ def test_open_orders_stay_unfinished_repairs(fit):
     assert fit(log, f"--lives {ORDERS} --until 50 --censored type=PM").totals == (3, 0, 8 + 8 + 13)
 
 
+def test_a_failure_during_preventive_work_is_not_down_twice(fit):
+    log = "asset,type,down,up|A,PM,0,2|A,PM,20,30|A,CM,22,28"
+    found = fit(log, f"{ORDERS} --until 50 --censored type=PM --model m.yaml")
+    assert [row["mean"] for row in found["rows"]] == [50 - 2 - 10, 6]
+
+
 def test_a_model_offers_the_logs_maintenance(fit, tmp_path):
     rows, now = [], 0
     for life in np.random.default_rng(1).weibull(3, 150) * 100:
@@ -118,6 +124,7 @@ def test_a_column_of_yes_and_no_marks_both_ends_of_the_records(fit):
         ("hours|5|12|30|33|51|70|72", "hours", (6, 0, 67)),
         ("hours|72|70|51|33|30|12|5", "hours", (6, 0, 67)),
         ("Odometer km|5|12|30", "Odometer km", (2, 0, 25)),
+        ("pos,h|17,50|18,1|17,60|18,7|17,75|18,9|17,99|18,30", "h", (6, 0, 78)),
         ("truck,h|A,50|B,1|A,60|B,7|A,75|B,9|A,99|B,30", "h", (6, 0, 78)),
     ],
 )

@@ -11,6 +11,7 @@ from sim.files import unnamed_columns
 from sim.files.logs.remedies import naming
 from sim.files.selection import Selection
 from sim.files.sheets import label
+from sim.files.time_units import named_in
 from sim.files.unnamed_columns import Column
 from sim.model.errors import shown
 from sim.results.notices import Notice
@@ -32,12 +33,14 @@ def meter_readings(
         return
     times, censored = times[:ENOUGH], censored[:ENOUGH]
     columns = unnamed_columns.columns(replace(rows.table, rows=rows.table.rows[:ENOUGH]))
+    if any(unnamed_columns.count(column) or unnamed_columns.entry(column, [*times]) for column in columns):
+        return  # a table of ages, which has its own warning
     if options.asset:
         assets = [column for column in columns if label(column.title) == label(options.asset)]
     else:
         assets = [column for column in columns if unnamed_columns.names_assets(column) and column.title != title]
     everything = [Column("", [None] * len(times))]
-    others = [column for column in columns if all(isinstance(cell, str) for cell in column.cells)]
+    others = [column for column in columns if not unnamed_columns.status(column) and not named_in(column.title)]
     for column in assets or everything + others:
         series = _series(column.cells, times, censored)
         if series and (order := _order(series, titled=titled)):

@@ -1,7 +1,7 @@
 """Which work orders are no failures: preventive work, and rows that only open or close an asset's record."""
 
 import re
-from collections import defaultdict
+from collections import Counter, defaultdict
 from collections.abc import Sequence
 from enum import Enum
 from typing import Any, NamedTuple
@@ -10,6 +10,7 @@ from sim.files.columns import flag_word, is_missing, meaning
 from sim.files.sheets import folded
 from sim.files.timestamps import Spans
 
+MOST_VALUES = 2000  # of a column of free text, which are enough to judge by
 _NEGATED = r"(?<!un-)(?<!un )(?<!non-)(?<!non )(?<!not )(?<!no )(?<!nicht )"
 PLANNED = re.compile(
     rf"{_NEGATED}\b(?:pr[eéä]v[ea]nta?t?i[vf]\w*|prev|predictive|planned|scheduled|routine|periodic|ppm|pdm|pm|"
@@ -93,7 +94,7 @@ def _kind(word: str, ended: list[int], spans: Spans, extremes: Extremes, title: 
 
 def preventive_words(title: str, cells: Sequence[Any]) -> list[Any]:
     """The values of a column that say that an order was no failure. `title` is in lower case."""
-    words = {cell: flag_word(cell) for cell in set(cells) if not is_missing(cell)}
+    words = {cell: flag_word(cell) for cell, _ in Counter(cells).most_common(MOST_VALUES) if not is_missing(cell)}
     if all(meaning(word) is not None for word in words.values()):
         planned = bool(PLANNED.search(title))
         telling = planned or re.fullmatch(r"(?:is )?(?:fail\w*|corrective|breakdown|unplanned|unscheduled)", title)

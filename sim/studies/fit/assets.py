@@ -82,11 +82,15 @@ def overlap_ratio(orders: Orders) -> float:
     return apart / logged if (logged := 1 - availability(orders)) else 1.0
 
 
-def _watched(history: History, span: tuple[float, float]) -> float:
-    """The length of an asset's record, which is the log's period unless rows say otherwise."""
-    return (span[1] if history.closed is None else history.closed) - (
-        span[0] if history.opened is None else history.opened
-    )
+def longest_overlap(orders: Orders) -> tuple[int, int]:
+    """The lines of the two outages, of different assets, that have the most time in common."""
+    latest, *others = sorted(outage for history in orders.histories for outage in history.outages)
+    overlaps = []
+    for outage in others:
+        overlaps.append((min(outage.end, latest.end) - outage.start, latest.line, outage.line))
+        latest = max(latest, outage, key=lambda one: one.end)
+    _, one, other = max(overlaps)
+    return one, other
 
 
 def _length(outages: Sequence[Outage]) -> float:
@@ -97,7 +101,7 @@ def down_time_ratio(orders: Orders, groups: Sequence[Group]) -> float:
     """The down time that the fits expect of all the assets in the log's period, over that which was logged."""
     span = period(orders)
     logged = sum(_length(history.outages) for history in orders.histories)
-    expected = sum(group.down_share * _watched(one, span) for group in groups for one in group.histories)
+    expected = sum(group.down_share * one.watched(span) for group in groups for one in group.histories)
     return expected / logged if logged else 1.0
 
 
@@ -122,8 +126,7 @@ def _life(histories: Sequence[History], until: float | None, span: tuple[float, 
         return _fitted(sample, _evidence(sample, "life", "lives"))
     # Two failures in one week of a long log must not make a life of days, so the whole period counts.
     outages = [outage for history in histories for outage in history.outages]
-    watched = sum(_watched(one, span) for one in histories)
-    up = watched - _length(outages) - sum(_length(one.preventive) for one in histories)
+    up = sum(history.up_time(span) for history in histories)
     failures = sum(outage.start > span[0] for outage in outages)  # the failure that opens the log ends no time in it
     evidence = f"{counted(failures, 'failure')} in an up time of {up:.5g}"
     return _exponential(up / max(failures, 1), sample, evidence + ("" if failures else ", counted as 1"))

@@ -14,6 +14,7 @@ from sim.files.logs.shared_stops import remedy
 from sim.files.model_writer import Commented, one_line, write_model
 from sim.files.observations import Orders, read_orders
 from sim.files.selection import Selection
+from sim.files.sheets import on_lines
 from sim.files.work_orders import History
 from sim.model.errors import listed, shown
 from sim.results.notices import Notice
@@ -66,17 +67,15 @@ def write_plant(log: Selection, path: str | os.PathLike[str], *, force: bool) ->
 
 
 def _check(log: Selection, orders: Orders) -> None:
-    first, last = assets.period(orders)
+    period = assets.period(orders)
     if not any(history.outages for history in orders.histories):
         raise log.table.error(None, "no order is a failure, so there is nothing to fit; check `censored` or `observed`")
     for history in orders.histories:
-        for outage in (*history.outages[:1], *history.preventive[:1]):
-            if outage.start == first and outage.end == last:
-                cause = f"{shown(history.name)} is down from the log's first moment to its last, so it shows no life"
-                raise log.table.error(outage.line, f"{cause}; correct the row, or give a later `until`")
-        if history.closed == (first if history.opened is None else history.opened) or history.opened == last:
-            cause = f"the record of {shown(history.name)} has no length, so it shows no life"
-            raise log.table.error(None, f"{cause}; delete its rows")
+        if history.up_time(period) <= 0:
+            cause = f"{shown(history.name)} is down from the log's first moment to its last, so it shows no life"
+            if not history.stops:
+                raise log.table.error(None, f"the record of {shown(history.name)} has no length; delete its rows")
+            raise log.table.error(history.stops[0].line, f"{cause}; correct the row, or give a later `until`")
 
 
 def _figures(group: Group) -> tuple[tuple[str, Figure], ...]:
@@ -160,7 +159,7 @@ def _doubts(groups: Sequence[Group], orders: Orders) -> Iterator[Notice]:
     if poor := [group.name for group in groups if group.failure.doubt or group.repair.doubt]:
         text = f"A life or repair time is doubtful, as the file's comments say: {named(poor)}."
         yield Notice("poor_fit", f"{text} To look closer, fit one alone, selected with `where`.")
-    if maintained := [text for group in groups if (text := _maintenance(group))]:
+    if maintained := [*filter(None, map(_maintenance, groups))]:
         yield Notice(
             "maintenance_left_out",
             "The model has no preventive maintenance, so its assets run until they fail. To have the log's, add to "
@@ -169,8 +168,9 @@ def _doubts(groups: Sequence[Group], orders: Orders) -> Iterator[Notice]:
     if (ratio := assets.overlap_ratio(orders)) > MISMATCH:
         yield Notice(
             "down_time_differs",
-            f"The assets' outages overlap in the log, but are independent in the model, which makes the plant's down "
-            f"time {ratio:.2g} times as long. If such orders are one stop of the plant, {remedy(model=True)}.",
+            f"The assets' outages overlap in the log, as on {on_lines(sorted(assets.longest_overlap(orders)))}. "
+            f"They are independent in the model, which makes the plant's down time {ratio:.2g} times as long. "
+            f"If orders that overlap are one stop of the plant, {remedy(model=True)}.",
         )
     if not maintained and not 1 / MISMATCH < (ratio := assets.down_time_ratio(orders, groups)) < MISMATCH:
         yield Notice(
