@@ -160,6 +160,11 @@ class Layout:
         self.store_wait, self.store_stock = times(stores), times(stores)  # integrals of waiting jobs, and of the stock
         self.outage_stage, self.down_stage = (times(len(STAGES) * parts.has_plan) for _ in range(2))
         self.own_count = counts(len(self.counted))  # transitions counted by each of a diagram's own measures
+        self._end_of_cycles = self._end
+        # In windows only, for each component and shock: they show whether the start has been forgotten.
+        owners = len(system.components) + len(system.shocks) if system else 0
+        self.units_out = counts(owners)  # at the mark; a shock is out while it holds the system
+        self.maintained, self.renewed = counts(owners), counts(owners)  # maintenance jobs finished, and renewals
 
     def _claim(self, columns: int, *, time: bool) -> slice:
         claimed = slice(self._end, self._end + columns)
@@ -170,7 +175,7 @@ class Layout:
 
     def width(self, experiment: Experiment) -> int:
         """The number of columns in the tallies of this experiment."""
-        return self._end if experiment in (Experiment.CYCLES, Experiment.WINDOWS) else self.common
+        return {Experiment.CYCLES: self._end_of_cycles, Experiment.WINDOWS: self._end}.get(experiment, self.common)
 
     def to_time_units(self, rows: Floats, ticks_per_unit: float) -> Floats:
         """Convert, in place, the columns that an engine counts in ticks."""

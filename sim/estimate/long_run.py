@@ -15,6 +15,7 @@ from sim.estimate.intervals import Ratios
 from sim.estimate.long_run_goals import long_run_goals
 from sim.estimate.long_run_measures import AT_THE_END, Reader
 from sim.estimate.long_run_sums import LongRunSums
+from sim.estimate.warm_up import Levels, Memory, Turnover
 from sim.model import Diagram
 from sim.model.measures import PRODUCTION, SHARES, SPELLS
 from sim.model.requests import UNLIMITED
@@ -26,6 +27,8 @@ LEAST_WINDOWS = 40
 FEWEST_WINDOWS = 10  # where they are so large that this many hold ENOUGH events, and their means are nearly normal
 ENOUGH = 4_000_000
 DRIFT = 3.3  # standard errors, if they are known well
+LONGEST_PILOT = 1e12  # times the described length; a model that has come to rest could be run for ever at no cost
+HOPELESS = 8  # windows are not lengthened if the longest that can be afforded would be this many times too short
 TESTED = 0.15  # the length of the last part of the warm-up, which is tested for drift, as a share of the window
 
 
@@ -63,6 +66,7 @@ class Windows:
     """
 
     ratios: LongRunSums
+    levels: Levels
     length: float
     period: float = 0.0
 
@@ -88,7 +92,13 @@ class Windows:
             return rows[:, [NORMAL, DOWN, *range(lost.start, lost.stop)]] / rows[:, : DOWN + 1].sum(1, keepdims=True)
 
         drift = np.hstack([shares(warm_up) - shares(window), shares(early) - shares(late), shares(window)])
-        return {**self.ratios(window), "drift": Ratios.of(drift, np.ones((len(drift), 1)))}
+        return {
+            **self.ratios(window),
+            "drift": Ratios.of(drift, np.ones((len(drift), 1))),
+            "levels": self.levels.sums(warm_up, early, late),
+            "totals": window.sum(axis=0),
+            "out": warm_up[:, self.ratios.layout.units_out].sum(axis=0),
+        }
 
 
 class LongRun(Experiment):
@@ -107,10 +117,13 @@ class LongRun(Experiment):
         self.names = question.long_run
         self.ratios = LongRunSums(question.model, layout, question.request.names)
         self.min_events = 500 + 8 * (layout.units + len(layout.sources))
-        self.needed = not properties.unsteady and not (properties.ends_down and set(self.names) <= AT_THE_END.keys())
+        known = properties.ends_down and set(self.names) <= AT_THE_END.keys()
+        self.needed = not (properties.unsteady or properties.unproved or known)
         self.open_ended = not properties.reversible
         self.cramped = False  # whether the work limit keeps the windows shorter than they should be
         self.trial = True  # whether the round to come only tests the method
+        self.described = 0.0  # the length of the windows that the description suggests
+        self.levels = Levels(layout)
         if properties.may_regenerate:
             model = question.model
             starts_down = isinstance(model, Diagram) and model.states[model.start] == "down"
@@ -132,7 +145,7 @@ class LongRun(Experiment):
         self.allowance = UNLIMITED
         if trial:
             return self._size_windows(events, spare)
-        if (self._drift() or self._spells_are_long()) and not self.cramped:
+        if not self.cramped and (self._drift() or self._spells_are_long() or self._slowest() or self._drifting()):
             if 4 * self.least * events / max(replications, 1) < spare:
                 return self._use_windows(4 * self.recipe.length, self.least)
             self.cramped = True
@@ -152,12 +165,12 @@ class LongRun(Experiment):
                 text = "The long run was not reached: it begins only after a loss that is seldom seen."
                 found.warn("no_estimate", self.names, text)
         long_run_measures.with_proofs(self.question, found, exact=exact)
-        if measured and (self.cramped or drift):
+        if measured and ((sign := self._sign_of_start()) or self.cramped or drift):
             found.warn(
                 "slow_warm_up",
                 self.names,
                 "The model forgets its start too slowly for the work limit, so the long-run measures may be biased "
-                "by more than their intervals show. Raise --max-events.",
+                f"by more than their intervals show. {sign}Raise --max-events, or use --horizon for a mission.",
             )
         return found
 
@@ -181,31 +194,69 @@ class LongRun(Experiment):
     def _try_windows(self) -> bool:
         question = self.question
         memory = max(memory_time(question.model), question.properties.loss_time, question.process_scale)
-        self._use_windows(WINDOW * memory)
-        self.trial, self.allowance = True, max(self.question.settings.max_events // 100, 1)
-        return True
+        self.described = WINDOW * memory
+        return self._pilot(self.described)
+
+    def _pilot(self, length: float) -> bool:
+        """Have the next round try windows of this length, with a small part of the work."""
+        self.trial, self.allowance = True, self._pilot_events
+        return self._use_windows(length)
+
+    @property
+    def _pilot_events(self) -> int:
+        return max(self.question.settings.max_events // 100, 1)
 
     def _size_windows(self, events: int, spare: int) -> bool:
-        """Lengthen the windows until they hold enough events, or shorten them until enough of them fit the limit."""
+        """Choose the windows' length from a pilot, or run a longer pilot if something was seldom replaced in this one.
+
+        They are lengthened until they hold enough events, and shortened until enough of them fit the limit.
+        """
         assert isinstance(self.recipe, Windows)
         length = self.recipe.length
-        per_window = max(events, 1) * length / (1.3 * length * self.n + self.unfinished)
+        rate, hopeless = max(events, 1) / (1.3 * length * self.n + self.unfinished), False
+        if slowest := self._slowest():
+            needed = WINDOW * slowest.time(self.n * length)
+            longer = min(needed, WINDOW * length, self._pilot_events / (2 * rate))
+            if 2 * length < longer < LONGEST_PILOT * self.described:
+                return self._pilot(longer)
+            hopeless = needed * rate > HOPELESS * spare / (2 * 1.3 * FEWEST_WINDOWS)
+            length = self.described if hopeless else needed
+        per_window = rate * length
         least = round(min(max(ENOUGH / per_window, FEWEST_WINDOWS), LEAST_WINDOWS))
         affordable = max(spare, 1) / (2 * 1.3 * least)
         if affordable * least < ENOUGH / 2:
             least, affordable = LEAST_WINDOWS, affordable * least / LEAST_WINDOWS
         factor = min(max(1, self.min_events / per_window), affordable / per_window)
-        self.cramped = factor < 0.5
+        self.cramped = hopeless or factor < 0.5
         return self._use_windows(length * factor, least)
 
     def _use_windows(self, length: float, least: int = LEAST_WINDOWS) -> bool:
         whole = period(self.question.model, length / 10)
         length = 2 * whole * round(length / (2 * whole)) if whole else length
-        self.recipe = Windows(self.ratios, length, whole)
+        self.recipe = Windows(self.ratios, self.levels, length, whole)
         self.least = least
         self.method = f"independent windows of {length:.3g}, each after a checked warm-up"
         self.sums, self.n, self.unfinished = {}, 0, 0.0
         return True
+
+    def _slowest(self) -> Memory | None:
+        """The age or stock that was replaced most seldom, if the windows are less than half as long as it needs."""
+        if isinstance(self.recipe, Cycles) or not self.n:
+            return None
+        turnover = Turnover(self.question, self.sums["totals"], self.sums["out"], self.n)
+        return turnover.slowest(beyond=2 * self.recipe.length / WINDOW)
+
+    def _drifting(self) -> str | None:
+        """What still builds up or runs down within the windows, if anything does."""
+        if isinstance(self.recipe, Cycles) or self.n < min(self.least, LEAST_WINDOWS // 2):
+            return None
+        return self.levels.drifting(self.sums["levels"], self.n, DRIFT)
+
+    def _sign_of_start(self) -> str:
+        """A sentence on what still carries the start into the windows; empty if nothing is seen to."""
+        if slowest := self._slowest():
+            return f"The windows were too short for {slowest.subject}. "
+        return f"Within the windows, {drifting} was still changing. " if (drifting := self._drifting()) else ""
 
     def _spells_are_long(self) -> bool:
         """A system that is nearly always down shows no drift, yet the cause of its first spell outlasts the warm-up."""

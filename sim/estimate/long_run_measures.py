@@ -54,6 +54,9 @@ def with_proofs(question: Question, found: Findings, *, exact: bool = False) -> 
     if properties.unsteady:
         text = f"The system has no steady state to measure: {listed(properties.unsteady, most=3)}. {USE_A_HORIZON}"
         found.warn("no_long_run", names, text)
+    if properties.unproved:
+        cause = f"it is not known whether {listed(properties.unproved)} lets anything be lost for good"
+        found.warn("no_long_run", names, f"The long run is not estimated, since {cause}. {USE_A_HORIZON}")
     if properties.ends_down:
         measures |= AT_THE_END
         found.warn("ends_down", AT_THE_END, "The system ends down for ever, so its long-run availability is 0.")
@@ -122,11 +125,17 @@ class Reader:
         return self.found
 
     def _doubt(self, spells: dict[str, float]) -> float:
-        """The share of time that the longest-lasting of the seldom seen sources could still account for."""
-        counts = self.sums["counts"]
+        """The share of time that the longest-lasting of the seldom seen sources could still account for.
+
+        A redundant component may fail often, and yet the overlap that lets it stop the system may never have been seen.
+        """
+        counts, model, layout = self.sums["counts"], self.question.model, self.question.layout
+        if isinstance(model, System) and self.properties.possible("down"):
+            can_stop = np.array([layout.sources[owner] in model.gate for owner in layout.owner])
+            counts = np.where(can_stop & (self.sums["caused"] == 0), 0, counts)
         seldom = {
             name: count
-            for name, count in zip(self.question.layout.sources, counts.tolist(), strict=True)
+            for name, count in zip(layout.sources, counts.tolist(), strict=True)
             if count < SPARSE and name in spells and self.properties.lasting(name)
         }
         if not seldom:

@@ -81,6 +81,7 @@ class LongRunSums:
             "queued": Ratios.of(by_pool(contract.QUEUED, layout.pool_queued), by_pool(contract.JOBS, layout.pool_jobs)),
             "losses": Ratios.of(self.profit.losses(rows)[:, None], whole),
             "counts": rows[:, layout.source_count].sum(axis=0),
+            "caused": rows[:, layout.source_time].sum(axis=0),
             "means": Ratios.of(amounts([m.amount for m in self.means]), amounts([m.per for m in self.means])),
             "shares": Shares.of(amounts([s.amount for s in self.shares]), amounts([s.rest for s in self.shares])),
             **{name: Shares.among(parts(rows)) for name, parts in self.splits.items()},

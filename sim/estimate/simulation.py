@@ -21,7 +21,7 @@ from sim.model import Model, System, requests
 from sim.model import measures as names
 from sim.model.errors import listed
 from sim.model.inventory import dynamics
-from sim.model.properties import Properties, properties
+from sim.model.properties import beside_process, properties
 from sim.results.notices import Notice, about_model
 from sim.results.result import Result
 
@@ -80,8 +80,7 @@ def simulate(
     subject = dynamics(model)
     if rare:
         rare_scope.require(model, request, engine, process is not None)
-    # A process of the user's own can do anything, so nothing may be concluded from the description.
-    facts = Properties(subject) if process else properties(subject)
+    facts = beside_process(subject) if process else properties(subject)
     question = Question(subject, facts, Layout(subject), request, settings)
     if rare and (question.long_run or question.first_failure):
         simulator, campaigns = _rare_campaigns(question)

@@ -35,6 +35,10 @@ class Fates:
         """False only if no unit ever fails in this mode."""
         return (life.owner, life.mode) in self.sudden or (self._passes(life) and not self._forestalled(life))
 
+    def rests(self, name: str) -> bool:
+        """Whether this is a cold backup that is never called on."""
+        return name in self.uncalled and not self.system.components[name].spare_speed
+
     def mends(self, job: Job | None) -> bool:
         """Whether such jobs go on being done: they have a crew, their wait ends, and their part is restocked."""
         if job is None or (job.wait and job.wait.never) or self.system.pools[job.pool].size == 0:
@@ -105,8 +109,7 @@ class Fates:
             self.uncalled = uncalled
 
     def _passes(self, life: Life) -> bool:
-        rests = life.owner in self.uncalled and not self.system.components[life.owner].spare_speed
-        return not life.time.never and bool(life.runs_in) and not rests
+        return not life.time.never and bool(life.runs_in) and not self.rests(life.owner)
 
     def _sudden(self) -> dict[tuple[str, str], float]:
         """The modes in which a unit can fail by a hit or a failed start, each with a rough rate of its hits."""

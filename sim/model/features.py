@@ -14,6 +14,28 @@ from sim.model.part import Part
 # These keys are labels, or stand for others before any method sees the model, so no method has to name them.
 LABELS = frozenset({"format", "name", "time_unit", "parameters", "blocks", "description", "area"})
 
+# Methods know a distribution by what all distributions offer, and some of them read these keys too. So these are no
+# features, and nor are those of a family that is not listed. A further key of one that is listed is a feature.
+_READ_KEYS = {
+    "Distribution": "",
+    "Deterministic": "value",
+    "Empirical": "values",
+    "Erlang": "k mean rate",
+    "Exponential": "rate mean",
+    "Gamma": "shape scale mean cv",
+    "GumbelHougaard": "theta parts finish",
+    "Lognormal": "mu sigma mean cv",
+    "Lomax": "shape scale",
+    "Mixture": "weights parts",
+    "Normal": "mean sd cv",
+    "PhaseType": "start generator",
+    "ScipyDistribution": "family arguments",
+    "Sum": "parts",
+    "Triangular": "low mode high",
+    "Uniform": "low high",
+    "Weibull": "shape scale mean cv",
+}
+
 
 def features(part: Part) -> dict[str, KeyPath]:
     """Each feature of a model, or of a part of one, with the first place that uses it."""
@@ -26,14 +48,16 @@ def features(part: Part) -> dict[str, KeyPath]:
 
 
 def _uses(value: object, path: KeyPath) -> Iterator[tuple[str, KeyPath]]:
-    """Methods know a distribution only by what all distributions offer, so its keys are no features."""
-    if isinstance(value, Part) and not isinstance(value, Distribution):
+    if isinstance(value, Part):
         for field, key, feature, default in _fields(type(value)):
             if (inner := value.__dict__[field]) != default:
                 yield feature, (*path, key)
                 if isinstance(inner, Part | dict | tuple):
                     yield from _uses(inner, (*path, key))
-        yield from ((feature, (*path, *place)) for feature, place in value._words().items())
+        if not isinstance(value, Distribution):
+            yield from ((feature, (*path, *place)) for feature, place in value._words().items())
+        elif "parts" in value.__dict__:
+            yield from _uses(value.__dict__["parts"], (*path, "parts"))
     elif isinstance(value, dict | tuple):
         for step, inner in value.items() if isinstance(value, dict) else enumerate(value):
             if not isinstance(inner, Part):
@@ -44,11 +68,16 @@ def _uses(value: object, path: KeyPath) -> Iterator[tuple[str, KeyPath]]:
 @cache
 def _fields(kind: type[Part]) -> list[tuple[str, str, str, object]]:
     """The name, key, feature and default of each field. A user's subclass has the features of the class it extends."""
-    owner = next(base.__name__ for base in kind.__mro__ if base.__module__.startswith("sim.model"))
+    owner, passed = next(base.__name__ for base in kind.__mro__ if base.__module__.startswith("sim.model")), LABELS
+    if issubclass(kind, Distribution):
+        kind = next(
+            base for base in kind.__mro__ if base.__module__.startswith("sim.model") and base.__name__ in _READ_KEYS
+        )
+        passed = frozenset({"shift", *_READ_KEYS[kind.__name__].split()})
     return [
         (name, field.alias or name, f"{owner}.{field.alias or name}", field.get_default(call_default_factory=True))
         for name, field in kind.model_fields.items()
-        if name not in LABELS
+        if name not in passed
     ]
 
 

@@ -8,6 +8,7 @@ import math
 from collections.abc import Mapping, Sequence
 from functools import cached_property
 from graphlib import CycleError, TopologicalSorter
+from typing import NamedTuple
 
 from sim.model import Diagram, Model, System
 from sim.model.distributions import Distribution
@@ -44,23 +45,32 @@ PROOFS = Scope(
 DELAYS = ("repair", "wait", "lead")  # the roles of times that begin only once something has gone wrong
 
 
+class Loss(NamedTuple):
+    """A component or shock is lost for good once these `lives` have put so many `units` out of service."""
+
+    lives: list[Life]
+    units: int
+
+
 class Properties:
     """The facts that hold for a system and a diagram alike. The defaults claim nothing."""
 
     never_fails = False  # though it may be down for planned work
     may_never_fail = False  # with positive probability, so MTSF is infinite
     ends_down = False  # certainly, and for ever
-    reversible = True  # nothing can happen that keeps the model from ever returning to its start
+    reversible = False  # nothing can happen that keeps the model from ever returning to its start
     deterministic = False
     starts_calmly = False  # nothing can happen at time 0
     may_regenerate = False  # a return to the start begins an independent copy of the whole history
     unsteady: Sequence[str] = ()  # why there is no steady state
+    unproved: Sequence[str] = ()  # the keys that the proofs do not know; any of them might lose something for good
     loss_time = 0.0  # roughly how long the losses for good take that are not in `spent`
 
     def __init__(self, model: System | Diagram) -> None:
         self.model = model
         self.timers: list[Timer] = timers(model)
         self.spent: dict[str, int] = {}  # parts that are lost for good, sooner or later, with the units then working
+        self.unawaited: dict[str, Loss] = {}  # the losses that no engine waits for, so that a run must show them
         self.closed = set(model.states) if isinstance(model, Diagram) else set()  # states that may last
 
     def possible(self, condition: str) -> bool:
@@ -69,6 +79,10 @@ class Properties:
 
     def lasting(self, source: str) -> bool:
         """False only if this component, shock or state plays no part in the long run."""
+        return True
+
+    def ages(self, owner: str) -> bool:
+        """False only if the ages of this component or shock stand still in the long run."""
         return True
 
     @cached_property
@@ -125,6 +139,7 @@ class SystemProperties(Properties):
         self.lost, self.spent, self.unsteady = list(fates.lost), fates.awaited, fates.unsteady
         unawaited = [name for name in self.lost if name not in self.spent and name in system.components]
         self.loss_time = max(map(fates.time_to_lose, unawaited), default=0.0)
+        self.unawaited = {name: loss for name, loss in self.losses.items() if name not in self.spent}
         stalls = system.duty and (system.duty.idle.never or system.duty.work.never)
         self.reversible = not (self.lost or self.unsteady or stalls)
         self.ends_down = self._ends_down()
@@ -144,6 +159,23 @@ class SystemProperties(Properties):
 
     def lasting(self, source: str) -> bool:
         return source in self._lasting
+
+    def ages(self, owner: str) -> bool:
+        return owner not in self._fates.lost and not self._fates.rests(owner)
+
+    @cached_property
+    def losses(self) -> dict[str, Loss]:
+        """What is sure to be lost by its own lives, if they go on passing."""
+        fates, found = self._fates, {}
+        for name, left in fates.lost.items():
+            lives, part = fates.parts.lives[name], self.system.components.get(name)
+            if part is None:
+                found[name] = Loss(lives, 1)
+            elif not fates.renewers[name]:
+                spared = part.load_sharing.index(0) if 0 in part.load_sharing else part.count  # the rest never age
+                fatal = lives if part.overhaul else list(filter(fates.fatal, lives))
+                found[name] = Loss(fatal, min(part.count - left, spared))
+        return found
 
     @cached_property
     def deadlocking(self) -> list[str]:
@@ -241,8 +273,23 @@ def properties(model: Model) -> Properties:
     """What is proved of the model; nothing, if it has a feature that the proofs do not know."""
     model = dynamics(model)
     if not PROOFS.covers(model):
-        return Properties(model)
+        unknown = Properties(model)
+        unknown.unproved = PROOFS.unhandled(model)
+        return unknown
     return SystemProperties(model) if isinstance(model, System) else DiagramProperties(model)
+
+
+def beside_process(model: Model) -> Properties:
+    """A process of the user's own can do anything, so nothing is proved of a model that runs beside one.
+
+    The process is trusted to lose nothing for good itself. Whatever the model alone would lose, the run must show to
+    be lost, or to be brought back.
+    """
+    alone, facts = properties(model), Properties(dynamics(model))
+    facts.unproved, facts.reversible = alone.unproved, not alone.unproved
+    if isinstance(alone, SystemProperties):
+        facts.unawaited = alone.losses
+    return facts
 
 
 def _may_be_zero(time: Distribution) -> bool:

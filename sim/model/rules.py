@@ -12,9 +12,19 @@ from sim.model.distributions import Distribution
 from sim.model.errors import KeyPath, ModelError, unknown
 from sim.model.events import Conditions, Event, RuleMeasure
 from sim.model.expansion import Expansion
-from sim.model.features import features
+from sim.model.features import RUN_TO_FAILURE, Scope, features
 from sim.model.fields import ByName
 from sim.model.variables import Variables, read_start
+
+# Methods see only the diagram, so a key that the expansion does not know must stop here.
+EXPANDED = Scope(
+    RUN_TO_FAILURE,
+    Rules="start variables conditions events measures economics",
+    Event="when rate after set outcomes restart cost",
+    Outcome="chance set",
+    Conditions="down planned idle degraded",
+    RuleMeasure="mean count cost",
+)
 
 
 class Rules(Diagram):
@@ -74,6 +84,8 @@ class Rules(Diagram):
                 gc.enable()
 
     def _check(self) -> None:
+        self._resolve(_planned=frozenset())  # until the states are known
+        EXPANDED.require(self, "the expansion of rules")
         self._check_references()
         variables = Variables(self.variables, self.parameters, self.time_unit)
         try:

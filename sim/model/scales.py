@@ -7,8 +7,9 @@ from decimal import Decimal
 from fractions import Fraction
 from itertools import combinations, pairwise
 
-from sim.model import Diagram, InspectionChain, Model, System
+from sim.model import Diagram, InspectionChain, Model, Store, System
 from sim.model.distributions import Distribution
+from sim.model.errors import KeyPath
 from sim.model.inventory import Job, exit_rates, inventory, timers
 
 HARMONICS = (
@@ -43,21 +44,35 @@ def job_time(system: System, job: Job) -> float:
 
 
 def memory_time(model: Model) -> float:
-    """Roughly how long the model remembers where it started."""
-    found = timers(model)
-    wearing = [timer for timer in found if timer.is_onset and timer.time.exponential_rate is None]
+    """Roughly how long the description suggests that the model remembers its start, if all ages at full speed."""
+    found, lives = timers(model), life_memories(model)
     lengths = [length_biased(t.time) / 2 for t in found if not t.is_onset]
-    lengths += [max(size(timer.time), length_biased(timer.time) / 2) for timer in wearing]
-    if sum(timer.copies for timer in wearing) > 1:
-        # Units of nearly fixed lives fail in step for many lives, until the scatter of their cycles adds up.
-        scatter: dict[str, float] = defaultdict(float)
-        for timer in found:
-            scatter[timer.owner] += timer.time.variance()
-        lengths += [size(t.time) ** 3 / (20 * scatter[t.owner]) for t in wearing if scatter[t.owner]]
+    lengths += [lives[t.path] * size(t.time) for t in found if t.path in lives]
     if isinstance(model, System):
         lengths += [*_calendar_memory(model), *_age_memory(model), *_stock_memory(model)]
     lengths = [length for length in lengths if 0 < length < math.inf]
     return max(lengths, default=0) or settling_time(model)
+
+
+def life_memories(model: Model) -> dict[KeyPath, float]:
+    """For each life or time between shocks that has an age, by its path: for how many such lives it is remembered."""
+    found = timers(model)
+    wearing = [t for t in found if t.is_onset and t.time.exponential_rate is None and size(t.time) > 0]
+    scatter: dict[str, float] = defaultdict(float)
+    for timer in found if sum(timer.copies for timer in wearing) > 1 else ():
+        scatter[timer.owner] += timer.time.variance()
+    memories = {}
+    for timer in wearing:
+        life = size(timer.time)
+        # Units of nearly fixed lives fail in step for many lives, until the scatter of their cycles adds up.
+        in_step = life**2 / (20 * scatter[timer.owner]) if scatter[timer.owner] else 0
+        memories[timer.path] = max(1, length_biased(timer.time) / life / 2, in_step)
+    return memories
+
+
+def first_batch(store: Store) -> int:
+    """The parts that are used before a store first orders, or between two orders if that is more."""
+    return max(store.stock - store.reorder_level, store.order) if store.reorders else store.stock
 
 
 def _calendar_memory(system: System) -> Iterator[float]:
@@ -119,7 +134,7 @@ def _stock_memory(system: System) -> Iterator[float]:
         if part and (plan := part.maintenance):
             use[plan.part] += part.count / (plan.age or plan.every or math.inf)
     for name, store in system.stores.items():
-        if use[name] and store.reorders and (batch := max(store.stock - store.reorder_level, store.order)) > 1:
+        if use[name] and store.reorders and (batch := first_batch(store)) > 1:
             yield batch / use[name] / 2
 
 

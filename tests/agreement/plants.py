@@ -167,7 +167,14 @@ _ADDERS += (_stores, _hours, _labels)
 
 def plant(dice, *, features=(*PLANT, *MAINTENANCE)):
     system = models.system(dice)
-    chosen = dice.some_of(features)
+    return _with(dice, system, dice.some_of(features))
+
+
+def plant_with(dice, features):
+    return _with(dice, models.system(dice), features)
+
+
+def _with(dice, system, chosen):
     for add in _ADDERS:
         if add.__name__[1:] in chosen:
             add(dice, system)

@@ -39,3 +39,39 @@ def test_the_long_run_does_not_wait_for_the_loss_of_a_backup_that_is_never_calle
     }
     found = sim.simulate(sim.System(components=parts), measures=["availability"], seed=1, confidence=0.999)
     assert found.measures["availability"].low <= 0.9 <= found.measures["availability"].high < 0.91
+
+
+def test_a_process_does_not_hide_a_unit_that_is_never_repaired():
+    """The long-run availability is 0, since the relay fails in the end and this process does not mend it."""
+    parts = {"pump": {"failure": {"mean": 90}, "repair": {"mean": 1}}, "relay": {"failure": {"mean": 1e12}}}
+
+    def watcher(plant):
+        yield plant.after(1)
+
+    options = {"measures": ["availability"], "seed": 1, "max_events": 50_000}
+    result = sim.simulate(sim.System(components=parts), engine="simpy", process=watcher, **options)
+    assert any(notice.code == "slow_warm_up" and "relay" in notice.text for notice in result.notices)
+
+
+def test_a_backup_that_wears_only_while_it_runs_reaches_its_long_run():
+    """The solver gives 1.3681e-4. Windows that suit the valve leave the backup nearly new, and give 1.273e-4."""
+    valve = {"failure": {"mean": 8760}, "repair": {"mean": 1}, "maintenance": {"age": 730, "duration": {"mean": 0.01}}}
+    diesel = {"standby_for": "mains", "standby": "cold", "failure": {"dist": "erlang", "k": 6, "mean": 4000}}
+    parts = {
+        "valve": valve,
+        "mains": {"failure": {"mean": 4000}, "repair": {"mean": 10}},
+        "diesel": {**diesel, "repair": {"mean": 2190}},
+    }
+    model = sim.System(components=parts, structure="valve and (mains or diesel)", crews="unlimited")
+    found = sim.simulate(model, measures=["unavailability"], seed=1, precision=0.02, confidence=0.999)
+    assert 1.3e-4 < found.measures["unavailability"].low <= 1.3681e-4 <= found.measures["unavailability"].high
+    assert not found.notices
+
+
+def test_a_rare_overlap_with_a_long_repair_is_not_hidden_by_frequent_short_stops():
+    """Both of the pair are out for (1/1001)^2 of the time, which is three times the valve's share."""
+    valve = {"failure": {"dist": "erlang", "k": 2, "mean": 3}, "repair": {"mean": 1e-6}}
+    pair = {"count": 2, "need": 1, "failure": {"mean": 1000}, "repair": {"mean": 1}}
+    model = sim.System(components={"valve": valve, "pair": pair}, crews="unlimited")
+    found = sim.simulate(model, measures=["unavailability"], seed=1, precision=0.3, confidence=0.999)
+    assert found.measures["unavailability"].low <= 1e-6 / 3 + 1 / 1001**2 <= found.measures["unavailability"].high

@@ -20,15 +20,13 @@ from sim.files.models import _LOG_KEYS
 from sim.files.schema import schema
 from sim.model import build
 from sim.model.inventory import inventory
-from sim.model.part import Part
 from sim.model.prices import incomes
 from sim.results.labels import descriptions
-from tests.agreement import models, plants
-from tests.agreement.rule_models import rules
+from tests.agreement import models
 from tests.agreement.runs import ENDLESS, log, tallies
+from tests.growth.keys import DESCRIBERS, written_keys
 
 TRIES = 60  # places at which one key is changed
-DESCRIBERS = models.DESCRIBERS | plants.DESCRIBERS | {rules: 40}
 
 # `format` has one value, `dist` picks the class, and the keys of a log become `values` when a file is read.
 KEYS = [
@@ -37,18 +35,6 @@ KEYS = [
     for key in definition["properties"]
     if key not in ("format", "dist") and not (kind == "Empirical" and key in _LOG_KEYS)
 ]
-
-
-def written_keys(value, path=()):
-    """The class, key and path of everything that was written in a model."""
-    if isinstance(value, Part):
-        for name, field in type(value).model_fields.items():
-            if (key := field.alias or name) in value.to_dict():
-                yield type(value).__name__, key, (*path, key)
-                yield from written_keys(getattr(value, name), (*path, key))
-    elif isinstance(value, dict | tuple):
-        for step, inner in value.items() if isinstance(value, dict) else enumerate(value):
-            yield from written_keys(inner, (*path, step))
 
 
 @cache

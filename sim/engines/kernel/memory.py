@@ -125,7 +125,7 @@ HEADER = record(
     longs=" ".join(TABLES)
     + " at_planned at_lost at_output at_on_duty at_pool_busy at_source_lost at_level_time at_finished at_job_cost"
     + " at_visits at_pool_on_duty at_store_jobs at_store_shortages at_store_wait at_store_stock at_outage_stage"
-    + " at_down_stage"
+    + " at_down_stage at_units_out at_maintained at_renewed"
     + " n_domains n_bags n_slots n_groups n_components n_gates n_pools n_sources n_log"
     + " n_links n_flows n_output_levels n_rotas n_stores n_amounts n_prices"
     + " simple diagram start state fresh round visits duty duty_work duty_idle rest_after_repair"

@@ -1,6 +1,7 @@
 """The transition rules of a component: what follows a failure, a repair, maintenance and a renewal."""
 
 from sim.engines.kernel.ageing import restore, speed_of
+from sim.engines.kernel.amounts import count
 from sim.engines.kernel.clocks import call_start_clock
 from sim.engines.kernel.jobs import drop_job, raise_job, report_failure
 from sim.engines.kernel.journal import FAILURE, MAINTENANCE_DUE, RENEWAL, note
@@ -62,6 +63,7 @@ def renew(k: Record, number: int) -> bool:
     """Renew a component, and say whether that restored it."""
     more = detail(k, number)
     note(k, more.end, RENEWAL)
+    count(k, k.at_renewed + number, 1.0)
     renew_units(k, number)
     restored, more.stopped = more.stopped != 0, False
     return restored
@@ -133,6 +135,8 @@ def mend(k: Record, number: int) -> None:
     whole_unit = row.kind == MAINTENANCE or (more.modes == 1 and share == 1)
     for life in range(row.unit if whole_unit else number, row.unit + more.stride if whole_unit else number + 1):
         restore(k, life, share)
+    if row.kind == MAINTENANCE:
+        count(k, k.at_maintained + row.group, 1.0)
     take_back(k, row.unit)
     if more.stopped and not is_stopped(part, more):
         more.stopped = False

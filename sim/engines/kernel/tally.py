@@ -5,7 +5,7 @@ from sim.engines.contract import COMMON, IDLE
 from sim.engines.kernel.amounts import count, shift
 from sim.engines.kernel.calendars import tally_hours
 from sim.engines.kernel.crews import update_tally
-from sim.engines.kernel.memory import amount, cell, pool, price, rota, source, spell
+from sim.engines.kernel.memory import amount, cell, detail, group, pool, price, rota, source, spell
 from sim.engines.kernel.native import Record, inline, routine
 
 
@@ -63,6 +63,8 @@ def take_tally(k: Record, start: int, width: int) -> None:
     cell(k, start + contract.CAUSE).value = k.cause
     cell(k, start + contract.COST).value = k.cost
     k.failures = k.cost = 0
+    for number in range(k.n_groups * (width > k.at_units_out)):
+        cell(k, start + k.at_units_out + number).value = detail(k, number).count - group(k, number).working
     long_run = width > k.at_pool_busy
     _take_pools(k, start, long_run)
     start += k.at_pool_busy + 3 * k.n_pools

@@ -53,6 +53,7 @@ class Maintenance(Job):
         """The life of one job. The unit is in service until a crew begins."""
         if (yield from self.carry_out()):
             self.begun = False
+            self.world.tally[self.world.layout.maintained.start + self.source] += 1
             self.unit.restore(self.spec.restores)
             self.component.take_back(self.unit)
 

@@ -47,6 +47,8 @@ class Plant(SystemState):
         for record in (self.output, self.stages):
             if record:
                 record.tally_time()
+        out = [component.out for component in self.components.values()]
+        self.tally[self.layout.units_out] = out + [name in self.holding for name in self.shocks]
         return super().take_tally()
 
     def is_settled(self) -> bool:

@@ -157,6 +157,7 @@ class Component:
         """Every unit becomes as good as new."""
         self._drop_jobs()
         self.plant.note(self.name, "renewal")
+        self.plant.tally[self.plant.layout.renewed.start + self.source] += 1
         was_stopped = self.stopped
         self._count(-self.out, -self.failed)
         self.spares.clear()
