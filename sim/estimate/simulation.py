@@ -22,6 +22,7 @@ from sim.model import measures as names
 from sim.model.errors import listed
 from sim.model.inventory import dynamics
 from sim.model.properties import beside_process, properties
+from sim.model.short_periods import refuse_short_periods
 from sim.results.notices import Notice, about_model
 from sim.results.result import Result
 
@@ -78,6 +79,8 @@ def simulate(
         workers=workers,
     )
     subject = dynamics(model)
+    if not settings.limit_given:
+        refuse_short_periods(subject)
     if rare:
         rare_scope.require(model, request, engine, process is not None)
     facts = beside_process(subject) if process else properties(subject)

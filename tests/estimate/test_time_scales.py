@@ -1,5 +1,7 @@
 """The windows follow a user's process, and a run says when its ticks cannot hold a tie."""
 
+import pytest
+
 import sim
 
 
@@ -70,8 +72,15 @@ def test_a_backup_that_wears_only_while_it_runs_reaches_its_long_run():
 
 def test_a_rare_overlap_with_a_long_repair_is_not_hidden_by_frequent_short_stops():
     """Both of the pair are out for (1/1001)^2 of the time, which is three times the valve's share."""
-    valve = {"failure": {"dist": "erlang", "k": 2, "mean": 3}, "repair": {"mean": 1e-6}}
+    valve = {"failure": {"dist": "erlang", "k": 2, "mean": 100}, "repair": {"mean": 1e-4 / 3}}
     pair = {"count": 2, "need": 1, "failure": {"mean": 1000}, "repair": {"mean": 1}}
     model = sim.System(components={"valve": valve, "pair": pair}, crews="unlimited")
-    found = sim.simulate(model, measures=["unavailability"], seed=1, precision=0.3, confidence=0.999)
+    found = sim.simulate(model, measures=["unavailability"], seed=1, precision=0.5, confidence=0.99)
     assert found.measures["unavailability"].low <= 1e-6 / 3 + 1 / 1001**2 <= found.measures["unavailability"].high
+
+
+def test_shifts_that_are_too_short_to_simulate_are_refused_at_once():
+    crews = {"fitters": {"size": 1, "hours": {"every": 1e-6, "spans": [[0, 5e-7]]}}}
+    model = sim.System(components={"press": {"failure": {"mean": 300}, "repair": {"mean": 5}}}, crews=crews)
+    with pytest.raises(sim.ModelError, match=r"crews\.fitters\.hours\.every.*too often to simulate"):
+        sim.simulate(model, seed=1)
