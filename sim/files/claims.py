@@ -8,11 +8,11 @@ from typing import Any, NamedTuple
 
 from sim.files import time_units
 from sim.files.columns import decimal_mark, normalised, read_number
-from sim.files.sheets import Table, Title, read_table
+from sim.files.sheets import NoHeader, SeveralSheets, Table, Title, read_table
 from sim.files.tables.cells import Amount
-from sim.files.tables.titles import BRACKETS, left_over
+from sim.files.tables.titles import BRACKETS, has_factor, left_over
 from sim.files.text import located, read_bytes
-from sim.model.errors import ModelError, shown, unknown
+from sim.model.errors import shown, unknown
 from sim.model.measures import CURVES
 
 MAX_BYTES = 2_000_000
@@ -45,6 +45,8 @@ def read_claims(path: str | os.PathLike[str], *, time_unit: str | None = None) -
     entries = list(_named_rows(table, titles) if "value" in titles else _curves(table, titles))
     used = {"time", "value", "part", *_NAME_COLUMNS} if "value" in titles else {"time", *CURVES}
     _check_columns(table, [text for text, title in zip(table.header, titles, strict=True) if title in used], time_unit)
+    for column in (text for text, title in zip(table.header, titles, strict=True) if title in ("unit", "units")):
+        _check_units(table, column, time_unit)
     if not entries:
         raise table.error(None, "the table holds no values; add at least one")
     return entries
@@ -57,9 +59,10 @@ def _table(file: Path) -> Table:
     for column in ("value", "time", *CURVES):
         try:
             return read_table(file, [_ClaimTitle(column)])
-        except ModelError as error:
-            if not any(words in error.cause for words in ("unknown column", "is empty")):
-                raise ModelError(error.cause.replace("choose one with `sheet`", "keep one")) from None
+        except NoHeader:
+            continue
+        except SeveralSheets:
+            raise located(file, None, f"several sheets have the column {shown(column)}; keep one") from None
     raise located(file, None, f"no header was found; {_LAYOUTS}")
 
 
@@ -87,16 +90,22 @@ def _check_columns(table: Table, columns: list[str], time_unit: str | None) -> N
             raise table.error(None, f"{shown(column)} is in {unit}, but the model is in {own}; {remedy}")
 
 
+def _check_units(table: Table, column: str, time_unit: str | None) -> None:
+    """A column of units is not applied, so it may name no factor, and no other unit of time than the model's."""
+    own = time_units.recognised(time_unit)
+    for line, cell in table.column(column):
+        text = "" if cell is None or cell == time_unit else str(cell)
+        if has_factor(text) or (own and {*map(time_units.in_title, time_units.title_words(text))} - {None, own}):
+            remedy = f"write each figure in full and in {own or 'the unit of the model'}, and delete that column"
+            raise table.error(line, f"{shown(cell)} under {shown(column)} would not be applied; {remedy}")
+
+
 def _records(table: Table, titles: list[str], numeric: list[str]) -> Iterator[tuple[int, dict[str, Any]]]:
     """Each row by title, with its numbers in one spelling."""
     rows = [(line, dict(zip(titles, map(normalised, cells), strict=False))) for line, cells in table.rows]
     numbers = [(line, _without_percent(row.get(title))) for line, row in rows for title in numeric]
-    try:
-        mark = decimal_mark(table, numbers)
-    except ModelError as error:
-        cause, ambiguous, _ = error.cause.partition("say which mark")
-        remedy = "save the table with commas between cells, decimal points and no thousands separators"
-        raise ModelError(cause + remedy if ambiguous else cause) from None
+    remedy = "save the table with commas between cells, decimal points and no thousands separators"
+    mark = decimal_mark(table, numbers, remedy=remedy)
     for line, row in rows:
         yield line, row | {title: _figure(row.get(title), mark) for title in numeric}
 

@@ -37,6 +37,7 @@ _MISSING = {
 }
 _MISSING |= {"(blank)", "(null)", "k.a.", "n.d."}
 _MOST_UNITS = 10**12
+_SAY_MARK = 'say which mark is the decimal one with `decimal`: "." or ","'
 
 
 def is_missing(cell: Any) -> bool:
@@ -105,7 +106,9 @@ def read_number(cell: Any, mark: str) -> float | None:
     return float(re.sub(rf"[^0-9eE+\-{mark}]", "", cell).replace(",", "."))
 
 
-def decimal_mark(table: Table, cells: Sequence[tuple[int, Any]], given: str | None = None) -> str:
+def decimal_mark(
+    table: Table, cells: Sequence[tuple[int, Any]], given: str | None = None, *, remedy: str = _SAY_MARK
+) -> str:
     """The mark given, or that the column shows. 1,234 alone shows none: it may be a thousand times what it seems."""
     if given in _NUMBERS:
         return given
@@ -121,13 +124,12 @@ def decimal_mark(table: Table, cells: Sequence[tuple[int, Any]], given: str | No
             doubtful.setdefault("," if "," in cell else ".", (line, cell))
     if len(shows) == 2:
         (first, early), (line, late) = sorted(shows.values())
-        raise table.error(
+        raise table.column_error(
             line, f"{late!r} and {early!r} (line {first}) use different decimal marks; use one throughout"
         )
     if shows:
         return next(iter(shows))
     # A point separates thousands only where the comma is the decimal mark, and such files use semicolons.
     if doubt := doubtful.get(",") or (doubtful.get(".") if table.separator == ";" else None):
-        remedy = 'say which mark is the decimal one with `decimal`: "." or ","'
-        raise table.error(doubt[0], f"{doubt[1]!r} is ambiguous, as it may have decimals or thousands; {remedy}")
+        raise table.column_error(doubt[0], f"{doubt[1]!r} is ambiguous, as it may have decimals or thousands; {remedy}")
     return "."

@@ -81,7 +81,7 @@ class Dates:
         for date, day in self._days(self._orders[-1]).items():
             if day != days[date]:
                 line, cell = self._cells[self._first[date]]
-                raise self._table.error(line, _ambiguous(cell))
+                raise self._table.column_error(line, _ambiguous(cell))
 
     def _check_year_last(self, days: dict[Any, Any]) -> None:
         """25-01-04 may have its year at either end. Days taken for years scatter a log over three decades."""
@@ -92,7 +92,9 @@ class Dates:
         line, cell = self._cells[self._first[doubtful]]
         if _span(other.values()) < _span(days.values()):
             cause = f"{shown(cell)} is ambiguous, as its two-digit year may come first or last"
-            raise self._table.error(line, f"{cause}; say which with `year_first` or `day_first`, {_ORDER_REMEDY}")
+            raise self._table.column_error(
+                line, f"{cause}; say which with `year_first` or `day_first`, {_ORDER_REMEDY}"
+            )
         self.note = f"Dates such as {cell} were read as {days[doubtful]}; if the year comes first, give `year_first`."
 
     def _swapped_back(self, days: dict[Any, Any], *, stated: bool) -> dict[Any, dt.date]:
@@ -111,7 +113,7 @@ class Dates:
         if_right = f"they are right, write all those like {text[0]} as {days[text[0]]}"
         if not stated:
             remedy = f"to swap their days and months back, say the order of {text[0]} with `day_first`"
-            raise self._table.error(line, f"a spreadsheet seems to have {cause}; {remedy}, or if {if_right}")
+            raise self._table.column_error(line, f"a spreadsheet seems to have {cause}; {remedy}, or if {if_right}")
         self.warning = f"A spreadsheet seems to have {cause} (line {line}). All such were swapped back. If {if_right}."
         return swapped
 

@@ -3,19 +3,22 @@
 import datetime as dt
 import math
 import os
+import warnings
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 from sim.files import spelled_times, time_units
 from sim.files.columns import decimal_mark, is_missing, normalised, read_number
 from sim.files.sheets import Cells, Table, on_lines, read_table
-from sim.files.tables.cells import SUMMARIES, format_advice
+from sim.files.tables.cells import SUMMARIES, Amount, format_advice
 from sim.files.tables.titles import doubt_about, has_factor
 from sim.model.errors import ModelError, shown
 from sim.results.notices import Notice
 
 _CLOCK_FORMS = {"h:mm": "h:mm", "hh:mm": "h:mm", "mm:ss": "mm:ss", "m:ss": "mm:ss"}
+# What a number format may show for a unit, and is understood only where the column is known to be in that unit.
+_SHORT_FORMS = {"minutes": "m", "hours": "std", "months": "m", "years": "a"}
 
 
 @dataclass(frozen=True)
@@ -43,12 +46,37 @@ def read_durations(
 
     `unit` is that of the log's plain numbers: by default the one in the column's title, or else `time_unit`. That is
     the unit of the result: by default the log's, or else hours. `decimal` is "." or ",", and `clock` is "h:mm" or
-    "mm:ss". No warning can be given here, so hidden or struck-out cells and a doubtful title are refused.
+    "mm:ss". Hidden or struck-out cells and a doubtful title draw a `UserWarning`.
     """
-    table = read_table(path, [column, *(where or ())], sheet=sheet, encoding=encoding).where(where or {})
-    table.refuse_concealed([column, *(where or ())])
-    found = durations(table, column, decimal=decimal, unit=unit, time_unit=time_unit, clock=clock, strict=True)
+    found = read_log(
+        path,
+        column,
+        where or {},
+        sheet=sheet,
+        encoding=encoding,
+        decimal=decimal,
+        unit=unit,
+        time_unit=time_unit,
+        clock=clock,
+    )
+    for notice in found.assumptions:
+        warnings.warn(f"{path}: {notice.text}", stacklevel=2)
     return found.values
+
+
+def read_log(
+    path: str | os.PathLike[str],
+    column: str,
+    where: Mapping[str, object],
+    *,
+    sheet: str | None = None,
+    encoding: str | None = None,
+    **options: Any,
+) -> Durations:
+    """The times of an empirical distribution, with the doubts about them. The `options` are those of `durations`."""
+    table = read_table(path, [column, *where], sheet=sheet, encoding=encoding).where(where)
+    found = durations(table, column, strict=True, **options)
+    return replace(found, assumptions=(*table.concealed([column, *where]), *found.assumptions))
 
 
 def durations(
@@ -62,13 +90,19 @@ def durations(
     remedy: str = "",
     sparse: bool = False,
     strict: bool = False,
+    guessed: bool = False,
 ) -> Durations:
     """A column of plain numbers and of times that carry their own unit (1:30, 90 min), none of them negative.
 
     `remedy` ends the message about a missing value. In a `sparse` table, a number alone in a row is no total. If
-    `strict`, a doubtful title or a time merged over several rows is refused, not assumed.
+    `strict`, what would give wrong times is refused, and only doubts about a title are kept. A `unit` that is `guessed`
+    settles no such doubt.
     """
-    cells = [(line, normalised(cell)) for line, cell in table.column(column)]
+    short = _SHORT_FORMS.get(time_units.recognised(unit) or time_units.named_in(column) or "")
+    cells: Cells = [
+        (line, cell.number if isinstance(cell, Amount) and cell.unit.casefold() == short else normalised(cell))
+        for line, cell in table.column(column)
+    ]
     amounts = [spelled_times.amounts(cell) for _, cell in cells]
     numbers = [(line, n) for (line, cell), parts in zip(cells, amounts, strict=True) for n, _ in parts or [(cell, "")]]
     mark = decimal_mark(table, numbers, decimal)
@@ -80,11 +114,18 @@ def durations(
     source, target = _units(table, column, unit, time_unit, timed=has_times)
     if plain and has_times and not (unit or time_units.named_in(column)):
         assumptions.append(f"Plain numbers stand among clock times and were read as {target}; if not, give `unit`.")
-    if plain and source and not unit and (doubt := doubt_about(column)):
-        advice = f"if its numbers are plain {source}, say so with `unit`; if not, convert them and correct the title"
-        if strict:
-            raise table.error(None, f"the title {shown(column)} {doubt}; {advice}")
-        assumptions.append(f"The title {shown(column)} {doubt}. It was read as {source}: {advice}.")
+    if strict:  # the manual says how a model reads clock times
+        assumptions.clear()
+    if plain and (guessed or not unit) and (doubt := doubt_about(column, source, time_unit or "")):
+        advice = "if its numbers are a plain time, name that with `unit`; if not, convert them and correct the title"
+        if source:
+            advice = (
+                f"if its numbers are plain {source}, say so with `unit`; if not, convert them and correct the title"
+            )
+        if strict and source and doubt.certain:
+            raise table.error(None, f"the title {shown(column)} {doubt.cause}; {advice}")
+        read = f"It was read as {source}" if source else "Its numbers were taken as they stand"
+        assumptions.append(f"The title {shown(column)} {doubt.cause}. {read}: {advice}.")
     if repeated := table.repeated(column):
         cause = f"a time under {shown(column)} is merged over several rows"
         advice = "unmerge it, and fill in each row or delete it"
@@ -137,7 +178,7 @@ def _clock_form(table: Table, column: str, cells: Cells, clock: str | None) -> t
     line, cell = short
     if titled in ("minutes", "seconds"):
         cause = f"{cell!r} under {shown(column)} is ambiguous, as it may be hours and minutes or minutes and seconds"
-        raise table.error(line, f"{cause}; say which with `clock`: h:mm or mm:ss")
+        raise table.column_error(line, f"{cause}; say which with `clock`: h:mm or mm:ss")
     assumed = f"Times such as {cell} were read as hours and minutes; for minutes and seconds, give `clock` mm:ss."
     return "h:mm", [] if titled else [assumed]
 
@@ -150,7 +191,7 @@ def _lone_m(table: Table, column: str, cells: Cells, amounts: list[list[tuple[st
         return stated or "minutes"
     if {stated, *(word for parts in amounts for _, word in parts)} & {"years", "months"}:
         cause = f"{shown(lone[1])} is ambiguous, as m may be minutes or months"
-        raise table.error(lone[0], f"{cause}; write min or mo, or say which with `unit`")
+        raise table.column_error(lone[0], f"{cause}; write min or mo, or say which with `unit`")
     return "minutes"
 
 

@@ -6,12 +6,13 @@ from collections.abc import Mapping
 from pathlib import Path
 from typing import Any
 
-from sim.files.durations import read_durations
+from sim.files.durations import Durations, read_log
 from sim.files.json_document import JsonDocument
 from sim.files.sizes import check_sizes
 from sim.files.text import decode, located, read_bytes
-from sim.files.yaml_document import MAX_YAML_CHARACTERS, YamlDocument
+from sim.files.yaml_document import MAX_YAML_CHARACTERS, InvalidYaml, YamlDocument
 from sim.model import Model, ModelError, build
+from sim.model.cautions import with_doubts
 from sim.model.errors import KeyPath, shown
 from sim.model.limits import MAX_VALUES
 
@@ -28,13 +29,14 @@ def load(path: str | os.PathLike[str], *, set: Mapping[str, Any] | None = None) 
         raise located(file, None, "the file is empty; start from one that `repairsim example` writes")
     try:
         check_sizes(document.value)
-        model = build(_Logs(file.parent, _time_unit(document.value)).inlined(document.value, ()))
+        logs = _Logs(file.parent, _time_unit(document.value))
+        model = build(logs.inlined(document.value, ()))
     except ModelError as error:
         raise located(file, document.line_of(error.path), error) from None
     if not set:
-        return model
+        return with_doubts(model, logs.doubts())
     try:
-        return model.with_values(set)
+        return with_doubts(model.with_values(set), logs.doubts())
     except ModelError as error:
         if not error.path:
             raise located(file, None, error) from None
@@ -54,7 +56,7 @@ def _parse(text: str, file: Path) -> JsonDocument | YamlDocument:
     try:
         return YamlDocument(text, file)
     except ModelError as error:
-        meant_as_json = file.suffix.lower() == ".json" and "not valid YAML" in str(error)
+        meant_as_json = file.suffix.lower() == ".json" and isinstance(error, InvalidYaml)
         raise (refusal if meant_as_json or len(text) > MAX_YAML_CHARACTERS else error) from None
 
 
@@ -69,8 +71,12 @@ class _Logs:
     def __init__(self, folder: Path, time_unit: str | None) -> None:
         self.folder = folder
         self.time_unit = time_unit
-        self.read: dict[tuple[tuple[str, str], ...], list[float]] = {}
+        self.read: dict[tuple[tuple[str, str], ...], Durations] = {}
         self.count = 0
+
+    def doubts(self) -> list[str]:
+        logs = ((dict(request)["file"], found) for request, found in self.read.items())
+        return list(dict.fromkeys(f"{file}: {notice.text}" for file, found in logs for notice in found.assumptions))
 
     def inlined(self, node: Any, path: KeyPath) -> Any:
         if not isinstance(node, dict | list):
@@ -98,12 +104,12 @@ class _Logs:
             options.update(where={str(name): value for name, value in where.items()}, time_unit=self.time_unit)
             file = self.folder / options.pop("file").replace("\\", "/")
             try:
-                self.read[request] = read_durations(file, options.pop("column"), **options)
+                self.read[request] = read_log(file, options.pop("column"), **options)
             except ModelError as error:
                 raise error.under("file") from None
-        self.count += len(self.read[request])
+        self.count += len(self.read[request].values)
         if self.count > MAX_VALUES:
             raise ModelError(
                 f"the logs give more than {MAX_VALUES:,} values in all; fit a distribution to them instead"
             )
-        return self.read[request]
+        return self.read[request].values

@@ -15,7 +15,7 @@ from sim.files.logs.meters import meter_readings
 from sim.files.logs.order_kinds import Extremes, Kind
 from sim.files.logs.shared_stops import shared_stops
 from sim.files.selection import Selection
-from sim.files.sheets import Table
+from sim.files.sheets import Table, on_lines
 from sim.files.timestamps import Spans, Timestamps
 from sim.model.errors import shown
 from sim.results.notices import Notice
@@ -70,6 +70,10 @@ def read_observations(rows: Selection) -> Observations:
     found = _inspected(rows) if options.after else _timed(rows)
     if options.count:
         found = replace(found, counts=whole_numbers(rows.table, options.count, decimal=options.decimal))
+        if repeated := rows.table.repeated(options.count):
+            cause = f"a count under {shown(options.count)} is merged over several rows, and counts for each"
+            remedy = "To settle it, unmerge it, and give each row its own count."
+            rows.warnings.append(Notice("assumed", f"On {on_lines(repeated)}, {cause}. {remedy}"))
     return _entered(rows, found, options.entry) if options.entry else found
 
 
@@ -207,6 +211,7 @@ def _ages(
         clock=options.clock,
         remedy=", or leave such rows out with `skip_missing`",
         sparse=bool(options.after),
+        guessed=not options.unit,
     )
     if own and not options.unit and found.unit != own and not options.start:
         rows.notes.append(f"The title {shown(column)} names {own}, which were converted to {found.unit}.")

@@ -28,6 +28,14 @@ Row = tuple[int, Sequence[Any]]  # its line in the file, and its cells
 Cells = list[tuple[int, Any]]  # a column: the line and the cell of each row
 
 
+class NoHeader(ModelError):
+    """No row names the columns that were looked for."""
+
+
+class SeveralSheets(ModelError):
+    """More than one sheet has the columns that were looked for."""
+
+
 class Title(str):
     """A column that is looked for. A subclass can accept other titles for it."""
 
@@ -54,7 +62,7 @@ class Table:
         """The line and the cell of every row, in the column of that name in any case. Unreadable cells are refused."""
         if checked and (faults := self.faults(name)):
             (line, cause), others = faults[0], [line for line, _ in faults[1:]]
-            raise self.error(line, cause + (f". The same goes for {on_lines(others)}" if others else ""))
+            raise self.error(line, cause, also=others)
         place = self._place(name)
         return [(line, cells[place] if place < len(cells) else None) for line, cells in self.rows]
 
@@ -84,6 +92,8 @@ class Table:
     def _concealed(self, names: Collection[str]) -> Iterator[tuple[str, str]]:
         if self.sheet is None:
             return
+        if self.layout.hidden:
+            yield f"hidden contents (all of {self.sheet!r})", "unhide the sheet, and check that it is the one meant"
         choice = "delete them if they should not count, or else"
         if hidden := [str(line) for line, _ in self.rows if line in self.layout.hidden_rows]:
             yield f"hidden or filtered rows ({listed(hidden, most=8)})", f"{choice} clear the filter and unhide them"
@@ -138,8 +148,12 @@ class Table:
         """The rows on every other line."""
         return replace(self, rows=tuple(row for row in self.rows if row[0] not in lines))
 
-    def error(self, line: int | None, cause: str) -> ModelError:
-        """An error that names the file, and the line or the sheet's row."""
+    def error(self, line: int | None, cause: str, *, also: Sequence[int] = ()) -> ModelError:
+        """An error that names the file, and the line or the sheet's row. The lines in `also` have such a fault too."""
+        return self.column_error(line, cause + (f". The same goes for {on_lines(also)}" if also else ""))
+
+    def column_error(self, line: int | None, cause: str) -> ModelError:
+        """An error of a whole column, of which the line is only an example."""
         return located(self.path, line, cause, word="line" if self.sheet is None else f"sheet {self.sheet!r}, row")
 
 
@@ -205,10 +219,10 @@ def _titles(cells: Sequence[Any]) -> tuple[str, ...]:
 def _no_header(file: Path, tops: list[list[Row]], columns: Sequence[str], advice: str = "") -> ModelError:
     rows = [cells for top in tops for _, cells in top]
     if not rows:
-        return located(file, None, "the file is empty; it needs a header and at least one row")
+        return NoHeader(f"{file}: the file is empty; it needs a header and at least one row")
     titles = [title for title in _titles(max(rows, key=_width)) if title]
     missing = next((name for name in columns if folded(name) not in map(folded, titles)), columns[0])
-    return located(file, None, unknown("column", missing, titles) + advice)
+    return NoHeader(f"{file}: {unknown('column', missing, titles)}{advice}")
 
 
 def _csv_rows(text: str, separator: str, file: Path, *, strict: bool) -> Iterator[Row]:
@@ -301,9 +315,12 @@ def _from_workbook(data: bytes, file: Path, columns: Sequence[str], sheet: str |
     if not headers:
         raise _no_header(file, [*tops.values()], columns)
     if len(headers) > 1:
-        cause = f"the sheets {', '.join(map(repr, headers))} all have the column {shown(columns[0])}"
-        raise located(file, None, f"{cause}; choose one with `sheet`")
+        names = ", ".join(repr(title) + " (hidden)" * sheets[title].layout.hidden for title in headers)
+        raise SeveralSheets(
+            f"{file}: the sheets {names} all have the column {shown(columns[0])}; choose one with `sheet`"
+        )
     ((title, header),) = headers.items()
+    sheets[title].layout.hidden &= sheet is None  # whoever names a sheet knows of it
     return _from_sheet(sheets[title], header, file, title)
 
 

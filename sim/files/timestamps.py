@@ -141,15 +141,17 @@ class Timestamps:
         line, first = cells[0]
         if self.start_time or self.end_time:
             cause = f"{shown(self.start)} holds plain numbers, to which no time of day can be added"
-            raise table.error(line, f"{cause}; format the column as dates")
+            raise table.column_error(line, f"{cause}; format the column as dates")
         if time_units.recognised(self.unit or "days") == "days" and all(
             len(str(cell)) == 6 and dates.is_six_digit_date(cell) for _, cell in cells
         ):
             cause = f"{shown(first)} looks like a date of six digits, which does not show where its year is"
-            raise table.error(line, f"{cause}; write dates as 2024-03-31, or give the `unit` of a meter's readings")
+            raise table.column_error(
+                line, f"{cause}; write dates as 2024-03-31, or give the `unit` of a meter's readings"
+            )
         if not self.unit:
             cause = f"{shown(self.start)} holds plain numbers, which may be a spreadsheet's dates or meter readings"
-            raise table.error(line, f"{cause}; give their `unit`, which for such dates is days")
+            raise table.column_error(line, f"{cause}; give their `unit`, which for such dates is days")
         return time_units.seconds_in(self.unit)
 
     def _unended(self, table: Table, line: int) -> ModelError:

@@ -53,6 +53,10 @@ def _without_tabs(space: re.Match[str]) -> str:
     return " " * len(space[0])
 
 
+class InvalidYaml(ModelError):
+    """The text breaks the syntax of YAML."""
+
+
 class YamlDocument:
     """The `value` of a YAML text, and the line on which each of its entries stands."""
 
@@ -74,7 +78,7 @@ class YamlDocument:
         except yaml.YAMLError as error:
             raise self._syntax_error(error) from None
         except (OverflowError, UnicodeError) as error:
-            raise located(path, None, f"not valid YAML ({error}); check its escapes") from None
+            raise InvalidYaml(f"{path}: not valid YAML ({error}); check its escapes") from None
 
     def line_of(self, path: KeyPath) -> int:
         """The line of the entry at a path, or of the nearest entry that encloses it."""
@@ -215,4 +219,4 @@ class YamlDocument:
         opened = error.context_mark
         within = f", {error.context} from line {opened.line + 1}" if opened and opened.line != mark.line else ""
         remedy = "check the indentation, brackets and colons, and quote the whole of any text that holds : # or quotes"
-        return located(self.path, line + 1, f"not valid YAML: {error.problem}{within}; {remedy}")
+        return InvalidYaml(located(self.path, line + 1, f"not valid YAML: {error.problem}{within}; {remedy}").cause)

@@ -4,7 +4,7 @@ A rate or a chance of zero is the documented way to switch something off, so a l
 """
 
 from collections import Counter, defaultdict
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from typing import Any
 
 from sim.model import Component, Diagram, Model, Rules, Shock, System
@@ -42,7 +42,13 @@ def cautions(model: Model) -> list[tuple[str, str]]:
         share = 100 * made.full_output() / made.whole
         text = f"A sound plant carries only {share:.4g}% of the demand, and no cause is charged with the rest."
         found.append(("short_of_demand", f"{text} Check the capacities, and which components are in parallel."))
-    return [*found, *surprises(model)]
+    return [*found, *surprises(model), *(("assumed", text) for text in vars(model).get("_doubts", ()))]
+
+
+def with_doubts(model: Model, doubts: Iterable[str]) -> Model:
+    """The model, which now has among its cautions these doubts about the logs that its times were read from."""
+    vars(model)["_doubts"] = tuple(doubts)
+    return model
 
 
 def _ineffective(model: Model) -> Iterator[Finding]:

@@ -1,6 +1,7 @@
 """Whatever a title or a cell holds, every reader gives the right number, or refuses, or warns."""
 
 import contextlib
+import json
 import math
 import random
 import re
@@ -17,6 +18,7 @@ import sim
 from sim.files import read_durations
 from sim.files.claims import read_claims
 from sim.files.equipment import import_equipment
+from sim.results.notices import about_model
 
 HEADER = ["Tag", "MTBF (h)", "MTTR (h)"]
 
@@ -69,7 +71,8 @@ def drawn(rng, pieces, plain):
     return rng.choice(list(pieces)[:plain] if rng.random() < 0.7 else list(pieces))
 
 
-def test_any_title_and_cell_give_the_right_time_or_a_refusal(saved):
+@pytest.mark.filterwarnings("error::UserWarning")
+def test_any_title_and_cell_give_the_right_time_a_warning_or_a_refusal(saved):
     rng, read = random.Random(1), 0
     for _ in range(150):
         before, unit, after = drawn(rng, BEFORE, 3), drawn(rng, UNITS, 6), drawn(rng, AFTER, 2)
@@ -84,7 +87,7 @@ def test_any_title_and_cell_give_the_right_time_or_a_refusal(saved):
         ):
             try:
                 hours = reader(path, title)
-            except sim.ModelError:
+            except (sim.ModelError, UserWarning):
                 continue
             assert None not in factors, (title, cell, code)
             assert hours == pytest.approx(math.prod(factors)), (title, cell, code)
@@ -187,8 +190,8 @@ def test_what_the_sheet_conceals_is_named(saved, change, words):
     path = saved(HEADER, ["P", 9, 1], ["Q", 7, 1], ["R", 4, 1], change=change)
     assert [words in text for text in import_equipment(path).warnings] == [True]
     assert any(words in text for text in sim.fit(path, column="MTBF (h)").warnings)
-    with pytest.raises(sim.ModelError, match=re.escape(words)):
-        read_durations(path, "MTBF (h)")
+    with pytest.warns(UserWarning, match=re.escape(words)):
+        assert read_durations(path, "MTBF (h)") == [9, 7, 4]
 
 
 @pytest.mark.parametrize(
@@ -206,7 +209,7 @@ def test_a_claim_is_not_read_past_its_title(saved, header, words):
 
 def test_a_doubtful_title_of_a_log_is_settled_by_its_unit(saved):
     path = saved(["Downtime (h, as booked)"], [2])
-    with pytest.raises(sim.ModelError, match=r"as booked' in brackets.* say so with `unit`"):
+    with pytest.warns(UserWarning, match=r"as booked' in brackets.* say so with `unit`"):
         read_durations(path, "Downtime (h, as booked)", time_unit="h")
     assert read_durations(path, "Downtime (h, as booked)", unit="h") == [2]
 
@@ -230,3 +233,109 @@ def test_memory_follows_the_filled_cells(saved):
         assert tracemalloc.get_traced_memory()[1] < 60_000_000  # the read buffer has 50 MB; padded rows would take 130
     finally:
         tracemalloc.stop()
+
+
+def model_with_log(path, column, **changes):
+    repair = {"dist": "empirical", "file": path.name, "column": column}
+    model = {"time_unit": "h", "components": {"a": {"failure": {"mean": 90}, "repair": repair}}}
+    path.with_name("model.json").write_text(json.dumps(model))
+    return sim.load(path.with_name("model.json"), set=changes)
+
+
+def title_warnings(path, **options):
+    return [text for text in sim.fit(path, **options).warnings if text.startswith("The title")]
+
+
+def test_a_model_opens_with_a_warning_of_its_log_s_hidden_rows(saved):
+    path = saved(["hours"], [2], [4], change=lambda sheet: setattr(sheet.row_dimensions[3], "hidden", True))
+    for model in (model_with_log(path, "hours"), model_with_log(path, "hours", **{"a.failure.mean": 50})):
+        assert model.components["a"].repair.values == (2, 4)
+        assert ["table.xlsx: The sheet has hidden" in notice.text for notice in about_model(model)] == [True]
+    assert about_model(model)[0] in sim.solve(model, measures=["availability"]).notices
+
+
+@pytest.mark.parametrize(
+    "title", ["Hours (pump 2)", "Repair man hours", "Pump 1 / hours", "Hours at 100% load", "KH downtime (h)"]
+)
+def test_a_doubtful_title_does_not_stop_a_model(saved, title):
+    model = model_with_log(saved([title], [2]), title)
+    assert model.components["a"].repair.values == (2,)
+    assert [title in notice.text for notice in about_model(model)] == [True]
+
+
+@pytest.mark.parametrize(
+    "title",
+    ["Life (kh)", "life_khrs", "Life k hours", "Life (10³ h)", "Hours ('000)", "hours/10", "ln(hours)", "Repair (1/h)"],
+)
+def test_a_factor_in_a_title_stops_a_model_and_draws_a_warning_from_a_fit(saved, title):
+    path = saved([title], [2], [7], [3])
+    with pytest.raises(sim.ModelError, match="seems to name"):
+        model_with_log(path, title)
+    assert len(title_warnings(path, column=title)) == 1
+    assert not title_warnings(path, column=title, unit="h")
+
+
+@pytest.mark.parametrize("title", ["Life (cycles)", "Mill downtime (h)", "K-101 downtime (h)", "time"])
+def test_a_clean_title_draws_no_warning(saved, title):
+    assert not title_warnings(saved([title], [2], [7], [3]), column=title)
+
+
+def test_a_unit_that_is_borrowed_from_another_title_settles_no_doubt(saved):
+    assert title_warnings(saved(["a (h)", "b (shifts)"], [1, 3], [4, 6], [2, 8]), after="a (h)", before="b (shifts)")
+
+
+def test_a_hidden_sheet_is_named_unless_it_was_asked_for(saved):
+    def hide(sheet):
+        sheet.parent.active = sheet.parent.create_sheet("Notes")
+        sheet.sheet_state = "hidden"
+
+    path = saved(HEADER, ["P", 9, 1], change=hide)
+    assert ["unhide the sheet" in text for text in import_equipment(path).warnings] == [True]
+    assert not import_equipment(path, sheet="Sheet").warnings
+
+
+def test_like_rows_in_series_draw_one_warning_until_they_have_a_config(saved):
+    rows = [["P-1A", 9, 1], ["P-1B", 9, 1], ["Fan A", 5, 1], ["Fan B", 5, 1], ["K-2A", 9, 1], ["K-2B", 7, 1]]
+    (warning,) = import_equipment(saved(HEADER, *rows)).warnings
+    assert "in series: P-1A and P-1B, Fan A and Fan B." in warning
+    assert not import_equipment(saved([*HEADER, "Config"], *([*row, "1oo1"] for row in rows))).warnings
+
+
+def test_redundancy_under_an_unknown_title_is_named(saved):
+    (warning,) = import_equipment(saved([*HEADER, "Redundancy type"], ["P", 9, 1, "2x100%"])).warnings
+    assert "title it Config" in warning
+
+
+def test_all_of_a_row_of_units_is_read(saved):
+    path = saved(["Tag", "MTBF", "MTTR (h)", "Capacity"], [None, "y", "h", "%"], ["P", 1, 1, 50])
+    part = import_equipment(path, demand=40).model.components["P"]
+    assert (part.failure.mean, part.capacity) == (pytest.approx(8760), 20)
+    for units in (["years", "h", None], ["h", "h", "k$"]):
+        with pytest.raises(sim.ModelError, match=r"row 2: .* cannot be used as the unit of"):
+            import_equipment(saved([*HEADER, "Repair cost"], [None, *units], ["P", 9, 1, 5]))
+
+
+def test_a_claim_s_column_of_units_is_not_passed_over(saved):
+    header = ["name", "value", "unit"]
+    assert len(read_claims(saved(header, ["mttf", 3, "hours"], ["availability", 0.9, "-"]), time_unit="h")) == 2
+    with pytest.raises(sim.ModelError, match="'years' under 'unit' would not be applied"):
+        read_claims(saved(header, ["mttf", 3, "years"]), time_unit="h")
+
+
+def test_a_merged_count_draws_a_warning(saved):
+    path = saved(["hours", "n"], [2, 20], [9], [3, 1], merged=["B2:B3"])
+    assert any("count under 'n' is merged" in text for text in sim.fit(path, column="hours", count="n").warnings)
+
+
+def test_what_follows_a_number_is_no_digit_and_is_not_lost(saved):
+    with pytest.raises(sim.ModelError, match="'24_1'"):
+        read_durations(
+            saved(["hours"], [CellRichText("24", TextBlock(InlineFont(vertAlign="subscript"), "1"))]), "hours"
+        )
+    path = saved(["hours"], [2], [3], formats={"A2": "0 [$days-409]", "A3": '0 "Std."'})
+    assert read_durations(path, "hours") == [48, 3]
+
+
+def test_a_cell_s_text_does_not_decide_which_rows_are_listed(saved):
+    with pytest.raises(sim.ModelError, match="2 rows of the sheet"):
+        sim.fit(saved(["hours"], ["it is ambiguous"], [2], ["x"]), column="hours")

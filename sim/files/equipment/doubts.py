@@ -52,6 +52,24 @@ def notices(items: list[Item]) -> Iterator[Notice]:
             f"A stage but no train is named for {listed(tags, most=6)}, so they are in series with all else. "
             "Name a train for each if they are in parallel, or else empty their stage.",
         )
+    if sets := [listed(tags, most=4, last="and") for tags in _like_rows(items)]:
+        yield Notice(
+            "assumed",
+            f"These rows look like the units of one set, but are in series: {listed(sets, most=6)}. If they back one "
+            "another up, keep one row for each set, with a Config such as 2x100%. If all are needed, give each 1oo1.",
+        )
+
+
+def _like_rows(items: list[Item]) -> list[list[str]]:
+    """The tags of rows such as P-1A and P-1B that have the same data, and say nothing of how they are arranged."""
+    sets: dict[tuple[str, ...], list[str]] = defaultdict(list)
+    backed = {folded(item.keys["standby_for"]) for item in items if "standby_for" in item.keys}
+    for item in items:
+        arranged = item.config or _count(item) > 1 or "stage" in item.labels or "standby_for" in item.keys
+        if not arranged and _tag(item) not in backed and (tag := _ONE_OF_A_SET.fullmatch(_tag(item))):
+            data = [str(item.keys.get(key)) for key in ("failure", "repair")]
+            sets[tag[1] or tag[2], *data] += [item.labels["tag"]] * tag[0][-1].isalpha()
+    return [tags for tags in sets.values() if len(tags) > 1]
 
 
 def _of_row(item: Item, columns: Mapping[str, Column]) -> Iterator[str]:

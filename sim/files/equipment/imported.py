@@ -10,7 +10,7 @@ from typing import Any, NoReturn
 from sim.files import model_writer
 from sim.files.equipment import doubts
 from sim.files.equipment.assembly import Assembly, component, quoted
-from sim.files.equipment.rows import Item, RowReader
+from sim.files.equipment.rows import Item, RowReader, is_config
 from sim.files.equipment.titles import MEANINGS, Column, TagTitle, understand, unread_words
 from sim.files.sheets import Table, folded, read_table
 from sim.files.yaml_document import MAX_YAML_CHARACTERS, MAX_YAML_VALUES
@@ -91,6 +91,7 @@ def import_equipment(
         *_code_page(table),
         *table.concealed([column.title for column in reader.columns.values()]),
         *unread_words(reader.columns),
+        *_unread_configs(table, reader.columns),
         *_assumptions(assembly, reader, demand is None),
         *doubts.notices(items),
         *about_model(model),
@@ -163,6 +164,15 @@ def _code_page(table: Table) -> Iterator[Notice]:
             f"The file is not UTF-8, and was read as Windows-1252, so row {sample[0]} has {shown(sample[1])}. "
             "If that is garbled, give `encoding`, such as cp1251.",
         )
+
+
+def _unread_configs(table: Table, columns: dict[str, Column]) -> Iterator[Notice]:
+    read = {column.title for column in columns.values()}
+    for place, title in enumerate(() if "config" in columns else table.header):
+        cells = (cell for _, row in table.rows for cell in row[place : place + 1] if is_config(cell))
+        if title not in read and (sample := next(cells, None)):
+            text = f"The column {shown(title or place + 1)} was left out, but holds {shown(sample)}."
+            yield Notice("assumed", f"{text} If it gives the redundancy, title it Config.")
 
 
 def _assumptions(assembly: Assembly, reader: RowReader, in_percent: bool) -> Iterator[Notice]:

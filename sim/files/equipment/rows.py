@@ -10,7 +10,7 @@ from typing import Any
 
 from sim.files import spelled_times, time_units
 from sim.files.columns import decimal_mark, flag_word, is_missing, meaning, normalised, read_number
-from sim.files.equipment.titles import SHARES, TIMES, Column, rate_unit, with_unit
+from sim.files.equipment.titles import SHARES, TIMES, Column, rate_unit, under_title, with_unit
 from sim.files.sheets import Table
 from sim.files.tables.cells import Amount, format_advice
 from sim.model import ModelError
@@ -37,6 +37,12 @@ class Item:
     config: str = ""
     percent: float | None = None
     rounded: str = ""  # a `config` whose capacity was taken for the fraction that it rounds
+
+
+def is_config(cell: Any) -> bool:
+    """Whether the cell is a configuration such as 2x100% or 2oo3. "1 of 2" may be a page."""
+    text = str(normalised(cell)).casefold()
+    return bool(_SPARED.fullmatch(text) or ("oo" in text and _VOTED.fullmatch(text)))
 
 
 class RowReader:
@@ -70,11 +76,13 @@ class RowReader:
             self.faults.append((line, str(error)))
 
     def _take_units(self) -> None:
-        row = self.rows[0][1]
-        texts = {key: cell for key, cell in row.items() if key in (*TIMES, "rate") and isinstance(cell, str)}
-        units = {key: with_unit(key, self.columns[key].title, cell) for key, cell in texts.items()}
-        if is_missing(row["tag"]) and units and all(column.unit for column in units.values()):
-            self.columns |= units
+        line, row = self.rows[0]
+        texts = {key: cell for key, cell in row.items() if isinstance(cell, str) and not is_missing(cell)}
+        units = [with_unit(key, "", f"({cell})").unit for key, cell in texts.items() if key in (*TIMES, "rate")]
+        if is_missing(row["tag"]) and units and all(units):
+            for key, text in texts.items():
+                with self.noting(line):
+                    self.columns[key] = under_title(key, self.columns[key], text)
             del self.rows[0]
 
     def _item(self, line: int, row: dict[str, Any]) -> Item:

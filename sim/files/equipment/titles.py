@@ -8,7 +8,7 @@ from sim.files import time_units
 from sim.files.sheets import Table, Title
 from sim.files.tables.cells import plain
 from sim.files.tables.titles import BRACKETS, left_over
-from sim.model.errors import listed, shown
+from sim.model.errors import ModelError, listed, shown
 from sim.results.notices import Notice
 
 # For each meaning, what it is in words, and its titles with the likeliest first.
@@ -126,6 +126,15 @@ def unread_words(columns: dict[str, Column]) -> Iterator[Notice]:
                 f"In the title {shown(column.title)}, {' '.join(left)!r} was not understood. If the column does not "
                 f"give the {MEANINGS[meaning][0]}, remove it.",
             )
+
+
+def under_title(meaning: str, column: Column, text: str) -> Column:
+    """The column with the unit that a row of units gives it, which must be understood and agree with the title's."""
+    given = with_unit(meaning, column.title, f"({text})")
+    if _alters_numbers(meaning, f"({text})") or (column.unit and given.unit and given != column):
+        remedy = "convert the column to the title's unit, or to plain numbers if it has none, and empty this cell"
+        raise ModelError(f"{shown(text)} cannot be used as the unit of {shown(column.title)}; {remedy}")
+    return given if given.unit else column
 
 
 def with_unit(meaning: str, title: str, text: str) -> Column:

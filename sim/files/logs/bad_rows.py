@@ -1,8 +1,7 @@
 """All the rows of a log that cannot be used, in one error."""
 
-import re
 from collections import defaultdict
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import fields
 from typing import TypeVar
 
@@ -11,8 +10,6 @@ from sim.model.errors import ModelError, listed
 
 MOST_LISTED = 200
 MOST_REREAD = 500_000  # rows in all, which take a few seconds
-# These are faults of a whole column, although they name a row as an example.
-_OF_COLUMN = re.compile(r" is ambiguous| decimal marks| holds plain numbers| six digits| half converted")
 
 T = TypeVar("T")
 
@@ -32,13 +29,13 @@ class Log(Table):
         """The same table as a log."""
         return cls(**{field.name: getattr(table, field.name) for field in fields(table) if field.init})
 
-    def error(self, line: int | None, cause: str) -> ModelError:
+    def error(self, line: int | None, cause: str, *, also: Sequence[int] = ()) -> ModelError:
         """A `RowError`, if the fault is that of one row."""
-        plain = super().error(line, cause)
-        if line is None or _OF_COLUMN.search(cause):
+        plain = super().error(line, cause, also=also)
+        if line is None:
             return plain
         error = RowError(plain.cause)
-        error.line, error.fault = line, cause.partition(". The same goes for")[0]  # the list will show that
+        error.line, error.fault = line, cause
         return error
 
 

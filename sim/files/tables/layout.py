@@ -21,6 +21,7 @@ class Range(NamedTuple):
 class Layout:
     """A cell is a row and a column. `repeated` has those that got their value from a merged cell above."""
 
+    hidden: bool = False  # the whole sheet
     merged: list[Range] = field(default_factory=list)
     hidden_rows: set[int] = field(default_factory=set)
     hidden_columns: list[range] = field(default_factory=list)

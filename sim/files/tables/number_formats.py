@@ -9,6 +9,7 @@ from typing import Any
 from openpyxl.styles.numbers import BUILTIN_FORMATS, is_date_format, is_timedelta_format
 from openpyxl.utils.datetime import from_excel
 
+from sim.files import time_units
 from sim.files.tables.cells import CURRENCY, Amount, Unreadable
 
 # With the formats of Chinese, Japanese, Korean and Thai (ECMA-376, part 1, 18.8.30), by their kind alone.
@@ -28,7 +29,9 @@ def reading(code: str, epoch: dt.datetime) -> Callable[[float], Any]:
         return partial(_moment, epoch=epoch, elapsed=is_timedelta_format(code))
     sections: list[list[str]] = [[]]
     for token in _TOKEN.findall(code):
-        if token == ";":
+        if (symbol := re.fullmatch(r"\[\$([^-]+)(?:-.*)?\]", token)) and time_units.in_title(symbol[1].casefold()):
+            sections[-1].append(f'"{symbol[1]}"')  # a unit in the place of a currency
+        elif token == ";":
             sections.append([])
         else:
             sections[-1].append(token)

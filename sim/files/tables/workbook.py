@@ -38,7 +38,7 @@ def read_sheets(data: bytes, most_rows: int) -> dict[str, Sheet]:
         if sum(entry.file_size for entry in archive.infolist()) > MAX_UNPACKED_BYTES:
             raise ValueError(f"it unpacks to more than {MAX_UNPACKED_BYTES // 10**6} MB")
         book = _Workbook(archive)
-        return {name: book.sheet(part, most_rows) for name, part in book.worksheets.items()}
+        return {name: book.sheet(name, most_rows) for name in book.worksheets}
 
 
 class _Workbook:
@@ -56,14 +56,16 @@ class _Workbook:
             for key, link in sheet.items()
             if key.endswith("}id") and link in parts["worksheet"]
         }
+        states = {sheet.get("name"): sheet.get("state") for sheet in root.iterfind("{*}sheets/{*}sheet")}
+        self.hidden = {name for name, state in states.items() if state in ("hidden", "veryHidden")}
         self.styles = dict(enumerate(one for part in parts.get("styles", {}).values() for one in self._styles(part)))
         self.strings = [
             self._text(item) for part in parts.get("sharedStrings", {}).values() for item in self._elements(part, "si")
         ]
 
-    def sheet(self, part: str, most_rows: int) -> Sheet:
-        sheet, line = Sheet({}, Layout()), 0
-        for element in self._elements(part, "row", "col", "mergeCell"):
+    def sheet(self, name: str, most_rows: int) -> Sheet:
+        sheet, line = Sheet({}, Layout(hidden=name in self.hidden)), 0
+        for element in self._elements(self.worksheets[name], "row", "col", "mergeCell"):
             if element.tag.endswith("mergeCell"):
                 left, top, right, bottom = range_boundaries(element.attrib["ref"])
                 sheet.layout.merged.append(Range(left or 1, top or 1, right or 2**14, bottom or 2**20))
@@ -113,6 +115,8 @@ class _Workbook:
         text, struck = item.findtext(self.space + "t") or "", ""
         for run in item.findall(self.space + "r"):
             words = run.findtext(self.space + "t") or ""
+            if text[-1:].isdigit() and run.find("{*}rPr/{*}vertAlign[@val='subscript']") is not None:
+                text += "_"  # a lowered mark is no further digit
             text += words if run.find("{*}rPr/{*}vertAlign[@val='superscript']") is None else raised(words)
             struck += words.strip() if _is_struck(run.find("{*}rPr")) else ""
         if struck:
