@@ -107,7 +107,7 @@ def _minutes(text: str) -> Iterator[tuple[int, int]]:
         first, last = _ClockTime(*shift.group(2, 3, 4)), _ClockTime(*shift.group(5, 6, 7))
         start, end = first.minutes(text), last.minutes(text)
         _refuse_twelve_hour_clock(first, last, earliest, text)
-        earliest = end if first.is_open and last.is_open else _EARLIEST  # as in 8-12, 5-9
+        earliest = end if start < end <= _NOON + 60 else _EARLIEST  # after a morning, as in 08:00-12:00, 5-9
         if start in (end, _DAY):
             raise ModelError(f"a shift in {shown(text)} holds no time; for a whole day, write 00:00-24:00")
         for day in days:

@@ -88,6 +88,8 @@ def test_clock_times_are_read(text, spans):
         ("9-5pm", "09:00-17:00"),
         ("2-10", "14:00-22:00"),
         ("8-12, 5-9", "17:00-21:00"),
+        ("08:00-12:00, 5-9", "17:00-21:00"),
+        ("9-13, 5-9", "17:00-21:00"),
     ],
 )
 def test_a_twelve_hour_clock_is_refused_with_a_remedy_that_works(text, likely):
