@@ -11,13 +11,14 @@ from sim.engines import contract
 from sim.engines.contract import DOWN, NORMAL, Floats, Plan, Tallies
 from sim.estimate import long_run_measures
 from sim.estimate.experiment import LOOSER, Experiment, Findings, Goal, Question, relative
-from sim.estimate.intervals import Ratios
+from sim.estimate.intervals import Ratios, poisson_high
 from sim.estimate.long_run_goals import long_run_goals
 from sim.estimate.long_run_measures import AT_THE_END, Reader
 from sim.estimate.long_run_sums import LongRunSums
 from sim.estimate.warm_up import Levels, Memory, Turnover
-from sim.model import Diagram
-from sim.model.measures import PRODUCTION, SHARES, SPELLS
+from sim.model import Diagram, System
+from sim.model.errors import listed
+from sim.model.measures import COSTS, PRODUCTION, SHARES, SPELLS, STORES
 from sim.model.requests import UNLIMITED
 from sim.model.scales import memory_time, period
 
@@ -121,6 +122,7 @@ class LongRun(Experiment):
         self.needed = not (properties.unsteady or properties.unproved or known)
         self.open_ended = not properties.reversible
         self.cramped = False  # whether the work limit keeps the windows shorter than they should be
+        self.awaits_minor = True  # whether the windows are to be long enough even for the minor stocks
         self.trial = True  # whether the round to come only tests the method
         self.described = 0.0  # the length of the windows that the description suggests
         self.levels = Levels(layout)
@@ -148,17 +150,20 @@ class LongRun(Experiment):
         if not self.cramped and (self._drift() or self._spells_are_long() or self._slowest() or self._drifting()):
             if 4 * self.least * events / max(replications, 1) < spare:
                 return self._use_windows(4 * self.recipe.length, self.least)
+            if self._give_up_minor():
+                return self.review(events, replications, spare)
             self.cramped = True
         return False
 
     def findings(self) -> Findings:
         """The long-run measures, with a notice if the warm-up may be too short."""
         exact = self.question.properties.deterministic and isinstance(self.recipe, Cycles)
-        drift = self._drift()
+        drift, minor = self._drift(), [] if self.awaits_minor else self._slow(minor=True)
         measured = self.n and not (self.trial and isinstance(self.recipe, Windows))
         if measured:
             lost = self.unfinished if isinstance(self.recipe, Cycles) else 0
-            found = Reader(self.question, self.ratios, self.sums, exact=exact, drift=drift, lost=lost).findings()
+            bias = drift + self._most_waiting(minor)
+            found = Reader(self.question, self.ratios, self.sums, exact=exact, drift=bias, lost=lost).findings()
         else:
             found = long_run_measures.unknown(self.ratios)
             if self.needed and self.open_ended and not self.question.properties.ends_down:
@@ -172,6 +177,10 @@ class LongRun(Experiment):
                 "The model forgets its start too slowly for the work limit, so the long-run measures may be biased "
                 f"by more than their intervals show. {sign}Raise --max-events, or use --horizon for a mission.",
             )
+        elif measured and minor and (names := self._stock_measures()):
+            stocks = listed(memory.subject for memory in minor)
+            text = f"Too few parts were taken for {stocks} to settle, so {listed(names)} may be biased."
+            found.warn("slow_warm_up", names, f"{text} The other measures allow for it. Use --horizon for a mission.")
         return found
 
     def goals(self, found: Findings, precision: float) -> Iterator[Goal]:
@@ -192,10 +201,13 @@ class LongRun(Experiment):
                 yield from long_run_goals(self.question, name, found, precision)
 
     def _try_windows(self) -> bool:
-        question = self.question
-        memory = max(memory_time(question.model), question.properties.loss_time, question.process_scale)
-        self.described = WINDOW * memory
+        self.described = self._described(stocks=True)
         return self._pilot(self.described)
+
+    def _described(self, *, stocks: bool) -> float:
+        question = self.question
+        memory = memory_time(question.model, stocks=stocks)
+        return WINDOW * max(memory, question.properties.loss_time, question.process_scale)
 
     def _pilot(self, length: float) -> bool:
         """Have the next round try windows of this length, with a small part of the work."""
@@ -227,6 +239,11 @@ class LongRun(Experiment):
         if affordable * least < ENOUGH / 2:
             least, affordable = LEAST_WINDOWS, affordable * least / LEAST_WINDOWS
         factor = min(max(1, self.min_events / per_window), affordable / per_window)
+        if hopeless or factor < 0.5:
+            # The pilots count the parts that are taken, so the stocks that are not minor will still be waited for.
+            before, self.described = self.described, self._described(stocks=False)
+            if self._give_up_minor() or self.described < before:
+                return self._pilot(self.described)
         self.cramped = hopeless or factor < 0.5
         return self._use_windows(length * factor, least)
 
@@ -241,10 +258,32 @@ class LongRun(Experiment):
 
     def _slowest(self) -> Memory | None:
         """The age or stock that was replaced most seldom, if the windows are less than half as long as it needs."""
+        return next(iter(self._slow(minor=None if self.awaits_minor else False)), None)
+
+    def _slow(self, *, minor: bool | None) -> list[Memory]:
+        """All such ages and stocks, the slowest first: the minor ones, the others, or with None both."""
         if isinstance(self.recipe, Cycles) or not self.n:
-            return None
+            return []
         turnover = Turnover(self.question, self.sums["totals"], self.sums["out"], self.n)
-        return turnover.slowest(beyond=2 * self.recipe.length / WINDOW)
+        slow = turnover.slow(beyond=2 * self.recipe.length / WINDOW)
+        return [memory for memory in slow if minor in (None, turnover.is_minor(memory))]
+
+    def _give_up_minor(self) -> bool:
+        """Stop waiting for the minor stocks; True if one was being waited for."""
+        if waited := self.awaits_minor and bool(self._slow(minor=True)):
+            self.awaits_minor = False
+        return waited
+
+    def _most_waiting(self, stocks: list[Memory]) -> float:
+        """The share of time that the jobs could lose if these stores were always empty."""
+        waits = sum(float(poisson_high(stock.seen, self.question.settings.tail)) * stock.wait for stock in stocks)
+        return min(waits / self.sums["totals"][: DOWN + 1].sum(), 1) if stocks else 0.0
+
+    def _stock_measures(self) -> list[str]:
+        """The measures asked for that depend on the level of a stock, however seldom it is drawn on."""
+        model = self.question.model
+        paid = isinstance(model, System) and any(store.holding_cost for store in model.stores.values())
+        return [name for name in self.names if name in STORES or (paid and name in ("profit_rate", *COSTS))]
 
     def _drifting(self) -> str | None:
         """What still builds up or runs down within the windows, if anything does."""

@@ -15,6 +15,7 @@ from sim.model.errors import listed
 from sim.model.measures import BREAKDOWNS, BY_AREA, BY_MODE, CREWS, PRODUCTION, SHARES, SPELLS
 from sim.model.properties import SystemProperties
 from sim.model.requests import limited_crews
+from sim.model.scales import length_biased, size
 from sim.results.result import Estimate
 
 UNKNOWN_SHARE = Estimate(None, 0, 1)
@@ -109,7 +110,7 @@ class Reader:
         spells = self.properties.spell_lengths
         # What has never been seen is taken to last as long as the slowest repair, or for good if that can happen.
         self.unseen = min(max(spells.values(), default=0), 1e300) if self.properties.reversible else self.time / self.n
-        self.doubt = 0.0 if exact else self._doubt(spells) + drift + lost / (self.time + lost)
+        self.doubt = 0.0 if exact else max(self._doubt(spells), self._duty_doubt()) + drift + lost / (self.time + lost)
 
     def findings(self) -> Findings:
         """Every long-run measure and breakdown, with the notices on them."""
@@ -142,7 +143,19 @@ class Reader:
             return 0.0
         missed = {count: float(poisson_high(count, self.tail)) - count for count in set(seldom.values())}
         rates = self.properties.onset_rates
-        return max(spells[s] * min(missed[n] / self.time, rates.get(s, math.inf)) for s, n in seldom.items())
+        doubts = [spells[s] * min(missed[n] / self.time, rates.get(s, math.inf)) for s, n in seldom.items()]
+        cascades = [(found, seldom[s]) for s, found in self.properties.cascades.items() if s in seldom]
+        return max(doubts + [min(found.length * missed[n] / self.time, found.share) for found, n in cascades])
+
+    def _duty_doubt(self) -> float:
+        """The same for idle periods, which are no source, so that their number is judged from the time spent idle."""
+        model = self.question.model
+        duty = model.duty if isinstance(model, System) and self.properties.reversible else None
+        if not duty or duty.work.never or not 0 < (spell := length_biased(duty.idle)) < math.inf:
+            return 0.0
+        count = self.sums["conditions"].part.numerators[CONDITIONS.index("idle")] / size(duty.idle)
+        missed = float(poisson_high(count, self.tail)) - count if count < SPARSE else 0
+        return spell * min(missed / self.time, 1 / (size(duty.work) + size(duty.idle)))
 
     def _finish(self, found: Intervals, most: float) -> Intervals:
         if self.exact:

@@ -17,20 +17,22 @@ from sim.estimate.experiment import Question
 from sim.model import CONDITIONS, System
 from sim.model.fates import source_name
 from sim.model.inventory import Job, Life, inventory
-from sim.model.scales import first_batch, life_memories, size
+from sim.model.scales import first_batch, length_biased, life_memories, size
 
 ERRORS = 3  # standard errors that are added to a count before it is called too low
+MINOR = 0.01  # a store is minor if a wait for every part taken would come to at most this share of the down time
 
 
 class Memory(NamedTuple):
     """Something that carries the start into the windows, and how often it was replaced in all of them together.
 
-    It takes about `needed` replacements to forget the start.
+    It takes about `needed` replacements to forget the start. A stock can at worst delay each job by `wait`.
     """
 
     subject: str
     seen: float
     needed: float
+    wait: float = math.inf
 
     def time(self, measured: float) -> float:
         """How long it remembers, given the time in the windows; infinite if it was never replaced."""
@@ -53,14 +55,18 @@ class Turnover:
         self.measured = float(totals[: DOWN + 1].sum())
         self._number = {name: number for number, name in enumerate(self.layout.sources)}
 
-    def slowest(self, beyond: float) -> Memory | None:
-        """What remembers the longest, if that is longer than `beyond` by more than chance."""
+    def slow(self, beyond: float) -> list[Memory]:
+        """What remembers for longer than `beyond` by more than chance, the longest first."""
         system = self.model
         if not isinstance(system, System) or self.properties.ends_down or self.properties.infinite_mean:
-            return None
+            return []
         memories = (*self._ages(system), *self._stocks(system), *self._losses(system))
         slow = [memory for memory in memories if memory.least_time(self.measured) > beyond]
-        return max(slow, key=lambda memory: memory.time(self.measured), default=None)
+        return sorted(slow, key=lambda memory: -memory.time(self.measured))
+
+    def is_minor(self, memory: Memory) -> bool:
+        """Whether it is a stock so seldom drawn on that its level hardly bears on the shares of time."""
+        return math.isfinite(memory.wait) and memory.seen * memory.wait <= MINOR * self.totals[DOWN]
 
     def _ages(self, system: System) -> Iterator[Memory]:
         """A repair replaces the age of one mode, and maintenance or a renewal those of the whole unit."""
@@ -86,7 +92,10 @@ class Turnover:
         used = {job.part for jobs in inventory(system).jobs.values() for job in jobs if self._recurs(system, job)}
         for number, (name, store) in enumerate(system.stores.items()):
             if name in used and (batch := first_batch(store)) > 1:
-                yield Memory(f"the stock of {name}", self.totals[self.layout.store_jobs.start + number], batch / 2)
+                # Below a level of -1, a job waits for further jobs before anything is ordered.
+                lead = store.lead_time if store.reorders and store.reorder_level >= -1 else None
+                taken = self.totals[self.layout.store_jobs.start + number]
+                yield Memory(f"the stock of {name}", taken, batch / 2, length_biased(lead) if lead else math.inf)
 
     def _losses(self, system: System) -> Iterator[Memory]:
         """What can be lost for good must be so in every window, or else be seen to come back again and again."""

@@ -11,6 +11,7 @@ from graphlib import CycleError, TopologicalSorter
 from typing import NamedTuple
 
 from sim.model import Diagram, Model, System
+from sim.model.backlogs import Cascade, cascade, restart_time
 from sim.model.distributions import Distribution
 from sim.model.fates import Fates, source_name
 from sim.model.features import RUN_TO_FAILURE, Scope
@@ -109,6 +110,13 @@ class Properties:
             if not life.time.never and (life.job is None or life.job.restores == 1)
         }
 
+    @cached_property
+    def cascades(self) -> dict[str, Cascade]:
+        """The sources whose shared load can build up a backlog of repairs."""
+        if not isinstance(self.model, System):
+            return {}
+        return {source_name(life): found for life in self._lives if (found := cascade(self.model, life))}
+
     @property
     def _lives(self) -> list[Life]:
         return [life for lives in inventory(self.model).lives.values() for life in lives]
@@ -117,7 +125,7 @@ class Properties:
         assert isinstance(self.model, System)
         jobs = filter(None, (life.job, inventory(self.model).job(life.owner, "overhaul")))
         hidden = life.test.every / life.test.detects if life.test and life.test.detects else 0
-        return hidden + sum(job_time(self.model, job) for job in jobs)
+        return hidden + sum(job_time(self.model, job) + restart_time(self.model, job) for job in jobs)
 
     def _note_start(self, model: System | Diagram, *, dated: bool = False) -> None:
         """`dated` says that a calendar has a date at time 0."""

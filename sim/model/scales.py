@@ -43,13 +43,13 @@ def job_time(system: System, job: Job) -> float:
     return delays + (work / hours.share + hours.every * (1 - hours.share) if hours else work)
 
 
-def memory_time(model: Model) -> float:
+def memory_time(model: Model, *, stocks: bool = True) -> float:
     """Roughly how long the description suggests that the model remembers its start, if all ages at full speed."""
     found, lives = timers(model), life_memories(model)
     lengths = [length_biased(t.time) / 2 for t in found if not t.is_onset]
     lengths += [lives[t.path] * size(t.time) for t in found if t.path in lives]
     if isinstance(model, System):
-        lengths += [*_calendar_memory(model), *_age_memory(model), *_stock_memory(model)]
+        lengths += [*_calendar_memory(model), *_age_memory(model), *(_stock_memory(model) if stocks else ())]
     lengths = [length for length in lengths if 0 < length < math.inf]
     return max(lengths, default=0) or settling_time(model)
 
