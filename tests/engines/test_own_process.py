@@ -63,7 +63,7 @@ def parent(plant):
 
 
 def in_ticks(plant):
-    yield plant.env.timeout(500 * plant.dice.ticks.per_unit)
+    yield plant.env.timeout(500 * plant.sampler.ticks.per_unit)
 
 
 def without_end(plant):

@@ -7,7 +7,7 @@ import pytest
 
 from sim import ModelError, engines
 from sim.engines.contract import BUSY, COST, DOWN, IDLE, QUEUED, STAGES, Experiment, Plan
-from sim.engines.processes.ageing import life_beyond
+from sim.engines.processes.support.ageing import life_beyond
 from sim.model import build
 from sim.model.components import POLICIES
 from sim.model.distributions import Gamma, Lognormal, Uniform, Weibull

@@ -4,8 +4,10 @@ from collections import defaultdict
 
 from sim import model
 from sim.engines.contract import COST, Layout
-from sim.engines.processes.clocks import Clock
-from sim.engines.processes.world import Dice, Process, Turn, World, whole
+from sim.engines.processes.support.clocks import Clock
+from sim.engines.processes.support.events import Priority, Process
+from sim.engines.processes.support.replication import Replication, Status
+from sim.engines.processes.support.sampler import Sampler, whole
 from sim.model.properties import properties
 
 
@@ -29,16 +31,16 @@ class Chart:
                 self.rents[layout.source_time.start + self.number[state]] += weight * measure.cost
 
 
-class DiagramState(World):
+class DiagramState(Replication):
     """One replication of a diagram."""
 
-    def __init__(self, chart: Chart, layout: Layout, dice: Dice) -> None:
-        super().__init__(layout, dice)
+    def __init__(self, chart: Chart, layout: Layout, sampler: Sampler) -> None:
+        super().__init__(layout, sampler)
         self.chart = chart
         self.diagram = diagram = chart.diagram
         self.exits = chart.exits
-        self.clocks = {name: Clock(self, Turn.REPAIR, place) for place, name in enumerate(diagram.clocks)}
-        self.race = Clock(self, Turn.FAILURE, 0)
+        self.clocks = {name: Clock(self, Priority.REPAIR, place) for place, name in enumerate(diagram.clocks)}
+        self.race = Clock(self, Priority.FAILURE, 0)
         self.running: set[str] = set()
         self.carried: set[str] = set()
         for name in self.clocks:
@@ -64,7 +66,7 @@ class DiagramState(World):
         for column, cost in self.chart.counters.get(transition.name, ()):
             self.tally[column] += 1
             self.tally[COST] += cost
-        self.count(self.chart.number[state])
+        self.count(self.layout.source_count, self.chart.number[state])
         self._enter(state, restart={transition.clock, *transition.restart})
 
     def _enter(self, state: str, restart: set[str | None]) -> None:
@@ -75,36 +77,38 @@ class DiagramState(World):
             self.clocks[name].stop()
         for name in used:
             if name not in self.carried:
-                self.clocks[name].start(self.dice.draw(self.diagram.clocks[name]))
+                self.clocks[name].start(self.sampler.draw(self.diagram.clocks[name]))
         self.running = set(used)
         self.race.stop()
         if rate := sum(transition.rate or 0 for transition in self.exits[state]):
-            self.race.start(whole(self.dice.rng.exponential(1 / rate) * self.dice.ticks.per_unit))
+            self.race.start(whole(self.sampler.rng.exponential(1 / rate) * self.sampler.ticks.per_unit))
         self.settle()  # every state counts, even one that is left at once
 
     def _pick(self, weights: list[float]) -> int:
-        point = self.dice.rng.random() * sum(weights)
+        point = self.sampler.rng.random() * sum(weights)
         for index, weight in enumerate(weights):
             point -= weight
             if point < 0:
                 return index
         return weights.index(max(weights))  # rounding left a remainder
 
-    def evaluate(self) -> tuple[str, int | None, bool]:
+    def evaluate(self) -> Status:
         """The current state's condition, the state, and whether it is planned. A failure lasts until an up state."""
-        planned = self.state in self.diagram.planned and (self.planned or self.condition != "down")
-        return self.diagram.states[self.state], self.chart.number[self.state], planned
+        planned = self.state in self.diagram.planned and not self.status.failed
+        return Status(self.diagram.states[self.state], self.chart.number[self.state], planned)
 
     def take_tally(self) -> list[float]:
         """The tally since it was last taken, with the cost of the time in states that the diagram's measures price."""
         tally = super().take_tally()
-        tally[COST] += sum(tally[column] * rent for column, rent in self.chart.rents.items()) / self.dice.ticks.per_unit
+        tally[COST] += (
+            sum(tally[column] * rent for column, rent in self.chart.rents.items()) / self.sampler.ticks.per_unit
+        )
         return tally
 
     def is_new(self) -> bool:
         """Whether it is in the first state, with no clock that remembers its age."""
         remembers = any(self.diagram.clocks[name].exponential_rate is None for name in self.carried)
-        as_planned = self.planned == (self.state in self.diagram.planned)
+        as_planned = self.status.planned == (self.state in self.diagram.planned)
         return self.state == self.diagram.start and as_planned and not remembers
 
     def is_settled(self) -> bool:

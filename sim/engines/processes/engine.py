@@ -11,9 +11,11 @@ from numpy.typing import NDArray
 from sim.engines import contract
 from sim.engines.contract import Experiment, Layout, LogRow, Plan, Tallies
 from sim.engines.processes.diagram import Chart, DiagramState
-from sim.engines.processes.pilot import longest_wait, random_states_kept
 from sim.engines.processes.plant import Plant
-from sim.engines.processes.world import Call, Dice, World, whole
+from sim.engines.processes.support.events import Call
+from sim.engines.processes.support.pilot import longest_wait, random_states_kept
+from sim.engines.processes.support.replication import Replication
+from sim.engines.processes.support.sampler import Sampler, whole
 from sim.engines.ticks import ticks_of
 from sim.model import Diagram, System
 from sim.model.features import RUN_TO_FAILURE, Scope
@@ -65,31 +67,34 @@ class ProcessEngine:
 
     def run(self, plan: Plan, seed: np.random.SeedSequence, stop: NDArray[np.int64]) -> Tallies:
         """Run one batch of replications."""
-        dice = Dice(np.random.default_rng(seed), self.ticks)
+        sampler = Sampler(np.random.default_rng(seed), self.ticks)
         width = self.layout.width(plan.experiment)
         rows: list[list[list[float]]] = []
         events, unfinished = 0, 0.0
         while len(rows) < plan.replications and not unfinished:
-            run = _Run(self._world(dice), plan.max_events - events, stop, self.process)
+            run = _Run(self._replication(sampler), plan.max_events - events, stop, self.process)
             try:
                 marks = self._in_ticks(plan.marks[len(rows) % len(plan.marks)])
                 rows.append([tally[:width] for tally in run.perform(plan, marks)])
             except _Cut:
-                unfinished = run.world.now or math.ulp(0)
+                unfinished = run.replication.now or math.ulp(0)
             events += run.events
         table = np.array(rows, dtype=float).reshape(len(rows), plan.marks.shape[1], width)
         return Tallies(self.layout.to_time_units(table, self.ticks.per_unit), events, unfinished)
 
     def trace(self, horizon: float, max_events: int, seed: np.random.SeedSequence) -> tuple[list[LogRow], bool]:
         """One replication's event log, and whether `max_events` cut it short."""
-        dice = Dice(np.random.default_rng(seed), self.ticks)
-        world = self._world(dice)
-        world.log = []
+        sampler = Sampler(np.random.default_rng(seed), self.ticks)
+        replication = self._replication(sampler)
+        replication.log = []
         rows: list[LogRow] = []
         try:
-            for _ in _Run(world, max_events, [0], self.process).instants(*self._in_ticks(np.array([horizon]))):
-                rows += [LogRow(world.now, *entry, world.queue_length(), world.condition) for entry in world.log]
-                world.log.clear()
+            for _ in _Run(replication, max_events, [0], self.process).instants(*self._in_ticks(np.array([horizon]))):
+                rows += [
+                    LogRow(replication.now, *entry, replication.queue_length(), replication.condition)
+                    for entry in replication.log
+                ]
+                replication.log.clear()
         except _Cut:
             return rows, True
         return rows, False
@@ -98,10 +103,10 @@ class ProcessEngine:
         """The longest wait of the user's process and its children in a short pilot run; 0 if there is none."""
         if self.process is None:
             return 0.0
-        world = self._world(Dice(np.random.default_rng(seed), self.ticks))
+        replication = self._replication(Sampler(np.random.default_rng(seed), self.ticks))
         with random_states_kept(self.process), suppress(_Cut):
-            longest = longest_wait(world.env)
-            for _ in _Run(world, PILOT_EVENTS, [0], self.process).instants(math.inf):
+            longest = longest_wait(replication.env)
+            for _ in _Run(replication, PILOT_EVENTS, [0], self.process).instants(math.inf):
                 pass
         return longest() / self.ticks.per_unit
 
@@ -111,40 +116,42 @@ class ProcessEngine:
             return [self.ticks.with_fraction(time) for time in times.tolist()]
         return [whole(ticks) for ticks in self.ticks.exactly(times).tolist()]
 
-    def _world(self, dice: Dice) -> World:
+    def _replication(self, sampler: Sampler) -> Replication:
         if isinstance(self.model, System):
-            return Plant(self.model, self.spent, self.layout, dice)
-        return DiagramState(self.chart, self.layout, dice)
+            return Plant(self.model, self.spent, self.layout, sampler)
+        return DiagramState(self.chart, self.layout, sampler)
 
 
 class _Run:
     """Steps one replication, an instant at a time."""
 
-    def __init__(self, world: World, max_events: int, stop: Any, process: Callable[..., Any] | None) -> None:
-        self.world = world
+    def __init__(
+        self, replication: Replication, max_events: int, stop: Any, process: Callable[..., Any] | None
+    ) -> None:
+        self.replication = replication
         self.max_events = max_events
         self.stop = stop
         self.quiet = 0  # instants of a user's process at which none of the model's clocks fired
-        self.own_process = process and world.env.process(process(world))
+        self.own_process = process and replication.env.process(process(replication))
 
     @property
     def events(self) -> int:
-        return self.world.events + self.quiet
+        return self.replication.events + self.quiet
 
     def perform(self, plan: Plan, marks: list[float]) -> list[list[float]]:
-        world = self.world
+        replication = self.replication
         if plan.experiment == Experiment.FIRST_FAILURES:
-            if not self._until(lambda: world.first_cause is not None):
-                world.tally[contract.NORMAL] = math.inf
-            return [world.take_tally()]
+            if not self._until(lambda: replication.first_cause is not None):
+                replication.tally[contract.NORMAL] = math.inf
+            return [replication.take_tally()]
         if plan.experiment == Experiment.CYCLES:
-            if not self._until(lambda: world.events >= plan.min_events and world.is_new()):
+            if not self._until(lambda: replication.events >= plan.min_events and replication.is_new()):
                 raise _Cut
-            return [world.take_tally()]
+            return [replication.take_tally()]
         if plan.experiment == Experiment.WINDOWS:
-            self._until(world.is_settled)
-            world.take_tally()
-        start = world.env.now
+            self._until(replication.is_settled)
+            replication.take_tally()
+        start = replication.env.now
         return [self._tally_at(start + mark) for mark in marks]
 
     def _until(self, reached: Callable[[], bool]) -> bool:
@@ -152,27 +159,27 @@ class _Run:
         return reached() or any(reached() for _ in self.instants(math.inf))
 
     def _tally_at(self, time: float) -> list[float]:
-        env = self.world.env
+        env = self.replication.env
         Call(env, time - env.now, 0, lambda _: None)  # makes an instant of the mark
         for _ in self.instants(time):
             pass
-        return self.world.take_tally()
+        return self.replication.take_tally()
 
     def instants(self, until: float) -> Iterator[None]:
         """Yield after each instant at which something happened, up to and including `until`."""
-        world, peek, step = self.world, self.world.env.peek, self.world.env.step
-        limit, time = world.layout.instant_limit, peek()
+        replication, peek, step = self.replication, self.replication.env.peek, self.replication.env.step
+        limit, time = replication.layout.instant_limit, peek()
         while time <= until and time < math.inf:
-            before, now, steps = world.events, time, 0
+            before, now, steps = replication.events, time, 0
             if before + self.quiet >= self.max_events or self.stop[0]:
                 raise _Cut
-            world.round = 0
+            replication.round = 0
             while time == now:
                 step()
                 time, steps = peek(), steps + 1
-                if steps > limit and (world.events - before > limit or steps > 50 * limit):
+                if steps > limit and (replication.events - before > limit or steps > 50 * limit):
                     raise contract.endless_instant()
-            if world.events > before:
+            if replication.events > before:
                 yield
             elif self.own_process:
                 self.quiet += 1

@@ -5,31 +5,32 @@ from collections.abc import Iterable
 
 import simpy
 
-from sim.engines.processes.world import PLACES, ROUND, TURNS, Call, Turn, World
+from sim.engines.processes.support.events import CLOCKS, PLACES, ROUND, Call, Priority
+from sim.engines.processes.support.replication import Replication
 
 
 class OperatingTime:
     """The time spent in some conditions. The clocks that run in them share it, so a pause visits none of them."""
 
-    def __init__(self, world: World, runs_in: Iterable[str]) -> None:
-        self.world = world
+    def __init__(self, replication: Replication, runs_in: Iterable[str]) -> None:
+        self.replication = replication
         self.runs_in = frozenset(runs_in)
         self.lost: float = 0  # the length of the pauses that have ended
-        self.paused_at = None if world.condition in self.runs_in else world.env.now
+        self.paused_at = None if replication.condition in self.runs_in else replication.env.now
         self.waiting: dict[Clock, None] = {}  # clocks whose alarms are to be set when the pause ends
-        world.watchers.append(self._follow_condition)
+        replication.on_status.append(self._follow_condition)
 
     @property
     def now(self) -> float:
         """The operating time so far."""
-        return (self.world.env.now if self.paused_at is None else self.paused_at) - self.lost
+        return (self.replication.env.now if self.paused_at is None else self.paused_at) - self.lost
 
     def _follow_condition(self) -> None:
-        runs = self.world.condition in self.runs_in
+        runs = self.replication.condition in self.runs_in
         if not runs and self.paused_at is None:
-            self.paused_at = self.world.env.now
+            self.paused_at = self.replication.env.now
         elif runs and self.paused_at is not None:
-            self.lost += self.world.env.now - self.paused_at
+            self.lost += self.replication.env.now - self.paused_at
             self.paused_at = None
             while self.waiting:
                 self.waiting.popitem()[0].set_alarm()
@@ -38,14 +39,14 @@ class OperatingTime:
 class Clock(simpy.Event):
     """A countdown that a process can yield again and again. With `runs_on`, it counts that operating time only."""
 
-    _ok, _value = True, None
-
-    def __init__(self, world: World, turn: Turn, place: int, runs_on: OperatingTime | None = None) -> None:
-        super().__init__(world.env)
-        self.world = world
+    def __init__(
+        self, replication: Replication, priority: Priority, place: int, runs_on: OperatingTime | None = None
+    ) -> None:
+        super().__init__(replication.env)
+        self.replication = replication
         self.runs_on = runs_on
-        self._time = runs_on or world.env
-        self._priority = TURNS + turn * PLACES + place
+        self._time = runs_on or replication.env
+        self._priority = CLOCKS + priority * PLACES + place
         self._due: float = math.inf
         self._alarm: Call | None = None
         self._at_once: Call | None = None
@@ -64,7 +65,7 @@ class Clock(simpy.Event):
 
     def ring_now(self) -> "Clock":
         """Have it fire in the present round, whether or not its time is paused."""
-        self._due, self._round = self._time.now, self.world.round
+        self._due, self._round = self._time.now, self.replication.round
         self._alarm = Call(self.env, 0, self._round * ROUND + self._priority, self._ring)
         self._at_once = self._alarm
         return self
@@ -81,7 +82,7 @@ class Clock(simpy.Event):
         if self.runs_on and self.runs_on.paused_at is not None:
             self.runs_on.waiting[self] = None
         elif ticks < math.inf:
-            self._round = 0 if ticks else self.world.round + 1
+            self._round = 0 if ticks else self.replication.round + 1
             self._alarm = Call(self.env, ticks, self._round * ROUND + self._priority, self._ring)
 
     def _ring(self, alarm: Call) -> None:
@@ -93,21 +94,21 @@ class Clock(simpy.Event):
                 self._ring_in(left)
                 return
         self._due, self._alarm = math.inf, None
-        world = self.world
-        world.events += 1
-        world.round = self._round
-        world.changed()
+        replication = self.replication
+        replication.events += 1
+        replication.round = self._round
+        replication.changed()
         waiting, self.callbacks = self.callbacks, []
         for resume in waiting:
-            resume(self)
+            resume(alarm)
 
 
 class Dates(Clock):
     """The dates of a calendar. It is set only for those on which something can happen, so the others cost nothing."""
 
-    def __init__(self, world: World, turn: Turn, place: int, first: float, every: float) -> None:
-        super().__init__(world, turn, place)
-        self.first, self.every = world.dice.fixed(first), max(world.dice.fixed(every), 1)
+    def __init__(self, replication: Replication, priority: Priority, place: int, first: float, every: float) -> None:
+        super().__init__(replication, priority, place)
+        self.first, self.every = replication.sampler.fixed(first), max(replication.sampler.fixed(every), 1)
 
     def start_from(self, earliest: float) -> Clock:
         """Set it for the first date that is not before `earliest`. One at this instant fires in the present round."""

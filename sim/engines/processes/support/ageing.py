@@ -4,8 +4,10 @@ import math
 
 import numpy as np
 
-from sim.engines.processes.clocks import Clock, OperatingTime
-from sim.engines.processes.world import Turn, World, whole
+from sim.engines.processes.support.clocks import Clock, OperatingTime
+from sim.engines.processes.support.events import Priority
+from sim.engines.processes.support.replication import Replication
+from sim.engines.processes.support.sampler import whole
 from sim.model.distributions import Distribution
 
 FAR_TAIL = np.array([1e-140, 1e-280])  # chances of survival; a float holds little less than the second
@@ -18,12 +20,17 @@ class LifeClock(Clock):
     """
 
     def __init__(
-        self, world: World, turn: Turn, place: int, runs_on: OperatingTime, time: Distribution | float
+        self,
+        replication: Replication,
+        priority: Priority,
+        place: int,
+        runs_on: OperatingTime,
+        time: Distribution | float,
     ) -> None:
-        super().__init__(world, turn, place, runs_on)
+        super().__init__(replication, priority, place, runs_on)
         self.time = time  # the life, or a fixed number of ticks
         self.speed: float = 0
-        self.born = world.env.now  # when it was last wholly new
+        self.born = replication.env.now  # when it was last wholly new
         self.rest: float | None = None  # the life left at the last change of speed
         self._age: float = 0  # at that change
         self._changed: float = 0  # the operating time then
@@ -65,13 +72,13 @@ class LifeClock(Clock):
         self.start(self.rest if speed == 1 else whole(self.rest / speed))
 
     def _draw(self) -> float:
-        time, dice = self.time, self.world.dice
+        time, sampler = self.time, self.replication.sampler
         if isinstance(time, int | float):
             return time
         if not self._age or time.exponential_rate is not None:
-            return dice.draw(time)
-        age = self._age / dice.ticks.per_unit
-        return whole(max(life_beyond(time, age, dice.rng.exponential()) - age, 0) * dice.ticks.per_unit)
+            return sampler.draw(time)
+        age = self._age / sampler.ticks.per_unit
+        return whole(max(life_beyond(time, age, sampler.rng.exponential()) - age, 0) * sampler.ticks.per_unit)
 
 
 def life_beyond(time: Distribution, age: float, hazard: float) -> float:

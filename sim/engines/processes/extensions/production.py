@@ -1,12 +1,15 @@
-"""What a system with a `demand` produces, and whose fault the rest is."""
+"""What a system with a `demand` produces, and the causes of what it loses."""
 
 import bisect
 from collections import defaultdict
-from collections.abc import Collection
+from collections.abc import Iterable
+from functools import partial
 
-from sim import model
-from sim.engines.processes.clocks import OperatingTime
-from sim.engines.processes.world import Level, Reaction, Step, World
+from sim.engines.processes.core.state import SystemState
+from sim.engines.processes.core.units import Component
+from sim.engines.processes.support.clocks import OperatingTime
+from sim.engines.processes.support.events import DeferredAction, Step
+from sim.engines.processes.support.replication import Level
 from sim.model.production import Production, production
 from sim.model.structure import Gate
 
@@ -50,47 +53,49 @@ class Flow:
 
 
 class Output:
-    """The shortfall from the demand, and each source's standing share of it. `holding` has the shocks that hold."""
+    """The shortfall from the demand, and each source's standing share of it."""
 
-    def __init__(self, world: World, system: model.System, holding: Collection[str]) -> None:
-        self.world = world
-        self.amounts = production(system)
-        self.holding = holding
+    def __init__(self, plant: SystemState, components: Iterable[Component]) -> None:
+        self.plant = plant
+        self.amounts = production(plant.system)
         self.leaves: dict[str, Flow] = {}
-        self.root = Flow(system.gate, None, self.amounts, self.leaves)
-        self.time = OperatingTime(world, ("normal", "degraded", "down"))  # idle time is no loss
+        self.root = Flow(plant.system.gate, None, self.amounts, self.leaves)
+        self.time = OperatingTime(plant, ("normal", "degraded", "down"))  # idle time is no loss
         self.shortfall = Level()
         self.shortfall.add(self.amounts.whole - self.root.carried, 0)  # what a new plant lacks is no source's share
         self.shares: dict[int, Level] = defaultdict(Level)
         self.standing: dict[int, None] = {}  # the sources that have a share, the one whose share grew last at the end
-        self._levels = list(world.layout.levels)
+        self._levels = list(plant.layout.levels)
         self._source: int | None = None
-        self._reaction = Reaction(world.env, Step.RECORD, 0, self._work_out)
+        self._recording = DeferredAction(plant.env, Step.RECORD, 0, self._work_out)
         self._tallied_until: tuple[float, float] = (0, 0)
+        plant.on_event.append(self._review)
+        plant.on_tally.append(self._tally)
+        for component in components:
+            if component.name in self.leaves:
+                component.on_count.append(partial(self._carry, component))
 
-    def review(self, source: int) -> None:
+    def _review(self, source: int) -> None:
         """Work the output out again after the present event, which is of this source."""
         self._source = source
-        self._reaction.ask()
+        self._recording.ask()
 
-    def carry(self, component: str, units: int) -> None:
-        """So many of the component's units carry from now on."""
-        if leaf := self.leaves.get(component):
-            leaf.carry(units * self.amounts.capacity[component])
-            self._reaction.ask()
+    def _carry(self, component: Component) -> None:
+        units = component.spec.count - component.out if component.works else 0
+        self.leaves[component.name].carry(units * self.amounts.capacity[component.name])
+        self._recording.ask()
 
-    def tally_time(self) -> None:
-        """Bring the tallies of production up to now."""
-        tally, layout, whole, now = self.world.tally, self.world.layout, self.amounts.whole, self.time.now
+    def _tally(self) -> None:
+        tally, layout, whole, now = self.plant.tally, self.plant.layout, self.amounts.whole, self.time.now
         self._tally_level()
         tally[layout.lost.start] = self.shortfall.take(now) / whole
-        tally[layout.output.start] = 1 if self.world.condition == "idle" else (whole - self.shortfall.value) / whole
+        tally[layout.output.start] = 1 if self.plant.condition == "idle" else (whole - self.shortfall.value) / whole
         for source, share in self.shares.items():
             tally[layout.source_lost.start + source] = share.take(now) / whole
 
     def _work_out(self) -> None:
         source, self._source = self._source, None
-        drop = self.amounts.whole - (0 if self.holding else self.root.carried) - self.shortfall.value
+        drop = self.amounts.whole - (0 if self.plant.holding else self.root.carried) - self.shortfall.value
         if not drop:
             return
         self._tally_level()
@@ -110,8 +115,8 @@ class Output:
                 del self.standing[giver]
 
     def _tally_level(self) -> None:
-        tally, columns = self.world.tally, self.world.layout.level_time
-        (then, operated), now = self._tallied_until, self.world.env.now
+        tally, columns = self.plant.tally, self.plant.layout.level_time
+        (then, operated), now = self._tallied_until, self.plant.env.now
         self._tallied_until = now, self.time.now
         level = bisect.bisect_right(self._levels, self.amounts.whole - self.shortfall.value) - 1
         tally[columns.start + level] += self.time.now - operated

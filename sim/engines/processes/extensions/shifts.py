@@ -4,9 +4,12 @@ import bisect
 import math
 
 from sim import model
-from sim.engines.processes.clocks import Clock
-from sim.engines.processes.crews import Crews, Job, Pool
-from sim.engines.processes.world import Dice, Level, Process, Turn
+from sim.engines.contract import COST
+from sim.engines.processes.core.crews import Crews, Job, Pool
+from sim.engines.processes.support.clocks import Clock
+from sim.engines.processes.support.events import Priority, Process
+from sim.engines.processes.support.replication import Level
+from sim.engines.processes.support.sampler import Sampler
 from sim.model.hours import Hours
 
 
@@ -16,18 +19,18 @@ class ShiftPool(Pool):
     def __init__(self, crews: Crews, number: int, spec: model.Crew) -> None:
         super().__init__(crews, number, spec)
         assert spec.hours
-        self.rota = Rota(spec.hours, self.world.dice)
+        self.calendar = ShiftCalendar(spec.hours, self.plant.sampler)
         self.works_overtime = spec.overtime
         self.overtime = Level()  # jobs being worked on, integrated over the time off duty
         self.paused: set[Job] = set()
-        self.bell = Clock(self.world, Turn.HOURS, number)
-        self.world.env.process(self.keep_hours())
+        self.change_of_shift = Clock(self.plant, Priority.HOURS, number)
+        self.plant.env.process(self.keep_hours())
 
     def keep_hours(self) -> Process:
         """The life of a shift. At its end the jobs in hand pause, unless there is overtime; at its start they go on."""
         while True:
-            yield self.bell
-            on_duty = self.rota.is_on(self.world.env.now)
+            yield self.change_of_shift
+            on_duty = self.calendar.is_on(self.plant.env.now)
             for job in () if self.works_overtime else sorted(self.under_way, key=lambda job: job.place):
                 if on_duty:
                     self._resume(job)
@@ -35,41 +38,40 @@ class ShiftPool(Pool):
                     self._pause(job)
             if on_duty and self.queue:
                 self.crews.call(self)
-            self._set_bell()
+            self._await_change()
 
     def choose(self) -> bool:
         """Off duty, it neither begins a job nor interrupts one."""
-        return self.rota.is_on(self.world.env.now) and super().choose()
+        return self.calendar.is_on(self.plant.env.now) and super().choose()
 
     def withdraw(self, job: Job) -> None:
         """Take a dropped job from its channel, or out of the queue."""
         super().withdraw(job)
-        self._set_bell()
+        self._await_change()
 
-    def tally_duty(self) -> float:
-        """The crews' time on duty and in overtime since this was last asked for."""
-        now = self.world.env.now
-        elapsed, self._tallied_until = self.rota.time_on(now) - self.rota.time_on(self._tallied_until), now
+    def time_on_duty(self, since: float) -> float:
+        """The crews' time on duty and in overtime, since the time at which this was last asked for."""
+        elapsed = self.calendar.time_on(self.plant.env.now) - self.calendar.time_on(since)
         return self.size * elapsed + self.overtime.take(self._time_off())
 
     def _pause(self, job: Job) -> None:
-        self.world.note(job.name, "pause")
+        self.plant.note(job.name, "pause")
         self.paused.add(job)
         job.work = job.repair.left
         job.repair.stop()
         job.enter("crew")
-        self.busy.add(-1, self.world.env.now)
+        self.tally.busy.add(-1, self.plant.env.now)
 
     def _resume(self, job: Job) -> None:
-        self.world.note(job.name, "resume")
+        self.plant.note(job.name, "resume")
         self.paused.remove(job)
         job.repair.start(job.work)
-        job.enter(job.activity)
-        self.busy.add(1, self.world.env.now)
+        job.enter(job.kind)
+        self.tally.busy.add(1, self.plant.env.now)
 
     def _enqueue(self, job: Job) -> None:
         super()._enqueue(job)
-        self._set_bell()
+        self._await_change()
 
     def _begin(self, job: Job) -> None:
         super()._begin(job)
@@ -78,27 +80,46 @@ class ShiftPool(Pool):
     def _end(self, job: Job) -> None:
         if job in self.paused:  # and has been dropped
             self.paused.remove(job)
-            self.busy.add(1, self.world.env.now)
+            self.tally.busy.add(1, self.plant.env.now)
         super()._end(job)
         self.overtime.add(-self.works_overtime, self._time_off())
-        self._set_bell()
+        self._await_change()
 
-    def _set_bell(self) -> None:
+    def _await_change(self) -> None:
         if not (self.queue or self.under_way) or not self.size:
-            self.bell.stop()
-        elif self.bell.left == math.inf:
-            self.bell.start(self.rota.until_switch(self.world.env.now))
+            self.change_of_shift.stop()
+        elif self.change_of_shift.left == math.inf:
+            self.change_of_shift.start(self.calendar.until_switch(self.plant.env.now))
 
     def _time_off(self) -> float:
-        return self.world.env.now - self.rota.time_on(self.world.env.now)
+        return self.plant.env.now - self.calendar.time_on(self.plant.env.now)
 
 
-class Rota:
+def pay_for_duty(crews: Crews) -> None:
+    """Tally the time on duty of every pool of limited size, and pay those that keep hours for it."""
+    plant, since = crews.plant, crews.plant.env.now
+
+    def tally() -> None:
+        nonlocal since
+        for name, pool in crews.pools.items():
+            if isinstance(pool, ShiftPool) and pool.size < math.inf:
+                on_duty = pool.time_on_duty(since)
+                plant.tally[COST] += plant.system.crew_cost(name) * on_duty / plant.sampler.ticks.per_unit
+            else:
+                on_duty = pool.size * (plant.env.now - since) if pool.size < math.inf else 0
+            plant.count(plant.layout.pool_on_duty, pool.number, on_duty)
+            plant.count(plant.layout.on_duty, 0, on_duty)
+        since = plant.env.now
+
+    plant.on_tally.append(tally)
+
+
+class ShiftCalendar:
     """Working hours in ticks. A span holds its start, and not its end."""
 
-    def __init__(self, hours: Hours, dice: Dice) -> None:
-        self.every = max(dice.fixed(hours.every), 1)
-        self.spans = [(dice.fixed(start), dice.fixed(end)) for start, end in hours.on_duty]
+    def __init__(self, hours: Hours, sampler: Sampler) -> None:
+        self.every = max(sampler.fixed(hours.every), 1)
+        self.spans = [(sampler.fixed(start), sampler.fixed(end)) for start, end in hours.on_duty]
         switches: set[float] = set()
         for start, end in self.spans:  # where one span ends as another begins, as at midnight, nothing switches
             switches ^= {start % self.every}

@@ -1,0 +1,15 @@
+"""The keys beyond the core. Each file listens to the core's signals or extends one of its classes, and stands alone.
+
+    renewals.py       overhauls, and repairs that renew other components
+    backups.py        a component that stands by for others
+    load_sharing.py   units that age faster while others are out
+    maintenance.py    preventive work by age or by calendar
+    proof_tests.py    tests that find hidden failures
+    dated_shocks.py   shocks and turnarounds that come by a calendar
+    stores.py         spare parts, and the orders for more
+    shifts.py         crews that keep working hours
+    production.py     the output, and the causes of its loss
+    stages.py         where the time out of service goes
+
+`plant.py`, one folder up, attaches those that a model needs.
+"""
