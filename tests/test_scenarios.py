@@ -6,9 +6,18 @@ import pytest
 import sim
 
 SCENARIOS = Path(__file__).parents[1] / "scenarios"
+PLAIN_SIMPY = SCENARIOS / "plain_simpy.py"
 
 
-@pytest.mark.parametrize("script", sorted(SCENARIOS.glob("*.py")), ids=lambda path: path.stem)
+def test_plain_simpy_agrees_with_the_solver(capsys):
+    script = runpy.run_path(str(PLAIN_SIMPY))
+    exact = script["solved"]().measures
+    for name, (mean, error) in script["main"](replications=400).items():
+        assert abs(mean - exact[name].value) < 3.5 * error
+    assert capsys.readouterr().out.count("exact") == 2
+
+
+@pytest.mark.parametrize("script", sorted({*SCENARIOS.glob("*.py")} - {PLAIN_SIMPY}), ids=lambda path: path.stem)
 def test_a_script_prints_a_table_and_saves_a_plot(script, tmp_path, monkeypatch, capsys):
     monkeypatch.chdir(tmp_path)
     table = runpy.run_path(str(script))["main"](precision=0.1)
