@@ -77,7 +77,9 @@ class ModelBase(Part):
 
     def with_values(self, values: Mapping[str, Any]) -> Self:
         """A new model with parameters, or numbers named by a path such as `pump.repair.mean`, replaced."""
-        return self._read(overridden(self._description(), values))
+        changed = self._read(overridden(self._description(), values))
+        changed._resolve(_doubts=self.__dict__.get("_doubts", ()))  # about the logs that its file named
+        return changed
 
 
 def _evaluate_parameters(given: object, values: dict[str, float]) -> None:

@@ -249,6 +249,7 @@ def title_warnings(path, **options):
 def test_a_model_opens_with_a_warning_of_its_log_s_hidden_rows(saved):
     path = saved(["hours"], [2], [4], change=lambda sheet: setattr(sheet.row_dimensions[3], "hidden", True))
     for model in (model_with_log(path, "hours"), model_with_log(path, "hours", **{"a.failure.mean": 50})):
+        model = model.with_values({"crews": 2})
         assert model.components["a"].repair.values == (2, 4)
         assert ["table.xlsx: The sheet has hidden" in notice.text for notice in about_model(model)] == [True]
     assert about_model(model)[0] in sim.solve(model, measures=["availability"]).notices
@@ -339,3 +340,11 @@ def test_what_follows_a_number_is_no_digit_and_is_not_lost(saved):
 def test_a_cell_s_text_does_not_decide_which_rows_are_listed(saved):
     with pytest.raises(sim.ModelError, match="2 rows of the sheet"):
         sim.fit(saved(["hours"], ["it is ambiguous"], [2], ["x"]), column="hours")
+
+
+def test_every_cell_of_an_array_formula_is_a_formula(saved):
+    """Only the first states it, and a program that cannot calculate stores 0 in the others."""
+    path = saved(["spare", "hours"], [7, 0])
+    path = rewritten(path, b"<v>7</v>", b'<f t="array" ref="A2:B2">{7,8}</f><v>7</v>')
+    with pytest.raises(sim.ModelError, match="formula with no stored value"):
+        read_durations(path, "hours")

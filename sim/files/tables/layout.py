@@ -16,6 +16,10 @@ class Range(NamedTuple):
     right: int
     bottom: int
 
+    def holds(self, row: int, column: int) -> bool:
+        """Whether that cell lies in it."""
+        return self.top <= row <= self.bottom and self.left <= column <= self.right
+
 
 @dataclass
 class Layout:

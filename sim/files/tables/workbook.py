@@ -44,6 +44,7 @@ def read_sheets(data: bytes, most_rows: int) -> dict[str, Sheet]:
 class _Workbook:
     def __init__(self, archive: zipfile.ZipFile) -> None:
         self.archive = archive
+        self.arrays: list[Range] = []  # of the array formulas in the present row, which only their first cells state
         (main,) = self._related("")["officeDocument"].values()
         root, parts = self._root(main), self._related(main)
         self.space = root.tag.removesuffix("workbook")  # the namespace, which differs in strict workbooks
@@ -65,10 +66,10 @@ class _Workbook:
 
     def sheet(self, name: str, most_rows: int) -> Sheet:
         sheet, line = Sheet({}, Layout(hidden=name in self.hidden)), 0
+        self.arrays = []
         for element in self._elements(self.worksheets[name], "row", "col", "mergeCell"):
             if element.tag.endswith("mergeCell"):
-                left, top, right, bottom = range_boundaries(element.attrib["ref"])
-                sheet.layout.merged.append(Range(left or 1, top or 1, right or 2**14, bottom or 2**20))
+                sheet.layout.merged.append(_range(element.attrib["ref"]))
             elif element.tag.endswith("col"):
                 if _is_hidden(element, "width"):
                     sheet.layout.hidden_columns.append(
@@ -81,22 +82,26 @@ class _Workbook:
 
     def _add_row(self, row: Element, line: int, sheet: Sheet) -> None:
         column, unstyled = 0, _Style()
+        self.arrays = [area for area in self.arrays if area.top <= line <= area.bottom]
         for cell in row.findall(self.space + "c"):
             letters = cell.get("r", "").rstrip("0123456789")
             column = column_index_from_string(letters) if letters else column + 1
             style = self.styles.get(int(cell.get("s") or 0), unstyled)
-            if len(cell) and (value := stripped(self._value(cell, style))) is not None:
+            if (formula := cell.find(self.space + "f")) is not None and formula.get("t") == "array":
+                self.arrays.append(_range(formula.attrib["ref"]))
+            is_formula = formula is not None or any(area.holds(line, column) for area in self.arrays)
+            if len(cell) and (value := stripped(self._value(cell, style, is_formula))) is not None:
                 sheet.rows.setdefault(line, {})[column] = value
                 if style.struck:
                     sheet.layout.struck.add((line, column))
         if _is_hidden(row, "ht"):
             sheet.layout.hidden_rows.add(line)
 
-    def _value(self, cell: Element, style: _Style) -> Any:
+    def _value(self, cell: Element, style: _Style, is_formula: bool) -> Any:
         kind, stored = cell.get("t", "n"), cell.findtext(self.space + "v")
         if kind == "inlineStr" and (item := cell.find(self.space + "is")) is not None:
             return self._text(item)
-        if cell.find(self.space + "f") is not None:
+        if is_formula:
             empty_text = kind == "str" and stored == "" and not self.stale
             if (not stored and not empty_text) or (self.stale and stored == "0"):
                 return _UNCALCULATED
@@ -152,6 +157,11 @@ class _Workbook:
                 if element.tag in tags:
                     yield element
                     element.clear()
+
+
+def _range(reference: str) -> Range:
+    left, top, right, bottom = range_boundaries(reference)
+    return Range(left or 1, top or 1, right or 2**14, bottom or 2**20)
 
 
 def _says(element: Element | None, attribute: str) -> bool:
