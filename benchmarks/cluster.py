@@ -18,10 +18,11 @@ import sim
 from benchmarks.timing import missions
 from benchmarks.workloads import TWO_OF_THREE, two_of_three
 from sim.engines.kernel import KernelEngine
-from sim.estimate import cluster, settings
-from sim.estimate.batches import Batch, Outcome
-from sim.estimate.experiment import Experiment
-from sim.estimate.stopping import Campaign
+from sim.estimate import settings
+from sim.estimate.experiments.experiment import Experiment
+from sim.estimate.running import cluster
+from sim.estimate.running.batches import Batch, Outcome
+from sim.estimate.running.stopping import Campaign
 
 CORES = 1000
 WORKERS = 2
@@ -98,7 +99,7 @@ def projected(events: float, ledger: Ledger) -> tuple[int, float]:
         workers=1,
     )
     experiment = Experiment(cast(Any, SimpleNamespace(settings=options)))
-    experiment.name, experiment.recipe = "projection", cast(Any, SimpleNamespace(cells=10))
+    experiment.name, experiment.design = "projection", cast(Any, SimpleNamespace(cells=10))
     campaign = Campaign(experiment, 0, KernelEngine(cast(Any, two_of_three())))
     while not campaign.finished:
         campaign.run_round(ledger, lambda stage, fraction: None)

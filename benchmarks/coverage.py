@@ -13,7 +13,7 @@ from typing import Any, NamedTuple
 
 import sim
 from benchmarks.coverage_models import cases
-from sim.model.measures import percentile
+from sim.measures import percentile
 from sim.studies.check.answers import answers
 from sim.studies.check.quantities import Quantity, estimates
 

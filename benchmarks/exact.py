@@ -63,7 +63,7 @@ def measure(title: str, model: Model, goal: float, measures: list[str] | None = 
 
 def main() -> int:
     for module in ("stationary", "passage", "transient"):  # start-up is not what is measured
-        import_module(f"sim.exact.{module}")
+        import_module(f"sim.exact.markov.{module}")
     print(f"{'model':34} {'states':>8} {'seconds':>8} {'goal':>7} {'peak MB':>8}")
     scenarios = Path(__file__).parent.parent / "scenarios"
     met = [measure(f"{name}, everything", sim.load(scenarios / f"{name}.yaml"), 1) for name in PAPERS]

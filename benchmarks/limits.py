@@ -13,8 +13,8 @@ from collections.abc import Callable, Iterator
 from pathlib import Path
 
 import sim
+from sim.files.models.yaml_document import MAX_YAML_CHARACTERS, MAX_YAML_VALUES
 from sim.files.text import MAX_FILE_BYTES
-from sim.files.yaml_document import MAX_YAML_CHARACTERS, MAX_YAML_VALUES
 from sim.model import limits
 
 MEMORY = 2 * 10**9

@@ -42,7 +42,7 @@ class Bug(NamedTuple):
 BUGS = (
     Bug(
         "a warm spare that steps in keeps its slow ageing",
-        "sim/engines/kernel/ageing.py",
+        "sim/engines/kernel/rules/ageing.py",
         "np.rint(stop_clock(k, number) * before)",
         "stop_clock(k, number)",
     ),
@@ -60,7 +60,7 @@ BUGS = (
     ),
     Bug(
         "a job dropped during its wait still joins the queue",
-        "sim/engines/kernel/jobs.py",
+        "sim/engines/kernel/rules/jobs.py",
         "    queue_raised(k)\n    stop_clock(k, 2 * number + 1)\n",
         "    queue_raised(k)\n    if job.job != DELAYED:\n        stop_clock(k, 2 * number + 1)\n",
     ),
@@ -78,7 +78,7 @@ BUGS = (
     ),
     Bug(
         "a diagram's tied clocks fire in reverse order",
-        "sim/engines/kernel/diagram.py",
+        "sim/engines/kernel/loops/diagram.py",
         "clock.round < round_number",
         "clock.round <= round_number",
     ),
@@ -114,7 +114,7 @@ BUGS = (
     ),
     Bug(
         "a move from one down state to another counts as a failure",
-        "sim/exact/long_run.py",
+        "sim/exact/measures/long_run.py",
         "flow[down[arcs.target] & ~down[arcs.source]]",
         "flow[down[arcs.target]]",
     ),

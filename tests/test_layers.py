@@ -10,7 +10,8 @@ ROOT = Path(__file__).parent.parent
 
 # Each place may import those of an earlier layer, and itself.
 LAYERS = [
-    {"version", "moved", "model"},
+    {"version", "moved", "measures"},
+    {"model"},
     {"results"},
     {"files"},
     {"engines"},
@@ -20,6 +21,17 @@ LAYERS = [
     {"report"},
     {"cli", "__init__", "__main__"},
 ]
+# The same inside the large folders. Places that share a layer, joined by a comma, may not import one another.
+INSIDE = {
+    "model": "limits errors expressions reading distributions features schema analysis",
+    "files": "text tables models,logs,claims equipment",
+    "engines": "contract,ticks processes,kernel rare",
+    "engines/processes": "support core,diagram extensions plant engine",
+    "engines/kernel": "runtime rules,tables loops engine",
+    "engines/rare": "base cycles forcing",
+    "estimate": "settings,statistics experiments long_run,running rare simulation,tracing",
+    "exact": "space,amounts markov,structure integrals builders lifetimes measures independent solver,export formulas",
+}
 LAYER_OF = {place: number for number, layer in enumerate(LAYERS) for place in layer}
 
 
@@ -45,12 +57,37 @@ def test_no_layer_imports_a_later_one():
     assert not upward
 
 
+@pytest.mark.parametrize("folder", INSIDE)
+def test_no_part_of_a_large_folder_imports_a_later_one(folder):
+    layer_of = {place: number for number, layer in enumerate(INSIDE[folder].split()) for place in layer.split(",")}
+    assert {path.stem for path in (ROOT / "sim" / folder).iterdir() if path.name[0] not in "._"} == layer_of.keys()
+    package, upward = f"sim/{folder}/".replace("/", "."), []
+    for path, module in imported(f"sim/{folder}"):
+        own = path.relative_to(f"sim/{folder}").parts[0].removesuffix(".py")
+        other = module.removeprefix(package).partition(".")[0]
+        if own != other and own in layer_of and layer_of.get(other, -1) >= layer_of[own]:
+            upward.append(f"{path} imports {module}")
+    assert not upward
+
+
+def test_every_package_of_a_large_folder_names_its_files():
+    unnamed = [
+        str(path.relative_to(ROOT))
+        for folder in INSIDE
+        for package in [ROOT / "sim" / folder, *(ROOT / "sim" / folder).iterdir()]
+        if (package / "__init__.py").exists()
+        for path in package.glob("[!_]*.py")
+        if path.name not in (package / "__init__.py").read_text(encoding="utf-8")
+    ]
+    assert not unnamed
+
+
 @pytest.mark.parametrize(
     ("folder", "forbidden"),
     [
         ("sim", ("validation", "scenarios", "benchmarks", "tests")),
-        ("sim/engines/processes", ("sim.engines.kernel", "sim.engines.rare", "sim.engines.forcing", "numba")),
-        ("sim/engines/kernel", ("sim.engines.processes", "sim.engines.rare", "sim.engines.forcing", "simpy")),
+        ("sim/engines/processes", ("sim.engines.kernel", "sim.engines.rare", "numba")),
+        ("sim/engines/kernel", ("sim.engines.processes", "sim.engines.rare", "simpy")),
         ("sim/exact", ("sim.engines", "sim.estimate", "numba", "simpy")),
         ("validation/papers", ("sim.exact", "sim.engines", "sim.estimate")),
     ],
@@ -74,7 +111,7 @@ def imports_of_each_file():
 def test_no_files_import_each_other_in_a_circle():
     """Imports inside functions, and those for type checkers, count too. The root only names what lies below it."""
     graph = imports_of_each_file()
-    assert Path("sim/model/part.py") in graph[Path("sim/model/base.py")]
+    assert Path("sim/model/reading/part.py") in graph[Path("sim/model/schema/base.py")]
     graph[Path("sim/__init__.py")] = set()
     TopologicalSorter(graph).prepare()
 

@@ -6,7 +6,7 @@ import subprocess
 import sys
 
 import sim
-from sim.model.part import meanings
+from sim.model.reading.part import meanings
 
 OLD_IMPORTS = """
 from sim.result import Estimate, Result, load_result

@@ -54,7 +54,8 @@ def run(
 
 
 def _require_samples(model: Model, wanted: list[str] | None, horizon: float | str | None, rare: bool) -> None:
-    from sim.model import measures, requests
+    from sim import measures
+    from sim.results import requests
 
     request = requests.request(model, wanted, (), horizon)
     if not request.where(measures.is_mission) and (rare or not request.where(measures.is_first_failure)):

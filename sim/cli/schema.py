@@ -11,7 +11,7 @@ def schema() -> None:
       repairsim schema > repairsim.schema.json
       # yaml-language-server: $schema=repairsim.schema.json
     """
-    from sim.files import schema as model_files
+    from sim.files.models import schema as model_files
     from sim.results import saving
 
     terminal.emit(saving.json_text(model_files.schema()))

@@ -37,7 +37,7 @@ def states(
     out: Out = None,
 ) -> None:
     """List a model's states and transitions, or export them as a state diagram or a drawing."""
-    from sim.exact.listing import SUFFIXES
+    from sim.exact.export.listing import SUFFIXES
     from sim.results import saving
 
     model = sim.load(model_file, set=parsing.settings(settings))

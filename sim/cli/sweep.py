@@ -108,7 +108,7 @@ def _values(item: str, model: "Model") -> list[float | str]:
 
 def _range(item: str, model: "Model") -> list[float]:
     """A range with units, stepped in exact fractions so that twelve months land on a year in any unit of time."""
-    from sim.model.scales import simplest
+    from sim.model.analysis.scales import simplest
 
     try:
         ends = [model.number(part) for part in item.split(":")]

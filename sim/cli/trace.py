@@ -32,8 +32,8 @@ def trace(
 
     Each row has the time, the unit, the event, and then the jobs waiting for a crew and the condition.
     """
-    from sim.model.requests import time_of
     from sim.results import saving
+    from sim.results.requests import time_of
 
     model = sim.load(model_file, set=parsing.settings(settings))
     target = Delivery.checked(source=model_file, json=json, out=out).out

@@ -5,7 +5,7 @@ from typing import Any
 
 from sim.engines.contract import Engine
 from sim.model import Model, ModelError
-from sim.model.inventory import dynamics
+from sim.model.analysis.index import dynamics
 
 
 def create(name: str, model: Model, process: Callable[..., Any] | None = None) -> Engine:

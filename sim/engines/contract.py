@@ -10,8 +10,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from sim.model import Diagram, ModelError, System
-from sim.model.inventory import JOB_KINDS, Inventory, inventory
-from sim.model.production import production
+from sim.model.analysis.index import JOB_KINDS, ModelIndex, model_index
+from sim.model.analysis.production import production
 
 Floats = NDArray[np.float64]
 
@@ -23,7 +23,7 @@ CAUSE = 6  # the source of the first system failure
 BUSY = 7  # crew time worked, in the pools of limited size
 QUEUED = 8  # time that jobs spent waiting for a crew
 JOBS = 9  # jobs that joined a queue
-COST = 10  # all of the inventory's costs that are paid per event or per use
+COST = 10  # all the costs that are paid per event or per use
 COMMON = 11  # further columns depend on the model: see Layout
 
 # Where the time goes while a unit is out of service, or the system is down.
@@ -106,7 +106,7 @@ class Layout:
     """
 
     def __init__(self, model: System | Diagram) -> None:
-        system, parts = model if isinstance(model, System) else None, inventory(model)
+        system, parts = model if isinstance(model, System) else None, model_index(model)
         self.pools = list(system.pools) if system else []
         self.stores = list(system.stores) if system else []
         self.sources = [*model.components, *model.shocks] if isinstance(model, System) else list(model.states)
@@ -133,7 +133,7 @@ class Layout:
         self._end = COMMON
         self._lay_out(system, parts)
 
-    def _lay_out(self, system: System | None, parts: Inventory) -> None:
+    def _lay_out(self, system: System | None, parts: ModelIndex) -> None:
         pools, sources, stores, produces = len(self.pools), len(self.sources), len(self.stores), bool(self.levels)
         shifts = system is not None and any(pool.hours for pool in system.pools.values())
         times, counts = partial(self._claim, time=True), partial(self._claim, time=False)

@@ -8,8 +8,8 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from sim.model import Model, ModelError, System
+from sim.model.analysis.index import model_index, timers
 from sim.model.distributions import Distribution
-from sim.model.inventory import inventory, timers
 
 RESOLUTION = 2**30  # the least number of ticks in the model's shortest typical time
 LONGEST = 1e280  # in ticks; sums of many such times are still finite
@@ -97,7 +97,7 @@ def inexact_times(model: Model) -> list[float]:
 
 def _dates(model: Model) -> list[float]:
     """The constants that calendars and working hours are made of."""
-    return sorted({*inventory(model).periods, *inventory(model).dates})
+    return sorted({*model_index(model).periods, *model_index(model).dates})
 
 
 def _speed_factor(speed: float) -> int:

@@ -5,7 +5,7 @@ import secrets
 from dataclasses import dataclass
 
 from sim.model import ModelError
-from sim.model.requests import positive, whole
+from sim.results.requests import positive, whole
 
 PRECISION = {"fast": 0.01, "simpy": 0.05}
 MAX_EVENTS = {"fast": 300_000_000, "simpy": 1_000_000}

@@ -7,22 +7,23 @@ from dataclasses import replace
 from typing import Any
 
 from sim import engines
+from sim import measures as names
 from sim.engines.contract import Engine, Layout
 from sim.engines.ticks import inexact_times
-from sim.estimate import rare_scope
 from sim.estimate import settings as options
-from sim.estimate.batches import InPlace, Runner, Threads
-from sim.estimate.experiment import Experiment, Question
-from sim.estimate.first_failure import FirstFailure
-from sim.estimate.long_run import LongRun
-from sim.estimate.missions import Missions
-from sim.estimate.stopping import Campaign, Progress, run_all
-from sim.model import Model, System, requests
-from sim.model import measures as names
+from sim.estimate.experiments.experiment import Experiment, Question
+from sim.estimate.experiments.first_failure import FirstFailure
+from sim.estimate.experiments.missions import Missions
+from sim.estimate.long_run.experiment import LongRun
+from sim.estimate.rare import scope as rare_scope
+from sim.estimate.running.batches import InPlace, Runner, Threads
+from sim.estimate.running.stopping import Campaign, Progress, run_all
+from sim.model import Model, System
+from sim.model.analysis.index import dynamics
+from sim.model.analysis.properties import beside_process, properties
+from sim.model.analysis.short_periods import refuse_short_periods
 from sim.model.errors import listed
-from sim.model.inventory import dynamics
-from sim.model.properties import beside_process, properties
-from sim.model.short_periods import refuse_short_periods
+from sim.results import requests
 from sim.results.notices import Notice, about_model
 from sim.results.result import Result
 
@@ -135,7 +136,7 @@ def _run(
         engine.prepare(lambda: report("compiling", None))
         runner = Threads(engine, workers) if engine.threads else InPlace(engine)
     else:
-        from sim.estimate.cluster import Cluster
+        from sim.estimate.running.cluster import Cluster
 
         runner = Cluster(engine, scheduler, lambda: report("compiling", None))
     partial, began = False, time.perf_counter()
@@ -170,13 +171,13 @@ def _rare_method(question: Question, curves: bool) -> tuple[Any, Experiment]:
     """The engine and the experiment. Each method is imported, and so compiled, only when it is used."""
     model = question.model
     if isinstance(model, System) and rare_scope.needs_forcing(model):
-        from sim.engines.forcing.engine import ForcingEngine
-        from sim.estimate.rare_windows import RareWindows
+        from sim.engines.rare.forcing.engine import ForcingEngine
+        from sim.estimate.rare.windows import RareWindows
 
         forcing = ForcingEngine(model, curves=curves)
         return forcing, RareWindows(question, forcing.doubts, forcing.windows)
-    from sim.engines.rare import RareEngine
-    from sim.estimate.rare import RareEvents
+    from sim.engines.rare.cycles import RareEngine
+    from sim.estimate.rare.cycles import RareEvents
 
     regenerative = RareEngine(model, curves=curves)
     return regenerative, RareEvents(question, regenerative.steering.doubts)

@@ -9,8 +9,8 @@ from sim import engines
 from sim.engines.contract import LogRow
 from sim.estimate.settings import choose_seed
 from sim.model import Model
-from sim.model.requests import positive, starting, time_of, whole
-from sim.model.scales import settling_time
+from sim.model.analysis.scales import settling_time
+from sim.results.requests import positive, starting, time_of, whole
 
 if TYPE_CHECKING:
     import pandas as pd

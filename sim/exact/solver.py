@@ -8,18 +8,21 @@ from typing import TypeVar
 
 import numpy as np
 
-from sim.exact import first_failure, independent, independent_curves, long_run, over_time, percentiles
-from sim.exact.breakdowns import shares
+from sim import measures as names
 from sim.exact.builders import MAX_STATES, Generated, generate
 from sim.exact.builders.size import least_states
-from sim.exact.lifetimes import standby
+from sim.exact.independent import cold_standby as standby
+from sim.exact.independent import curves as independent_curves
+from sim.exact.independent import long_run as independent
 from sim.exact.lifetimes.unrepaired import Unrepaired
-from sim.exact.long_run import Values
+from sim.exact.measures import first_failure, long_run, over_time, percentiles
+from sim.exact.measures.breakdowns import shares
+from sim.exact.measures.long_run import Values
 from sim.exact.space import NO_CLOCK, Floats, Occupancy, OutOfReach
-from sim.model import Model, System, requests
-from sim.model import measures as names
-from sim.model.requests import Request
+from sim.model import Model, System
+from sim.results import requests
 from sim.results.notices import Notice, about_model
+from sim.results.requests import Request
 from sim.results.result import Estimate, Result
 
 T = TypeVar("T")
@@ -123,7 +126,7 @@ class _Solution:
 
     @cached_property
     def _occupancy(self) -> Occupancy:
-        from sim.exact.stationary import long_run as occupancy
+        from sim.exact.markov.stationary import long_run as occupancy
 
         return occupancy(self._space().space)
 

@@ -1,6 +1,14 @@
-"""Reading model files and repair logs, with errors that name the file and line."""
+"""Reading and writing users' files, with errors that name the file and line.
 
-from sim.files.durations import read_durations
-from sim.files.models import load
+text.py      from a path to text
+tables/      cells, titles, units and dates, for every reader of CSV and xlsx
+models/      model files
+logs/        maintenance logs
+equipment/   equipment lists
+claims.py    tables of published results
+"""
+
+from sim.files.models.loading import load
+from sim.files.tables.durations import read_durations
 
 __all__ = ["load", "read_durations"]

@@ -6,14 +6,14 @@ from collections.abc import Iterator
 from pathlib import Path
 from typing import Any, NamedTuple
 
-from sim.files import time_units
-from sim.files.columns import decimal_mark, normalised, read_number
-from sim.files.sheets import NoHeader, SeveralSheets, Table, Title, read_table
+from sim.files.tables import time_units
 from sim.files.tables.cells import Amount
+from sim.files.tables.columns import decimal_mark, normalised, read_number
+from sim.files.tables.sheets import NoHeader, SeveralSheets, Table, Title, read_table
 from sim.files.tables.titles import BRACKETS, has_factor, left_over
 from sim.files.text import located, read_bytes
+from sim.measures import CURVES
 from sim.model.errors import shown, unknown
-from sim.model.measures import CURVES
 
 MAX_BYTES = 2_000_000
 _SYMBOLS = {"a(t)": "availability", "r(t)": "reliability", "g(t)": "profit"}

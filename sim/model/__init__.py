@@ -1,17 +1,26 @@
-"""Immutable, validated descriptions of repairable systems. Nothing here knows how a model is simulated or solved."""
+"""Immutable, validated descriptions of repairable systems. Nothing here knows how a model is simulated or solved.
 
-from sim.model.base import Economics
-from sim.model.components import Component, Crew, Duty, Mode, Overhaul, Shock
-from sim.model.diagram import Diagram, Inspection, InspectionChain, Transition
+schema/          what a model file may say. Begin here
+analysis/        what follows from a model's description
+features.py      the keys that a model uses, and the scope in which each method names those that it handles
+distributions/   the families of times
+reading/         how any part of a model is read and checked
+expressions/     arithmetic over parameters, and units of time
+errors.py, limits.py   the one error for bad input, and the bounds on a model's size
+"""
+
 from sim.model.distributions import Distribution
 from sim.model.errors import ModelError
-from sim.model.events import Event, Outcome
-from sim.model.fields import CONDITIONS
-from sim.model.kinds import Model, build
-from sim.model.maintenance import Maintenance, ProofTest, Store
-from sim.model.rules import Rules
-from sim.model.structure import Gate
-from sim.model.system import System
+from sim.model.reading.fields import CONDITIONS
+from sim.model.schema.base import Economics
+from sim.model.schema.components import Component, Crew, Duty, Mode, Overhaul, Shock
+from sim.model.schema.diagram import Diagram, Inspection, InspectionChain, Transition
+from sim.model.schema.events import Event, Outcome
+from sim.model.schema.kinds import Model, build
+from sim.model.schema.maintenance import Maintenance, ProofTest, Store
+from sim.model.schema.rules import Rules
+from sim.model.schema.structure import Gate
+from sim.model.schema.system import System
 
 __all__ = [
     "CONDITIONS",

@@ -9,7 +9,7 @@ from functools import cache
 
 from sim.model.distributions import Distribution
 from sim.model.errors import KeyPath, ModelError, dotted
-from sim.model.part import Part
+from sim.model.reading.part import Part
 
 # These keys are labels, or stand for others before any method sees the model, so no method has to name them.
 LABELS = frozenset({"format", "name", "time_unit", "parameters", "blocks", "description", "area"})

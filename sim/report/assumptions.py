@@ -4,8 +4,8 @@ import math
 from collections.abc import Iterable, Iterator
 
 from sim.model import Crew, Diagram, InspectionChain, Model, Rules, System
+from sim.model.analysis.index import REPAIRS, model_index
 from sim.model.errors import listed
-from sim.model.inventory import REPAIRS, inventory
 from sim.report.words import WORDED, duration, during, every, length, number, shifts
 
 MOST_NAMES = 4  # in one sentence of the first page; the tables have them all
@@ -48,7 +48,7 @@ def further(model: Model) -> list[str]:
     """The other assumptions, a paragraph for each matter."""
     found = list(_system(model)) if isinstance(model, System) else []
     found.append("The system counts as available whenever it is not down, even if it is degraded or idle.")
-    if inventory(model).has_planned_work:
+    if model_index(model).has_planned_work:
         found.append(
             "A planned stop counts as down time, but as no system failure, unless the system comes to be down "
             "for another reason while it lasts."
@@ -104,7 +104,7 @@ def _crews(system: System) -> str:
 
 
 def _repairs(system: System) -> str:
-    parts = inventory(system)
+    parts = model_index(system)
     lives = [life for name in system.components for life in parts.lives[name] if not life.time.never]
     jobs = [job for name in system.components for job in parts.jobs[name] if job.kind in REPAIRS]
     found = ["Everything starts new."]
@@ -125,7 +125,7 @@ def _repairs(system: System) -> str:
 
 
 def _plan(system: System) -> str:
-    parts, found = inventory(system), []
+    parts, found = model_index(system), []
     if stops := {name: shock for name, shock in system.shocks.items() if shock.planned}:
         each = (f"{name} {every(system, x.every)}" if x.every else name for name, x in stops.items())
         found.append(f"Planned stops: {_few(each)}.")
@@ -198,7 +198,7 @@ def _prices(model: Model) -> Iterator[str]:
             continue
         if amount or (amount is not None and key.endswith("revenue")):
             yield sentence.format(number(amount, 10), per)
-    for cost in inventory(model).costs:
+    for cost in model_index(model).costs:
         which = f" ({cost.owner})" if cost.owner not in ("", cost.kind) else ""
         if cost.per == "time":
             yield f"The {cost.kind} cost{which} is {number(cost.amount, 10)} per {per}, at all times."

@@ -5,7 +5,7 @@ from collections.abc import Callable, Iterator, Sequence
 from typing import NamedTuple
 
 from sim.model import System
-from sim.model.structure import OTHERS, Gate
+from sim.model.schema.structure import OTHERS, Gate
 from sim.report.drawing import BOX_HEIGHT, LETTER, LINE, Box, Drawing, Frame, Label, box_width, short
 from sim.report.words import counted, redundancy
 

@@ -5,7 +5,7 @@ from itertools import accumulate
 from typing import NamedTuple
 
 from sim.model import System
-from sim.model.inventory import inventory
+from sim.model.analysis.index import model_index
 from sim.report.evidence import Evidence
 from sim.report.rounding import last_place, rounded, scaled
 from sim.report.words import counted
@@ -98,7 +98,7 @@ def time_and_money(evidence: Evidence) -> list[Bars]:
 
 
 def _planned(evidence: Evidence) -> Bars | None:
-    if not (evidence.steady and inventory(evidence.model).has_planned_work):
+    if not (evidence.steady and model_index(evidence.model).has_planned_work):
         return None
     down, planned = evidence.best("unavailability"), evidence.best("planned_down")
     if not down.value or planned.value is None:

@@ -6,7 +6,7 @@ from itertools import pairwise
 
 import numpy as np
 
-from sim.estimate.intervals import proportions
+from sim.estimate.statistics.intervals import proportions
 from sim.model import InspectionChain, Model
 from sim.report.axes import Axis, Chart, axis
 from sim.report.evidence import Evidence, Pair

@@ -6,18 +6,19 @@ from dataclasses import dataclass, replace
 from decimal import Decimal
 from typing import Any
 
+from sim import measures as names
 from sim.estimate import simulate, trace
+from sim.estimate.running.stopping import Round, recording
 from sim.estimate.simulation import simulate_curves
-from sim.estimate.stopping import Round, recording
 from sim.exact import solve
 from sim.exact.space import OutOfReach
-from sim.model import InspectionChain, Model, System, requests
-from sim.model import measures as names
+from sim.model import InspectionChain, Model, System
+from sim.model.analysis.index import dynamics, timers
+from sim.model.analysis.properties import Properties, properties
+from sim.model.analysis.scales import settling_time
 from sim.model.errors import listed
-from sim.model.inventory import dynamics, timers
-from sim.model.properties import Properties, properties
-from sim.model.scales import settling_time
 from sim.report.words import one
+from sim.results import requests
 from sim.results.headlines import mission_name
 from sim.results.notices import DOUBTS, NARROW, Notice
 from sim.results.result import Estimate, Result

@@ -3,8 +3,8 @@
 import math
 from collections.abc import Iterator
 
+from sim.measures import percentile
 from sim.model import System
-from sim.model.measures import percentile
 from sim.report.assumptions import on_duty
 from sim.report.evidence import Evidence
 from sim.report.rounding import rounded, scaled

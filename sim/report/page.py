@@ -10,16 +10,16 @@ from typing import Any
 
 from jinja2 import Environment, PackageLoader, StrictUndefined
 
+from sim.estimate.running.stopping import Progress
 from sim.estimate.settings import choose_seed
-from sim.estimate.stopping import Progress
-from sim.model import Model, System, requests
+from sim.model import Model, System
 from sim.report import assumptions, causes, charts, findings, parts, summary, words
 from sim.report.blocks import block_diagram
 from sim.report.drawing import Drawing
 from sim.report.evidence import Evidence, gather
 from sim.report.states import state_diagram
 from sim.report.timeline import timeline
-from sim.results import saving
+from sim.results import requests, saving
 from sim.results.notices import Notice
 from sim.version import __version__
 

@@ -4,11 +4,11 @@ from collections import defaultdict
 from collections.abc import Iterable, Iterator, Mapping
 
 from sim.model import Component, Diagram, InspectionChain, Model, ProofTest, Rules, Shock, System
-from sim.model.diagram import OwnMeasure
+from sim.model.analysis.index import Job, Life, model_index
 from sim.model.errors import listed
-from sim.model.events import Event
-from sim.model.inventory import Job, Life, inventory
-from sim.model.maintenance import Calendar, Maintenance
+from sim.model.schema.diagram import OwnMeasure
+from sim.model.schema.events import Event
+from sim.model.schema.maintenance import Calendar, Maintenance
 from sim.report.words import chances, counted, dates, duration, during, length, number, redundancy, rule, shape
 from sim.results.text_tables import Table
 
@@ -44,7 +44,7 @@ def _table(header: Row, rows: Iterable[Row], note: str = "") -> Table:
 
 
 def _components(system: System) -> Table:
-    lives = [life for name in system.components for life in inventory(system).lives[name]]
+    lives = [life for name in system.components for life in model_index(system).lives[name]]
     alike: dict[Row, list[Life]] = defaultdict(list)
     for life in lives:
         part, times = system.components[life.owner], (life.time, life.job.work if life.job else None)
@@ -77,7 +77,7 @@ def _units(system: System, part: Component) -> str:
 
 def _notes(system: System, life: Life) -> Iterator[str]:
     """What is special about one way to fail. The first of a component's ways has what is special about it all."""
-    parts = inventory(system)
+    parts = model_index(system)
     if life.test:
         yield _test(system, life.test)
     if life.job:
@@ -146,7 +146,7 @@ def _component(system: System, name: str, part: Component) -> Iterator[str]:
 def _shocks(system: System) -> Table:
     rows = []
     for name, shock in system.shocks.items():
-        job = inventory(system).lives[name][0].job
+        job = model_index(system).lives[name][0].job
         calendar = Calendar(every=shock.every, first=shock.first)
         when = dates(system, calendar) if shock.every else f"at intervals of {duration(system, shock.arrival)}"
         notes = " ".join([*_shock(shock), *(_job(system, job, []) if job else ())])

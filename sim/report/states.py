@@ -5,7 +5,7 @@ from collections import defaultdict
 from itertools import permutations
 
 from sim.model import Diagram, InspectionChain
-from sim.model.inventory import dynamics
+from sim.model.analysis.index import dynamics
 from sim.report.drawing import BOX_HEIGHT, LETTER, Box, Drawing, Label, box_width, short
 from sim.report.words import number
 

@@ -4,8 +4,8 @@ import math
 from collections.abc import Iterator
 from typing import NamedTuple
 
-from sim.model.inventory import inventory
-from sim.model.measures import STAGE_SHARES
+from sim.measures import STAGE_SHARES
+from sim.model.analysis.index import model_index
 from sim.report.evidence import Evidence
 from sim.report.findings import printed_measure
 from sim.report.rounding import last_place, rest_in_per_cent, rounded, scaled
@@ -67,7 +67,7 @@ def _first_failure(evidence: Evidence) -> Headline:
 
 def _of_a_year(evidence: Evidence, year: float) -> Iterator[Headline]:
     model, hours = evidence.model, evidence.in_hours(year)
-    planned = inventory(model).has_planned_work
+    planned = model_index(model).has_planned_work
     down = "Time with no output at all." if evidence.produces else "Time in which the system does not work."
     if planned:
         down = f"Of these, {rounded(scaled(evidence.best('planned_down'), hours)).value} are planned."
@@ -147,7 +147,7 @@ def years(evidence: Evidence) -> Table | None:
     if not evidence.mission:
         return None
     (factor, unit), word = evidence.down_time_scale, evidence.mission_name
-    stops = "Unplanned stops" if inventory(evidence.model).has_planned_work else "Stops"
+    stops = "Unplanned stops" if model_index(evidence.model).has_planned_work else "Stops"
     amounts = [("Production lost (%)", "mission_production_loss", 100.0)] * evidence.produces
     amounts += [(labels.with_unit("Time down", unit), "mission_down_time", factor), (stops, "mission_failures", 1)]
     rows = []

@@ -8,8 +8,8 @@ from typing import Any
 
 from sim.engines.contract import LogRow, unit_name
 from sim.model import Model, System
-from sim.model.inventory import inventory
-from sim.model.scales import settling_time
+from sim.model.analysis.index import model_index
+from sim.model.analysis.scales import settling_time
 from sim.report.axes import Axis, Chart, axis
 from sim.report.words import span
 
@@ -112,7 +112,7 @@ def _sources(system: System) -> dict[str, tuple[str, bool]]:
     """For a failure's name in the log, its unit and whether it is hidden; only where it has a mode or a test."""
     found = {}
     for name, part in system.components.items():
-        for life in inventory(system).lives[name]:
+        for life in model_index(system).lives[name]:
             for index in range(part.count if life.mode or life.test else 0):
                 unit = unit_name(name, part.count, index)
                 found[f"{unit}.{life.mode}" if life.mode else unit] = (unit, life.test is not None)

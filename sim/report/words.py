@@ -6,11 +6,11 @@ from collections.abc import Iterable, Mapping, Sequence
 from sim.model import Component, InspectionChain, Model, Rules, System
 from sim.model.distributions import Distribution
 from sim.model.errors import listed
+from sim.model.expressions.time_units import size_of
 from sim.model.features import RUN_TO_FAILURE, Scope
-from sim.model.hours import Hours
-from sim.model.maintenance import Calendar
-from sim.model.structure import Gate
-from sim.model.time_units import size_of
+from sim.model.schema.hours import Hours
+from sim.model.schema.maintenance import Calendar
+from sim.model.schema.structure import Gate
 
 # The keys that the assumptions and the tables of parts describe. The page names any other, and claims less.
 WORDED = Scope(

@@ -6,7 +6,7 @@ from dataclasses import replace
 import numpy as np
 from matplotlib.figure import Figure
 
-from sim.model.measures import BY_AREA, BY_MODE, CAUSES, STAGE_SHARES, percentile
+from sim.measures import BY_AREA, BY_MODE, CAUSES, STAGE_SHARES, percentile
 from sim.results import labels
 from sim.results.digits import Estimate, printed
 from sim.results.plots import Bars, Histogram, Lines, Series, figure

@@ -5,14 +5,14 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 from typing import NamedTuple
 
+from sim.measures import MISSION_AMOUNTS
 from sim.model import Model, System
-from sim.model.inventory import inventory
-from sim.model.measures import MISSION_AMOUNTS
-from sim.model.requests import USUAL_PERCENTILES
-from sim.model.time_units import size_of
+from sim.model.analysis.index import model_index
+from sim.model.expressions.time_units import size_of
 from sim.results import labels
 from sim.results.digits import NEARLY_ONE, Estimate, Printed, printed
 from sim.results.record import Record
+from sim.results.requests import USUAL_PERCENTILES
 
 MANY_COMPONENTS = 20
 MOST_CAUSES = 10
@@ -41,7 +41,7 @@ def is_plant(model: Model) -> bool:
     """Whether it is a system with a demand, a maintenance plan, areas, descriptions or many components."""
     if not isinstance(model, System):
         return False
-    parts = inventory(model)
+    parts = model_index(model)
     many = len(model.components) >= MANY_COMPONENTS
     return bool(many or model.demand or parts.has_plan or parts.areas or labels.descriptions(model))
 
@@ -108,7 +108,7 @@ def rankings(result: Record) -> Iterator[Ranking]:
 
 
 def _stops(result: Record) -> str:
-    return "Unplanned stops" if inventory(result.model).has_planned_work else "Stops"
+    return "Unplanned stops" if model_index(result.model).has_planned_work else "Stops"
 
 
 def _headline(name: str, label: str, estimate: Estimate, factor: float | None) -> Headline:

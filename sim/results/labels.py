@@ -2,8 +2,8 @@
 
 from collections.abc import Iterable, Mapping
 
+from sim.measures import percentile
 from sim.model import Diagram, Model, System
-from sim.model.measures import percentile
 from sim.results.digits import Estimate, Printed, printed, printed_count
 from sim.results.record import Record
 

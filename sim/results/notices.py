@@ -4,7 +4,7 @@ from collections.abc import Iterable
 from typing import NamedTuple
 
 from sim.model import Model
-from sim.model.cautions import cautions
+from sim.model.analysis.cautions import cautions
 
 # About the model as written. They cast no doubt on a run.
 CAUTIONS = frozenset(

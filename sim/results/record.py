@@ -4,7 +4,7 @@ from dataclasses import dataclass, field
 from typing import Any
 
 from sim.model import Model
-from sim.model.properties import properties
+from sim.model.analysis.properties import properties
 from sim.results.digits import Estimate
 from sim.results.notices import Notice, as_notices
 from sim.version import __version__

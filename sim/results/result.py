@@ -9,9 +9,9 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
+from sim.measures import BY_MODE, CAUSES
 from sim.model import ModelError, build
 from sim.model.errors import unknown
-from sim.model.measures import BY_MODE, CAUSES
 from sim.results import labels, saving
 from sim.results.digits import Estimate
 from sim.results.notices import Notice, as_json

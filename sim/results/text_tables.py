@@ -6,7 +6,7 @@ from html import escape
 
 from rich.cells import cell_len
 
-from sim.model.measures import STAGE_SHARES
+from sim.measures import STAGE_SHARES
 from sim.results import headlines, labels
 from sim.results.digits import Estimate, printed
 from sim.results.record import Record, impossible

@@ -8,11 +8,12 @@ from typing import Any, NamedTuple, TypeVar
 
 import numpy as np
 
+from sim import measures as names
 from sim.estimate import settings
 from sim.exact import solve
 from sim.exact.space import OutOfReach
-from sim.model import Model, ModelError, requests
-from sim.model import measures as names
+from sim.model import Model, ModelError
+from sim.results import requests
 from sim.results.notices import Notice, about_run
 from sim.results.result import Estimate, Result
 
@@ -183,7 +184,7 @@ def _simulate(
     model: Model, wanted: list[str], how: Options, progress: Progress | None, rare: bool | None
 ) -> tuple[Result, bool]:
     """The result, and whether it took importance sampling: that is for a model whose short plain run seldom fails."""
-    from sim.estimate import rare_scope
+    from sim.estimate.rare import scope as rare_scope
 
     plain = all(names.is_mission(name) or name in names.CREWS or names.percentile(name) for name in wanted)
     if plain or rare_scope.obstacles(model):

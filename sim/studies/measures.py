@@ -2,9 +2,9 @@
 
 from collections.abc import Iterable
 
+from sim import measures as names
 from sim.model import Model, System
-from sim.model import measures as names
-from sim.model.inventory import inventory
+from sim.model.analysis.index import model_index
 from sim.results import labels
 from sim.studies.evaluate import Options
 
@@ -14,7 +14,7 @@ COMPLEMENTS = {"availability": "unavailability", "production_availability": "pro
 
 def further_defaults(model: Model, how: Options, *, money: bool) -> list[str]:
     """What is reported beside availability and MTSF, for a model that has it."""
-    parts, produces = inventory(model), isinstance(model, System) and bool(model.demand)
+    parts, produces = model_index(model), isinstance(model, System) and bool(model.demand)
     chosen = {
         "production_availability": produces,
         "cost_rate": money and (parts.has_plan or parts.has_planned_work),

@@ -8,8 +8,8 @@ from hypothesis import note, reject
 import sim
 from sim import engines
 from sim.engines.contract import Plan
+from sim.model.analysis.index import timers
 from sim.model.distributions import Deterministic, Lognormal, Uniform
-from sim.model.inventory import timers
 
 ENGINES = ["fast", "simpy"]
 ENDLESS = "time stands still"

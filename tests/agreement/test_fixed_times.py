@@ -7,8 +7,8 @@ from hypothesis import strategies as st
 
 from sim.engines.contract import CAUSE, FAILURES, NORMAL, Experiment
 from sim.model import build
-from sim.model.inventory import dynamics
-from sim.model.properties import properties
+from sim.model.analysis.index import dynamics
+from sim.model.analysis.properties import properties
 from tests.agreement.models import Fixed, chains, diagrams, examples, systems
 from tests.agreement.plants import planned_chains, planned_diagrams, plants
 from tests.agreement.runs import ENDLESS, ENGINES, describe, log, tallies

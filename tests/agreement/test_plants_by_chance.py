@@ -36,7 +36,7 @@ def drawn_plant(seed):
 @pytest.mark.parametrize("seed", range(round(8 * models.EFFORT)))
 def test_a_plant_has_the_same_means_in_both_engines(seed, monkeypatch):
     # Windows have every column. These begin at time 0, whatever the plant may lose for good.
-    monkeypatch.setattr("sim.model.properties.PROOFS.features", frozenset())
+    monkeypatch.setattr("sim.model.analysis.properties.PROOFS.features", frozenset())
     model, fast, compared = drawn_plant(seed)
     simpy = tallies("simpy", model, 100, 5.0, Experiment.WINDOWS)
     error = fast.std(axis=0) * np.sqrt(1 / len(fast) + 1 / len(simpy))

@@ -6,8 +6,8 @@ import pytest
 from hypothesis import given
 
 import sim
+from sim.measures import LONG_RUN
 from sim.model import build
-from sim.model.measures import LONG_RUN
 from tests.agreement.models import EFFORT, Fixed, Memoryless, Random, chains, diagrams, examples, systems
 from tests.agreement.plants import PLANT, planned_diagrams, plants
 from tests.agreement.runs import HORIZON, TIMES, describe, estimates, solved

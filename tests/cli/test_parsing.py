@@ -3,7 +3,7 @@ from typer import BadParameter
 
 import sim
 from sim.cli import parsing
-from sim.model import requests
+from sim.results import requests
 
 
 @pytest.mark.parametrize(

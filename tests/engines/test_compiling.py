@@ -10,10 +10,10 @@ from pathlib import Path
 import pytest
 from numba.core import caching
 
-from sim.engines.kernel import numba_hooks
+from sim.engines.kernel.runtime import numba_hooks
 
 SOURCE = """
-from sim.engines.kernel.native import entry, inline, routine
+from sim.engines.kernel.runtime.native import entry, inline, routine
 
 @inline
 def double(x):

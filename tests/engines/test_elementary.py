@@ -3,7 +3,7 @@
 import numba
 import numpy as np
 
-from sim.engines.kernel import elementary
+from sim.engines.kernel.runtime import elementary
 
 
 @numba.njit

@@ -9,8 +9,8 @@ from sim import ModelError, engines
 from sim.engines.contract import BUSY, COST, DOWN, IDLE, QUEUED, STAGES, Experiment, Plan
 from sim.engines.processes.support.ageing import life_beyond
 from sim.model import build
-from sim.model.components import POLICIES
 from sim.model.distributions import Gamma, Lognormal, Uniform, Weibull
+from sim.model.schema.components import POLICIES
 from tests.engines.test_timelines import ALWAYS, fixed
 
 LENGTH = 150
@@ -64,7 +64,7 @@ def plant(rng):
 
 @pytest.mark.parametrize("engine", ["fast", "simpy"])
 def test_the_tallies_of_any_plant_add_up(engine, monkeypatch):
-    monkeypatch.setattr("sim.model.properties.PROOFS.features", frozenset())  # so that the windows begin at time 0
+    monkeypatch.setattr("sim.model.analysis.properties.PROOFS.features", frozenset())  # windows then begin at time 0
     for seed in range(60):
         simulator = engines.create(engine, build(plant(random.Random(seed))), None)
         plan = Plan(Experiment.WINDOWS, 1, 10**5, np.array([[LENGTH / 3, LENGTH]]))

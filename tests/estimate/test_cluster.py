@@ -13,7 +13,7 @@ from distributed import Client, Event, LocalCluster
 import sim
 from sim import engines
 from sim.cli import main
-from sim.estimate import cluster, remote
+from sim.estimate.running import cluster, remote
 from sim.model import build
 
 PUMP = {"count": 3, "need": 2, "failure": {"rate": 0.02}, "repair": {"dist": "lognormal", "mean": 10, "cv": 1}}

@@ -8,9 +8,9 @@ import pytest
 
 import sim
 from sim.engines.contract import Experiment, Plan
-from sim.engines.forcing.cut_sets import likeliest_cuts
-from sim.engines.forcing.engine import ForcingEngine
-from sim.engines.forcing.time_tables import hazard_pieces
+from sim.engines.rare.forcing.cut_sets import likeliest_cuts
+from sim.engines.rare.forcing.engine import ForcingEngine
+from sim.engines.rare.forcing.time_tables import hazard_pieces
 from sim.model import ModelError, build
 from sim.model.distributions.base import read_distribution
 from sim.results.notices import about_run

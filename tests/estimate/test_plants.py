@@ -7,9 +7,10 @@ import pytest
 
 import sim
 from benchmarks.coverage_models import takacs
-from sim.estimate import percentiles
-from sim.model import build, scales
-from sim.model.properties import properties
+from sim.estimate.statistics import percentiles
+from sim.model import build
+from sim.model.analysis import scales
+from sim.model.analysis.properties import properties
 from sim.studies.check.quantities import estimates
 
 SURE = {"seed": 1, "confidence": 0.9999}

@@ -10,7 +10,7 @@ import pytest
 import sim
 from sim.cli import main
 from sim.engines.contract import Experiment, Plan
-from sim.engines.rare import RareEngine, reduced_system
+from sim.engines.rare.cycles import RareEngine, reduced_system
 from sim.model import ModelError, build
 from sim.results.notices import about_run
 

@@ -7,9 +7,9 @@ import mpmath as mp
 import numpy as np
 import pytest
 
-from sim.exact.passage import first_passage
+from sim.exact.markov.passage import first_passage
+from sim.exact.markov.stationary import long_run
 from sim.exact.space import OutOfReach
-from sim.exact.stationary import long_run
 from sim.model.distributions.base import read_distribution
 from tests.exact.hand_built import flags, one_crew, space
 

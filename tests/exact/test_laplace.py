@@ -4,7 +4,7 @@ import math
 import numpy as np
 import pytest
 
-from sim.exact.laplace import invert
+from sim.exact.markov.laplace import invert
 
 TIMES = np.array([7, 0, 1e-3, 0.5, 7, 40, 300])
 

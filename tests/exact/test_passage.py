@@ -4,8 +4,8 @@ import mpmath as mp
 import numpy as np
 import pytest
 
-from sim.exact import elimination
-from sim.exact.passage import first_passage, from_every_state
+from sim.exact.markov import elimination
+from sim.exact.markov.passage import first_passage, from_every_state
 from sim.exact.space import OutOfReach
 from sim.model.distributions import Deterministic, Lognormal, Lomax, Sum, Uniform
 from tests.exact.hand_built import flags, one_crew, space

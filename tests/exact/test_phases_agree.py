@@ -3,8 +3,8 @@
 import numpy as np
 import pytest
 
-from sim.exact.passage import first_passage, from_every_state
-from sim.exact.stationary import long_run
+from sim.exact.markov.passage import first_passage, from_every_state
+from sim.exact.markov.stationary import long_run
 from sim.model.distributions import Erlang
 from tests.exact.hand_built import flags, space
 

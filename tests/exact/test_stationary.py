@@ -4,9 +4,9 @@ import math
 import numpy as np
 import pytest
 
-from sim.exact import elimination
+from sim.exact.markov import elimination
+from sim.exact.markov.stationary import long_run
 from sim.exact.space import OutOfReach
-from sim.exact.stationary import long_run
 from sim.model.distributions import Deterministic, Erlang, Exponential, Lomax, Mixture, Sum, Uniform
 from tests.exact.hand_built import one_crew, space
 

@@ -5,8 +5,8 @@ import numpy as np
 import pytest
 from scipy import stats
 
+from sim.exact.markov.transient import transient
 from sim.exact.space import Arcs, OutOfReach, Space
-from sim.exact.transient import transient
 from sim.model.distributions.base import read_distribution
 
 

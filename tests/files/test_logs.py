@@ -5,10 +5,11 @@ import zipfile
 import openpyxl
 import pytest
 
-from sim.files import dates, load, read_durations, time_units
-from sim.files.columns import flags
-from sim.files.sheets import read_table
-from sim.files.timestamps import Timestamps
+from sim.files import load, read_durations
+from sim.files.logs.timestamps import Timestamps
+from sim.files.tables import dates, time_units
+from sim.files.tables.columns import flags
+from sim.files.tables.sheets import read_table
 from sim.model import ModelError
 
 

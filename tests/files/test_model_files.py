@@ -138,7 +138,7 @@ def test_a_limit_is_refused_before_any_part_is_built(loaded, text, cause):
 
 
 def test_too_many_values_stop_the_parser(loaded, monkeypatch):
-    monkeypatch.setattr("sim.files.yaml_document.MAX_YAML_VALUES", 20)
+    monkeypatch.setattr("sim.files.models.yaml_document.MAX_YAML_VALUES", 20)
     with pytest.raises(ModelError, match=r"line 21: .*20 keys and values"):
         loaded("- 1\n" * 30 + "} not YAML")
 

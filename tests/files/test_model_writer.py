@@ -2,7 +2,7 @@ import pytest
 import yaml
 
 from sim.files import load
-from sim.files.model_writer import Commented, model_text, write_model
+from sim.files.models.model_writer import Commented, model_text, write_model
 from sim.model import ModelError
 
 NAMES = ["pump", "feed pump", "P-1.2", "007", "1e3", "null", "No", "a: b", "x #1", "*a", "{a}", "it's", 'a"b\\c']

@@ -8,8 +8,8 @@ from ruamel.yaml import YAML
 
 import sim
 from sim.cli import main
-from sim.files.key_meanings import MEANINGS
-from sim.files.schema import schema
+from sim.files.models.key_meanings import MEANINGS
+from sim.files.models.schema import schema
 from sim.model import build
 
 SCENARIOS = sorted((Path(__file__).parents[2] / "scenarios").glob("*.yaml"))

@@ -8,8 +8,8 @@ import pytest
 
 import sim
 from sim import model as parts
+from sim.model.analysis.index import timers
 from sim.model.features import RUN_TO_FAILURE
-from sim.model.inventory import timers
 
 HERE = Path(__file__).parent
 

@@ -1,6 +1,6 @@
 """The generated models, and the parts and keys that are written in one."""
 
-from sim.model.part import Part
+from sim.model.reading.part import Part
 from tests.agreement import models, plants
 from tests.agreement.rule_models import rules
 

@@ -16,11 +16,11 @@ import pytest
 
 import sim
 from sim.engines.contract import Experiment
-from sim.files.models import _LOG_KEYS
-from sim.files.schema import schema
+from sim.files.models.loading import _LOG_KEYS
+from sim.files.models.schema import schema
 from sim.model import build
-from sim.model.inventory import inventory
-from sim.model.prices import incomes
+from sim.model.analysis.index import model_index
+from sim.model.analysis.prices import incomes
 from sim.results.labels import descriptions
 from tests.agreement import models
 from tests.agreement.runs import ENDLESS, log, tallies
@@ -57,7 +57,7 @@ def outcome(model):
         log("fast", model, 8),
         rows,
         incomes(model),
-        inventory(model).areas,
+        model_index(model).areas,
         descriptions(model),
         repr(sim.Result(model=model, measures={"mtsf": sim.Estimate(1)})),
     )

@@ -16,12 +16,12 @@ import pytest
 
 import sim
 from sim.engines.kernel import engine
-from sim.engines.kernel.system_tables import system_tables
-from sim.exact import independent
+from sim.engines.kernel.tables.system import system_tables
 from sim.exact.builders.size import least_states
+from sim.exact.independent import long_run as independent
 from sim.model import build
-from sim.model.part import Part
-from sim.model.properties import properties
+from sim.model.analysis.properties import properties
+from sim.model.reading.part import Part
 from tests.agreement import models
 from tests.growth.keys import DESCRIBERS, written_parts
 
@@ -150,7 +150,7 @@ def test_a_key_that_only_an_engine_knows_gives_no_long_run(monkeypatch):
     """The relay is never repaired, so the long-run availability is 0, though no short run would show it."""
     parts = {"pump": {"failure": {"mean": 90}, "repair": {"mean": 1}}, "relay": {"failure": {"mean": 1e9}, "run": 1}}
     assert "Component.run" in engine.SCOPE.features
-    monkeypatch.setattr("sim.model.properties.PROOFS.features", engine.SCOPE.features - {"Component.run"})
+    monkeypatch.setattr("sim.model.analysis.properties.PROOFS.features", engine.SCOPE.features - {"Component.run"})
     result = sim.simulate(sim.System(components=parts), measures=["availability", "mtsf"], seed=1)
     assert result.measures["availability"] == sim.Estimate(None, 0, 1)
     assert any(notice.code == "no_long_run" and "relay.run" in notice.text for notice in result.notices)

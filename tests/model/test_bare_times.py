@@ -3,7 +3,7 @@
 import pytest
 from jsonschema import Draft7Validator
 
-from sim.files.schema import schema
+from sim.files.models.schema import schema
 from sim.model import ModelError, build
 
 UNIT = {"failure": {"mean": 900}, "repair": {"mean": 5}}

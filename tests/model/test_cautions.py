@@ -3,7 +3,7 @@
 import pytest
 
 from sim.model import build
-from sim.model.cautions import cautions
+from sim.model.analysis.cautions import cautions
 
 T = {"mean": 5}
 UNIT = {"failure": T, "repair": T}

@@ -7,8 +7,8 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from sim.model import Gate, ModelError
-from sim.model.arithmetic import evaluate
-from sim.model.structure import parse_structure
+from sim.model.expressions.arithmetic import evaluate
+from sim.model.schema.structure import parse_structure
 
 fuzz = settings(max_examples=300, derandomize=True, deadline=None, database=None)
 

@@ -3,11 +3,11 @@
 import pytest
 
 from sim.model import ModelError, build
-from sim.model.cautions import cautions
+from sim.model.analysis.cautions import cautions
+from sim.model.analysis.index import model_index
+from sim.model.analysis.production import production
 from sim.model.distributions import Exponential
-from sim.model.inventory import inventory
-from sim.model.production import production
-from sim.model.requests import request
+from sim.results.requests import request
 
 T = {"mean": 5}
 WEAR = {"dist": "weibull", "shape": 2, "mean": 50}
@@ -56,7 +56,7 @@ def test_blocks_and_others_are_written_out():
 
 def test_a_mode_takes_the_keys_that_it_leaves_out_from_its_component():
     modes = {"seal": {"failure": T, "priority": 0, "repair": {"mean": 1}}, "shaft": {"failure": WEAR, "restores": 0.5}}
-    found = inventory(build(one({"failure": None, "modes": modes, "priority": 2, "test": {"every": 9}})))
+    found = model_index(build(one({"failure": None, "modes": modes, "priority": 2, "test": {"every": 9}})))
     jobs = [(life.mode, life.job.work.mean, life.job.priority, life.job.restores) for life in found.lives["a"]]
     assert jobs == [("seal", 1, 0, 1), ("shaft", 5, 2, 0.5)]
     assert {timer.quantity: timer.path[2:] for timer in found.timers} == {

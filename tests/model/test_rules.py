@@ -4,11 +4,12 @@ import pickle
 import pytest
 
 import sim
-from sim.model import build, expansion
-from sim.model.cautions import cautions
+from sim.model import build
+from sim.model.analysis.cautions import cautions
+from sim.model.analysis.index import event_rates, timers
 from sim.model.features import features
-from sim.model.inventory import event_rates, timers
-from sim.model.kinds import edited
+from sim.model.schema import expansion
+from sim.model.schema.kinds import edited
 
 FILE = """\
 time_unit: h

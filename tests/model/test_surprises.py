@@ -4,8 +4,8 @@ import pytest
 
 import sim
 from sim.model import ModelError, build
-from sim.model.cautions import cautions
-from sim.model.short_periods import refuse_short_periods
+from sim.model.analysis.cautions import cautions
+from sim.model.analysis.short_periods import refuse_short_periods
 
 UNIT = {"failure": {"mean": 300}, "repair": {"mean": 5}}
 

@@ -5,7 +5,7 @@ import pytest
 import sim
 from sim.model import Component, build
 from sim.model.features import Scope
-from sim.model.hours import Hours
+from sim.model.schema.hours import Hours
 from sim.report import assumptions, parts, words
 
 WEARS = {"dist": "weibull", "shape": 2, "mean": 1000}

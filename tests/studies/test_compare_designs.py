@@ -6,7 +6,7 @@ import pytest
 import sim
 from sim.cli import main
 from sim.model import build
-from sim.model.kinds import edited
+from sim.model.schema.kinds import edited
 from sim.studies.compare import pairing
 
 UNIT = build({"time_unit": "h", "components": {"a": {"failure": {"mean": 90}, "repair": {"mean": 10}}}})

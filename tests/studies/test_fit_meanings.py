@@ -14,7 +14,7 @@ from typer.testing import CliRunner
 import sim
 from sim.cli.fit import fit as command
 from sim.files.logs.shared_stops import shared_stops
-from sim.files.work_orders import History, Outage
+from sim.files.logs.work_orders import History, Outage
 
 ORDERS = "--asset asset --start down --end up --unit h"
 MOMENTS = "--lives --asset asset --start at --end at --unit h"

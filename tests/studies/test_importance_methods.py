@@ -8,7 +8,7 @@ from scipy import stats
 
 import sim
 from sim.engines.contract import LogRow
-from sim.model.inventory import timers
+from sim.model.analysis.index import timers
 from sim.studies import evaluate
 from sim.studies.importance import cycles, factorial, likelihood, perturbations
 from sim.studies.importance.rows import GAINS, measures_of

@@ -1,8 +1,10 @@
 """The compiled engine. One program, compiled once, runs any model from its tables.
 
-`memory.py` lays the tables out, and the files named `*_tables.py` fill them. `driver.py` has the experiments, and
-`loop.py`, `simple.py` and `diagram.py` the event loops. `rounds.py` orders the events of one instant, and hands each to
-the transition rules in `rules.py` and `shocks.py`; `plain.py` is a short way through the two commonest events.
+runtime/    the tables' layout, the clocks, the random times and the Numba plumbing. Begin with its `memory.py`
+tables/     plain Python that fills the tables from a model
+rules/      what each event does to a system
+loops/      the event loops and the experiments
+engine.py   sets a batch up, runs it and reads the tallies
 """
 
 from sim.engines.kernel.engine import KernelEngine

@@ -11,12 +11,13 @@ from numpy.typing import NDArray
 
 from sim.engines import contract
 from sim.engines.contract import Floats, LogRow, Plan, Tallies
-from sim.engines.kernel import driver, memory
-from sim.engines.kernel.diagram_tables import diagram_tables
-from sim.engines.kernel.journal import NAMES, OF_MODES
-from sim.engines.kernel.native import load_or_compile
-from sim.engines.kernel.system_tables import system_tables
-from sim.engines.kernel.table_builder import Tables
+from sim.engines.kernel.loops import driver
+from sim.engines.kernel.runtime import memory
+from sim.engines.kernel.runtime.journal import NAMES, OF_MODES
+from sim.engines.kernel.runtime.native import load_or_compile
+from sim.engines.kernel.tables.builder import Tables
+from sim.engines.kernel.tables.diagram import diagram_tables
+from sim.engines.kernel.tables.system import system_tables
 from sim.engines.ticks import LONGEST, ticks_of
 from sim.model import CONDITIONS, Diagram, ModelError, System
 from sim.model.features import RUN_TO_FAILURE, Scope
@@ -107,7 +108,7 @@ class KernelEngine:
         for name, part in model.components.items():
             for index in range(part.count):
                 unit = contract.unit_name(name, part.count, index)
-                names += [(unit, f"{unit}.{mode}" if mode else unit) for mode in part.ways]
+                names += [(unit, f"{unit}.{mode}" if mode else unit) for mode in part.all_modes]
                 names += [(unit, unit)] * bool(part.maintenance)
             names.append((name, name))
         return names + [(name, name) for name in (*model.shocks, *["duty"] * bool(model.duty), *model.stores)]

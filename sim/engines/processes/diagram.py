@@ -8,7 +8,7 @@ from sim.engines.processes.support.clocks import Clock
 from sim.engines.processes.support.events import Priority, Process
 from sim.engines.processes.support.replication import Replication, Status
 from sim.engines.processes.support.sampler import Sampler, whole
-from sim.model.properties import properties
+from sim.model.analysis.properties import properties
 
 
 class Chart:

@@ -18,8 +18,8 @@ from sim.engines.processes.support.replication import Replication
 from sim.engines.processes.support.sampler import Sampler, whole
 from sim.engines.ticks import ticks_of
 from sim.model import Diagram, System
+from sim.model.analysis.properties import properties
 from sim.model.features import RUN_TO_FAILURE, Scope
-from sim.model.properties import properties
 
 SCOPE = Scope(
     RUN_TO_FAILURE,

@@ -75,13 +75,13 @@ class Plant(SystemState):
         }
 
     def _extend_components(self) -> None:
-        when_down = WhenDown(self) if self.inventory.has_plan else None
+        when_down = WhenDown(self) if self.index.has_plan else None
         for name, component in self.components.items():
             if component.spec.standby_for is not None:
                 Backup(component, self.components)
             if component.spec.load_sharing:
                 share_load(component)
-            for number, life in enumerate(self.inventory.lives[name]):
+            for number, life in enumerate(self.index.lives[name]):
                 for index, unit in enumerate(component.units if life.test else ()):
                     assert life.test and when_down
                     ProofTest(unit, unit.modes[number], life.test, index, when_down)
@@ -99,11 +99,11 @@ class Plant(SystemState):
         self.on_tally.append(self._tally_units_out)
         if self.system.demand:
             Output(self, self.components.values())
-        if self.inventory.has_planned_work:
+        if self.index.has_planned_work:
             self.causes.unplanned = Structure(self.system.gate)
             for component in self.components.values():
                 component.on_count.append(partial(self._count_failures, component))
-        if self.inventory.has_plan:
+        if self.index.has_plan:
             stages = Stages(self)
             for part in self.components.values():
                 stages.follow_component(part, part.overhaul if isinstance(part, RenewedComponent) else None)

@@ -1,10 +1,6 @@
-"""Importance sampling over regenerative cycles, on the kernel's tables and with its transition rules.
+"""Importance sampling, on the kernel's tables and with its rules. Each method is far better on its own models.
 
-`reduced_model.py` and `reduced_system.py` simplify the model, and `importance_function.py` solves the result.
-`steering.py` biases the random choices by importance, `system.py` and `diagram.py` take one step of a cycle, and
-`driver.py` weighs the cycles. A poor reduced model costs precision, but the weights keep every estimate unbiased.
+cycles/    steers regenerative cycles, for exponential lives
+forcing/   forces failures from the hazard at each age, for lives that wear
+base.py    what their engines share
 """
-
-from sim.engines.rare.engine import RareEngine
-
-__all__ = ["RareEngine"]

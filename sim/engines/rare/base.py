@@ -8,7 +8,7 @@ from numpy.typing import NDArray
 
 from sim.engines.contract import Experiment, LogRow, Plan, Tallies
 from sim.engines.kernel.engine import KernelEngine
-from sim.engines.kernel.native import load_or_compile
+from sim.engines.kernel.runtime.native import load_or_compile
 from sim.model import Diagram, System
 
 

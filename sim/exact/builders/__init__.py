@@ -14,7 +14,7 @@ from sim.exact.builders.size import least_states
 from sim.exact.builders.system import SystemRules
 from sim.exact.space import OutOfReach
 from sim.model import Diagram, Model, System
-from sim.model.inventory import dynamics, timers
+from sim.model.analysis.index import dynamics, timers
 
 __all__ = ["MAX_STATES", "Generated", "generate"]
 

@@ -9,9 +9,9 @@ from itertools import product
 from math import prod
 
 from sim.exact.amounts import Amounts
+from sim.exact.builders.competing_clocks import Begun, Together
 from sim.exact.builders.explore import GeneralClock, Move, View
 from sim.exact.builders.phases import END, PhaseTable
-from sim.exact.builders.together import Begun, Together
 from sim.model import CONDITIONS, Diagram, Transition
 
 State = tuple[str, tuple[int, ...], bool, Begun | None]

@@ -9,9 +9,9 @@ from sim.exact.builders.sources import source_name, sources_of
 from sim.exact.builders.state import Units
 from sim.exact.builders.timetable import Timetable
 from sim.model import CONDITIONS, Component, ProofTest, Shock, System
+from sim.model.analysis.index import Job, model_index
 from sim.model.distributions import Distribution
-from sim.model.inventory import Job, inventory
-from sim.model.maintenance import Store
+from sim.model.schema.maintenance import Store
 
 NO_SOURCE = -1
 
@@ -59,7 +59,7 @@ class Group:
     spec: Component
     lives: Lives
     conditions: frozenset[int]
-    ways: list[Way]
+    modes: list[Way]
     overhaul: int | None
     maintenance: int | None
     standby: bool
@@ -96,7 +96,7 @@ class StateLayout:
     def __init__(self, system: System, table: PhaseTable) -> None:
         self.system = system
         self.table = table
-        self.timetable = Timetable(system) if inventory(system).periods else None
+        self.timetable = Timetable(system) if model_index(system).periods else None
         self._source = {source: number for number, source in enumerate(sources_of(system))}
         self.sources = list(map(source_name, self._source))
         self._number = {name: number for number, name in enumerate([*system.components, *system.shocks])}
@@ -167,7 +167,7 @@ class StateLayout:
         return len(self.tasks) - 1
 
     def _group(self, name: str, spec: Component) -> Group:
-        parts, lives, standby = inventory(self.system), Lives(name, spec, self.table), spec.has_spares
+        parts, lives, standby = model_index(self.system), Lives(name, spec, self.table), spec.has_spares
         modes = parts.lives[name]
         running = spec.count if not standby else 0 if spec.standby_for else spec.running
         spares = ((0 if spec.spare_speed else -1, spec.count - running),) if standby else ()
@@ -176,7 +176,7 @@ class StateLayout:
             spec=spec,
             lives=lives,
             conditions=_conditions(modes[0].runs_in),
-            ways=[Way(self._source[name, x.mode], self._task(x.job, n), x.test) for n, x in enumerate(modes)],
+            modes=[Way(self._source[name, x.mode], self._task(x.job, n), x.test) for n, x in enumerate(modes)],
             overhaul=self._task(parts.job(name, "overhaul")),
             maintenance=self._task(parts.job(name, "maintenance")),
             standby=standby,
@@ -185,7 +185,7 @@ class StateLayout:
         )
 
     def _shock(self, name: str, spec: Shock) -> ShockSource:
-        (life,) = inventory(self.system).lives[name]
+        (life,) = model_index(self.system).lives[name]
         modes = {target: list(self.system.components[target].modes) for target in spec.hits}
         hits = [
             (self._number[target], chance, modes[target].index(spec.mode) if spec.mode in modes[target] else 0)

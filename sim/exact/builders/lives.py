@@ -10,7 +10,7 @@ from typing import NamedTuple
 
 from sim.exact.builders.chance import Options
 from sim.exact.builders.phases import END, MOST_PHASES, Phases, PhaseTable
-from sim.exact.clocks.derived import derived
+from sim.exact.markov.clocks.derived import derived
 from sim.exact.space import OutOfReach
 from sim.model import Component
 from sim.model.distributions import Deterministic, Distribution
@@ -32,7 +32,7 @@ class Lives:
 
     def __init__(self, name: str, spec: Component, table: PhaseTable) -> None:
         self.name = name
-        lives = [mode.failure for mode in spec.ways.values()]
+        lives = [mode.failure for mode in spec.all_modes.values()]
         self.age = spec.maintenance.age if spec.maintenance else None
         self._modes = [] if self.age else [table(life) for life in lives]
         self._starts, own = _by_age(lives[0], self.age, table) if self.age else self._by_mode()
@@ -106,7 +106,7 @@ def _by_age(life: Distribution, age: float, table: PhaseTable) -> tuple[Options,
     With chance F(age) it fails after a life given that this is at most the age. Otherwise it lasts for the age, and is
     then overdue, with the rest of its life before it.
     """
-    from sim.exact.clocks.span import Span
+    from sim.exact.markov.clocks.span import Span
 
     def lasting(time: Distribution | None, fires: int = END) -> Phase:
         own = table(time) if time else Phases((), ((),))
@@ -123,7 +123,7 @@ def _by_age(life: Distribution, age: float, table: PhaseTable) -> tuple[Options,
 
 def _told_apart(spec: Component, width: int) -> bool:
     """Units have their own jobs of maintenance or dates of tests; or several of unlike age become spares at once."""
-    tests = [spec.of_mode(mode, "test") for mode in spec.ways.values()]
+    tests = [spec.of_mode(mode, "test") for mode in spec.all_modes.values()]
     in_line = spec.standby_for is not None and width > 1 and spec.count > spec.running > 1
     return bool(spec.maintenance) or any(test and test.stagger for test in tests) or in_line
 

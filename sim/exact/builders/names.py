@@ -12,7 +12,7 @@ def state_name(layout: StateLayout, state: State) -> str:
     out = [_times(groups[number].name, units.maintained) for number, units in state.units if units.maintained]
     struck = [shock.name for shock, phase in zip(layout.shocks, state.shocks, strict=True) if phase == HOLDING]
     unattended = [
-        _times(layout.sources[groups[number].ways[mode].source] + _which(groups[number], kept), count)
+        _times(layout.sources[groups[number].modes[mode].source] + _which(groups[number], kept), count)
         for number, units in state.units
         for kept, mode, count in units.unattended
     ]

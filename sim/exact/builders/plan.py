@@ -82,7 +82,7 @@ class PlanStep(Step):
         elif entry.kind == TEST:
             group = self.layout.groups[entry.owner]
             for kept, mode, count in self._units(entry.owner).unattended:
-                test = group.ways[mode].test
+                test = group.modes[mode].test
                 if test and mode == entry.mode and entry.unit in (None, group.lives.unit(kept)):
                     self._find(entry.owner, kept, mode, self.pick(binomial(count, test.detects, 1 - test.detects)))
         elif entry.kind == MAINTENANCE:
@@ -120,7 +120,7 @@ class PlanStep(Step):
             self.spell = UP
         for number, units in sorted(self.units.items()) if self.spell != UP else ():
             for kept, mode, count in units.unattended:
-                if (test := self.layout.groups[number].ways[mode].test) and test.when_down:
+                if (test := self.layout.groups[number].modes[mode].test) and test.when_down:
                     self._find(number, kept, mode, count)
         self._end_waits()
 
@@ -128,7 +128,7 @@ class PlanStep(Step):
 
     def _report(self, number: int, kept: int, mode: int, count: int) -> None:
         group = self.layout.groups[number]
-        way = group.ways[mode]
+        way = group.modes[mode]
         if way.task is not None and not way.test:
             self._mend(number, kept, mode, count)
         elif way.task is not None or group.maintenance is not None:
@@ -142,7 +142,7 @@ class PlanStep(Step):
         self.units[number] = units._replace(unattended=tuple(ordered))
 
     def _find(self, number: int, kept: int, mode: int, count: int) -> None:
-        if count and self.layout.groups[number].ways[mode].task is not None:
+        if count and self.layout.groups[number].modes[mode].task is not None:
             self._leave(number, kept, mode, -count)
             self._mend(number, kept, mode, count)
 

@@ -4,8 +4,8 @@ from collections.abc import Iterator
 
 from sim.exact.space import OutOfReach
 from sim.model import Model, System
+from sim.model.analysis.index import model_index
 from sim.model.features import RUN_TO_FAILURE, Scope
-from sim.model.inventory import inventory
 
 SCOPE = Scope(
     RUN_TO_FAILURE,
@@ -37,7 +37,7 @@ def require_scope(model: Model) -> None:
 
 
 def _combinations(system: System) -> Iterator[str]:
-    parts = inventory(system)
+    parts = model_index(system)
     renewed = {name for part in (*system.components.values(), *system.shocks.values()) for name in part.renews}  # type: ignore[attr-defined]
     for name, part in system.components.items():
         by_age = part.maintenance is not None and part.maintenance.age is not None

@@ -5,13 +5,13 @@ from collections import Counter
 from collections.abc import Iterator
 from fractions import Fraction
 
-from sim.exact.decision_diagram import DecisionDiagram
-from sim.exact.reliability_polynomial import Chance
 from sim.exact.space import OutOfReach
+from sim.exact.structure.decision_diagram import DecisionDiagram
+from sim.exact.structure.reliability_polynomial import Chance
 from sim.model import Component, System
+from sim.model.analysis.index import Life, model_index
 from sim.model.distributions.base import has_density
 from sim.model.features import RUN_TO_FAILURE, Scope
-from sim.model.inventory import Life, inventory
 
 SCOPE = Scope(
     RUN_TO_FAILURE,
@@ -39,12 +39,12 @@ def least_states(system: System, limit: int, until_down: bool) -> int:
 def _stock_levels(system: System, until_down: bool) -> Iterator[int]:
     """For each job that can take parts time and again, the levels through which its store can fall."""
     yield 1
-    for name, lives in inventory(system).lives.items() if system.stores else ():
+    for name, lives in model_index(system).lives.items() if system.stores else ():
         part = system.components.get(name)
         plan = part.maintenance if part else None
         uses = [life.job for life in lives if _recurs(life)] if not part or _uses_own_jobs(part) else []
         if plan and plan.every and not plan.defer:
-            uses.append(inventory(system).job(name, "maintenance"))
+            uses.append(model_index(system).job(name, "maintenance"))
         survives = part and part.switch_success and _works(system, Counter([name]))
         for job in uses if survives or not until_down else ():
             if job and job.part and system.pools[job.pool].size and not (job.wait and job.wait.never):
@@ -113,7 +113,7 @@ def _working_sets(system: System, free: dict[str, Component]) -> int:
 
 def _life(system: System, name: str) -> Life | None:
     """The first way in which the units can fail at any moment, and then stay failed for a while."""
-    lives = inventory(system).lives[name]
+    lives = model_index(system).lives[name]
     return next((life for life in lives if life.time.exponential_rate and _stays_failed(life)), None)
 
 

@@ -7,7 +7,7 @@ def sources_of(system: System) -> list[tuple[str, str]]:
     """Each as its owner and its mode. A component with modes is a source itself only if it is maintained."""
     found = []
     for name, part in system.components.items():
-        found += [(name, mode) for mode in part.ways]
+        found += [(name, mode) for mode in part.all_modes]
         if part.modes and part.maintenance:
             found.append((name, ""))
     return found + [(name, "") for name in system.shocks]

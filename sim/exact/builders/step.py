@@ -7,7 +7,7 @@ from sim.exact.builders.phases import END
 from sim.exact.builders.queues import Queues
 from sim.exact.builders.state import HOLDING, State, Units, length, merged, without
 from sim.exact.builders.structure import Structure
-from sim.model import inventory
+from sim.model.analysis import index
 
 Failures = list[tuple[int, int, int]]  # runs of what is kept of the phase, mode, length
 
@@ -182,7 +182,7 @@ class Step(Queues):
         if to <= END:
             group, mode = self.layout.groups[number], END - to
             self._lose(number, [(group.lives.kept(phase, mode), mode, 1)])
-            self._after(group.ways[mode].source)
+            self._after(group.modes[mode].source)
 
     def _hit(self, number: int, chance: float, mode: int) -> None:
         lives, units = self.layout.groups[number].lives, self._units(number)
@@ -218,7 +218,7 @@ class Step(Queues):
 
     def _report(self, number: int, kept: int, mode: int, count: int) -> None:
         """Raise the jobs of these failed units."""
-        task = self.layout.groups[number].ways[mode].task
+        task = self.layout.groups[number].modes[mode].task
         if task is not None and not self._held(number):
             self._raise(self.layout.variant(task, kept), count)
 
@@ -253,7 +253,7 @@ class Step(Queues):
             self._put_in(task.owner, 1, task.kept, task.mode)
             if not worked and self._works(task.owner):
                 self._renew(groups[task.owner].renews)
-        if task.kind in inventory.REPAIRS:
+        if task.kind in index.REPAIRS:
             self.counts += ((REPAIRS, 1),)
             if self.layout.rests:
                 self._switch_duty(True)

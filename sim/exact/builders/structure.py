@@ -6,7 +6,7 @@ from graphlib import TopologicalSorter
 from sim.exact.builders.layout import StateLayout
 from sim.exact.builders.state import Units
 from sim.model import Gate
-from sim.model.production import production
+from sim.model.analysis.production import production
 
 Changed = Iterable[tuple[int, Units]]  # at least the components that have a unit out of service
 

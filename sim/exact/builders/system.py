@@ -25,9 +25,9 @@ from sim.exact.builders.structure import Structure
 from sim.exact.builders.timetable import CROWDED, MOST_AT_A_DATE
 from sim.exact.space import Cycle, OutOfReach
 from sim.model import CONDITIONS, System
+from sim.model.analysis.index import model_index
+from sim.model.analysis.production import production
 from sim.model.distributions import Deterministic
-from sim.model.inventory import inventory
-from sim.model.production import production
 
 NORMAL, DEGRADED, IDLE = map(CONDITIONS.index, ("normal", "degraded", "idle"))
 _REMEMBERED = 4096
@@ -43,7 +43,7 @@ class SystemRules:
         self.layout = layout = StateLayout(system, table)
         self.structure = Structure(layout)
         self.sources, self.pools = layout.sources, list(system.pools)
-        self._step = ShortfallStep if by_loss else PlanStep if inventory(system).has_plan else Step
+        self._step = ShortfallStep if by_loss else PlanStep if model_index(system).has_plan else Step
         self._ageing = [[n for n, group in enumerate(layout.groups) if c in group.conditions] for c in range(DOWN + 1)]
         self._wearing = [number for number, group in enumerate(layout.groups) if group.lives.general]
         self._at_date: Counter[tuple[int, int]] = Counter()

@@ -13,8 +13,8 @@ from typing import NamedTuple
 
 from sim.exact.space import OutOfReach
 from sim.model import System
-from sim.model.inventory import inventory
-from sim.model.maintenance import Calendar
+from sim.model.analysis.index import model_index
+from sim.model.schema.maintenance import Calendar
 
 HOURS, SHOCK, TEST, MAINTENANCE = range(4)  # in their order within an instant
 MOST_DATES = 20_000
@@ -36,7 +36,7 @@ class Timetable:
 
     def __init__(self, system: System) -> None:
         series = list(_series(system))
-        jobs = [job for own in inventory(system).jobs.values() for job in own]
+        jobs = [job for own in model_index(system).jobs.values() for job in own]
         fixed = [time.fixed_value for job in jobs for time in (job.work, job.wait) if time and time.fixed_value]
         lengths = [*(length for _, *both in series for length in both), *map(_fraction, fixed)]
         self.tick = Fraction(1, math.lcm(*(length.denominator for length in lengths)))
@@ -86,7 +86,7 @@ def _series(system: System) -> Iterator[tuple[Entry, Fraction, Fraction]]:
         if shock.every:
             yield from _dates(Entry(SHOCK, number), Calendar(every=shock.every, first=shock.first), 1)
     for number, (name, part) in enumerate(system.components.items()):
-        for mode, life in enumerate(inventory(system).lives[name]):
+        for mode, life in enumerate(model_index(system).lives[name]):
             if life.test:
                 yield from _dates(Entry(TEST, number, None, mode), life.test, part.count)
     for number, part in enumerate(system.components.values()):

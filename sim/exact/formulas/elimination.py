@@ -4,8 +4,8 @@ from collections.abc import Collection, Iterable, Mapping
 
 import numpy as np
 
-from sim.exact import graphs
 from sim.exact.formulas.field import Field, Ratio
+from sim.exact.markov import graphs
 
 Row = dict[int, Ratio]
 Matrix = Mapping[int, Row]

@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING, Any, NamedTuple
 
 from sim.exact.formulas.symbols import LONGEST_FORMULA
 from sim.model import Model
-from sim.model.arithmetic import NAME, Names, Numbers, compiled
+from sim.model.expressions.arithmetic import NAME, Names, Numbers, compiled
 from sim.results import saving
 from sim.results.notices import Notice, as_json
 from sim.results.result import FORMAT

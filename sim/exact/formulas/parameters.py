@@ -6,11 +6,11 @@ from contextlib import suppress
 from typing import Any
 
 from sim.model import Model, ModelError, Rules
-from sim.model.arithmetic import NAME, names_in
 from sim.model.errors import KeyPath, unknown
-from sim.model.expressions import COMPARISONS, Call, names_of, nodes, parse
-from sim.model.fields import name as canonical
-from sim.model.part import plain
+from sim.model.expressions.arithmetic import NAME, names_in
+from sim.model.expressions.grammar import COMPARISONS, Call, names_of, nodes, parse
+from sim.model.reading.fields import name as canonical
+from sim.model.reading.part import plain
 
 Fixed = Mapping[str, float | str] | Iterable[str] | str | None
 

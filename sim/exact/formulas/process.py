@@ -11,11 +11,11 @@ from sim.exact.formulas.parameters import Parameters
 from sim.exact.formulas.symbols import Time, times
 from sim.exact.space import OutOfReach
 from sim.model import Diagram, Rules, Transition
-from sim.model.arithmetic import Names, Numbers, compiled
 from sim.model.errors import listed
-from sim.model.fields import name as canonical
-from sim.model.part import plain
-from sim.model.variables import Variables
+from sim.model.expressions.arithmetic import Names, Numbers, compiled
+from sim.model.reading.fields import name as canonical
+from sim.model.reading.part import plain
+from sim.model.schema.variables import Variables
 
 MOST_STATES = 1000
 ONE_AT_A_TIME = "A formula takes every time but an exponential one as general, and allows one such under way at once."

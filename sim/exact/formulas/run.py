@@ -13,9 +13,10 @@ from sim.exact.formulas.outcome import SHORTEN, Formula, Formulas, Refusal
 from sim.exact.formulas.parameters import Fixed, Parameters
 from sim.exact.formulas.verification import TRANSFORMS
 from sim.exact.space import OutOfReach
-from sim.model import InspectionChain, Model, ModelError, requests
+from sim.model import InspectionChain, Model, ModelError
 from sim.model.errors import unknown
 from sim.model.features import RUN_TO_FAILURE, Scope
+from sim.results import requests
 from sim.results.notices import Notice, about_model
 
 SCOPE = Scope(

@@ -9,12 +9,12 @@ from typing import Any, NamedTuple
 
 from sim.exact.space import OutOfReach
 from sim.model import Diagram, Model, ModelError, Rules, System
-from sim.model.arithmetic import NAME, Names, Numbers, compiled
+from sim.model.analysis.index import timers
 from sim.model.distributions import Distribution, Exponential
 from sim.model.distributions.base import endless_chance
 from sim.model.errors import KeyPath, dotted
-from sim.model.inventory import timers
-from sim.model.part import plain
+from sim.model.expressions.arithmetic import NAME, Names, Numbers, compiled
+from sim.model.reading.part import plain
 
 LONGEST_FORMULA = 2_000_000  # characters
 MOST_DERIVATIVES = 30
@@ -199,7 +199,7 @@ def _unit_rule(time: Distribution) -> list[tuple[Any, Any]]:
     """The times and chances of the quadrature rule, scaled to the mean 1, without the far tail that adds nothing."""
     import flint
 
-    from sim.exact.clocks.rule import rule
+    from sim.exact.markov.clocks.rule import rule
 
     points, chances, _ = rule(time, 0.0, FASTEST / time.typical(), MOST_DERIVATIVES)
     kept = (points < time.expectation()) | (abs(chances) * points > 1e-25 * time.expectation())

@@ -17,9 +17,9 @@ from sim.exact.formulas.symbols import times
 from sim.exact.space import NO_CLOCK, Floats, OutOfReach
 from sim.model import System
 from sim.model.errors import KeyPath
-from sim.model.fields import name as canonical
-from sim.model.kinds import edited
-from sim.model.part import plain
+from sim.model.reading.fields import name as canonical
+from sim.model.reading.part import plain
+from sim.model.schema.kinds import edited
 
 _UNREADABLE = "The rates of this system are not products of its rates and chances; write it by rule."
 

@@ -6,9 +6,9 @@ from dataclasses import replace
 import numpy as np
 
 from sim.exact.builders import generate
+from sim.exact.markov.stationary import long_run
 from sim.exact.solver import solve
 from sim.exact.space import Arcs
-from sim.exact.stationary import long_run
 from sim.model import Model
 
 TRANSFORMS = {"availability_transform": "A(t)", "reliability_transform": "R(t)"}

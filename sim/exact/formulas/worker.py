@@ -23,7 +23,7 @@ from sim.exact.formulas.systems import of_system
 from sim.exact.formulas.verification import TRANSFORMS, agree, numerical
 from sim.exact.space import OutOfReach
 from sim.model import Diagram, Model, System
-from sim.model.arithmetic import NAME
+from sim.model.expressions.arithmetic import NAME
 
 
 def derive(parameters: Parameters, names: Sequence[str]) -> Iterator[Formula | Refusal]:

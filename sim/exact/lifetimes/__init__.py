@@ -1,1 +1,1 @@
-"""Methods that work on the distributions of the times themselves, where several general times are under way at once."""
+"""Systems in which nothing is repaired before they fail. `unrepaired.py` has the time, and `shares.py` its causes."""

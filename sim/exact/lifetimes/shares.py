@@ -10,12 +10,12 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from sim.exact.curves.discontinuities import TIE
-from sim.exact.decision_diagram import at_least, tipping
-from sim.exact.lifetimes.quadrature import ACCURACY, TOO_ROUGH, halved, mean_weights, misfit, points_of, to_slopes
+from sim.exact.integrals.quadrature import ACCURACY, TOO_ROUGH, halved, mean_weights, misfit, points_of, to_slopes
 from sim.exact.lifetimes.unrepaired import Unrepaired
-from sim.exact.reliability_polynomial import Chance
+from sim.exact.markov.curves.discontinuities import TIE
 from sim.exact.space import Floats, OutOfReach
+from sim.exact.structure.decision_diagram import at_least, tipping
+from sim.exact.structure.reliability_polynomial import Chance
 from sim.model.distributions.base import has_density
 
 Source = tuple[str, str]  # a component or a shock, and its mode

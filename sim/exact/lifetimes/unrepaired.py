@@ -11,17 +11,17 @@ from functools import cached_property
 import numpy as np
 
 from sim.exact.builders.chance import binomial
-from sim.exact.clocks.derived import derived
-from sim.exact.decision_diagram import DecisionDiagram, at_least
-from sim.exact.lifetimes.quadrature import edges_of, mean_of, variance_of
-from sim.exact.reliability_polynomial import Chance
+from sim.exact.integrals.quadrature import edges_of, mean_of, variance_of
+from sim.exact.markov.clocks.derived import derived
 from sim.exact.space import Floats, OutOfReach, Unsuited
+from sim.exact.structure.decision_diagram import DecisionDiagram, at_least
+from sim.exact.structure.reliability_polynomial import Chance
 from sim.model import System
+from sim.model.analysis.index import model_index
+from sim.model.analysis.properties import properties
 from sim.model.distributions import Distribution, Mixture, Sum
 from sim.model.distributions.base import inverted
 from sim.model.features import RUN_TO_FAILURE, Scope
-from sim.model.inventory import inventory
-from sim.model.properties import properties
 
 SCOPE = Scope(
     RUN_TO_FAILURE,
@@ -63,7 +63,7 @@ class Lives:
 
 def lives_of(system: System, name: str) -> Lives:
     """With one unit running and cold spares, the component is one unit whose life is the sum of those that start."""
-    modes, part = {life.mode: life.time for life in inventory(system).lives[name]}, system.components.get(name)
+    modes, part = {life.mode: life.time for life in model_index(system).lives[name]}, system.components.get(name)
     if part is None or not part.has_spares:
         return Lives(part.need, part.count, modes) if part else Lives(1, 1, modes)
     if part.spare_speed or part.running > 1 or len(modes) > 1 or part.count > MOST_IN_TURN:
@@ -135,7 +135,7 @@ class Unrepaired:
 
 def _runs_down(system: System) -> bool:
     """Whether all lives pass at speed 1, and apart from one another, until the system fails."""
-    parts, facts = inventory(system), properties(system)
+    parts, facts = model_index(system), properties(system)
     up = {condition for condition in ("normal", "degraded", "idle") if facts.possible(condition)} | {"normal"}
     for name, part in system.components.items():
         jobs = [job for job in parts.jobs[name] if system.pools[job.pool].size]

@@ -6,8 +6,8 @@ from fractions import Fraction
 from typing import Any
 
 from sim.files.equipment.rows import Item
-from sim.files.model_writer import Commented
-from sim.files.sheets import folded
+from sim.files.models.model_writer import Commented
+from sim.files.tables.sheets import folded
 from sim.model import ModelError
 from sim.model.errors import listed
 

@@ -7,19 +7,19 @@ from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any, NoReturn
 
-from sim.files import model_writer
 from sim.files.equipment import doubts
 from sim.files.equipment.assembly import Assembly, component, quoted
 from sim.files.equipment.rows import Item, RowReader, is_config
 from sim.files.equipment.titles import MEANINGS, Column, TagTitle, understand, unread_words
-from sim.files.sheets import Table, folded, read_table
-from sim.files.yaml_document import MAX_YAML_CHARACTERS, MAX_YAML_VALUES
+from sim.files.models import model_writer
+from sim.files.models.yaml_document import MAX_YAML_CHARACTERS, MAX_YAML_VALUES
+from sim.files.tables.sheets import Table, folded, read_table
 from sim.model import ModelError, System, build
 from sim.model.errors import listed, shown
 from sim.model.limits import MAX_COMPONENTS
-from sim.model.requests import positive
 from sim.results import text_tables
 from sim.results.notices import Notice, about_model
+from sim.results.requests import positive
 
 MOST_FAULTS = 200
 _FEWEST_VALUES = 10  # the keys and values that a repairable component takes in a model file

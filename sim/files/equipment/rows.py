@@ -8,14 +8,14 @@ from contextlib import contextmanager
 from dataclasses import dataclass, field
 from typing import Any
 
-from sim.files import spelled_times, time_units
-from sim.files.columns import decimal_mark, flag_word, is_missing, meaning, normalised, read_number
 from sim.files.equipment.titles import SHARES, TIMES, Column, rate_unit, under_title, with_unit
-from sim.files.sheets import Table
+from sim.files.tables import spelled_times, time_units
 from sim.files.tables.cells import Amount, format_advice
+from sim.files.tables.columns import decimal_mark, flag_word, is_missing, meaning, normalised, read_number
+from sim.files.tables.sheets import Table
 from sim.model import ModelError
 from sim.model.errors import shown
-from sim.model.fields import name
+from sim.model.reading.fields import name
 
 _TEXTS = ("tag", "description", "area", "stage", "train", "crew", "standby_for")
 _NUMBERS = ("count", "need", "run", "capacity", "switch_success", "priority", "repair_cost", "restores")

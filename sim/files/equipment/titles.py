@@ -4,9 +4,9 @@ import re
 from collections.abc import Iterator
 from typing import NamedTuple
 
-from sim.files import time_units
-from sim.files.sheets import Table, Title
+from sim.files.tables import time_units
 from sim.files.tables.cells import plain
+from sim.files.tables.sheets import Table, Title
 from sim.files.tables.titles import BRACKETS, left_over
 from sim.model.errors import ModelError, listed, shown
 from sim.results.notices import Notice

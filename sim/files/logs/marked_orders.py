@@ -1,10 +1,10 @@
 """What `censored` and `observed` make of work orders, and what the user is told of that."""
 
-from sim.files.log_options import LogOptions
+from sim.files.logs.log_options import LogOptions
 from sim.files.logs.order_kinds import Extremes, Kind, kinds
 from sim.files.logs.remedies import with_values
-from sim.files.selection import Selection
-from sim.files.timestamps import Spans
+from sim.files.logs.selection import Selection
+from sim.files.logs.timestamps import Spans
 from sim.model.errors import listed, shown
 from sim.results.notices import Notice
 

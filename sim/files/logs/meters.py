@@ -7,12 +7,12 @@ from dataclasses import replace
 from itertools import pairwise
 from typing import Any
 
-from sim.files import unnamed_columns
+from sim.files.logs import unnamed_columns
 from sim.files.logs.remedies import naming
-from sim.files.selection import Selection
-from sim.files.sheets import label
-from sim.files.time_units import named_in
-from sim.files.unnamed_columns import Column
+from sim.files.logs.selection import Selection
+from sim.files.logs.unnamed_columns import Column
+from sim.files.tables.sheets import label
+from sim.files.tables.time_units import named_in
 from sim.model.errors import shown
 from sim.results.notices import Notice
 

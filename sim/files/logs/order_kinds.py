@@ -6,9 +6,9 @@ from collections.abc import Sequence
 from enum import Enum
 from typing import Any, NamedTuple
 
-from sim.files.columns import flag_word, is_missing, meaning
-from sim.files.sheets import folded
-from sim.files.timestamps import Spans
+from sim.files.logs.timestamps import Spans
+from sim.files.tables.columns import flag_word, is_missing, meaning
+from sim.files.tables.sheets import folded
 
 MOST_VALUES = 2000  # of a column of free text, which are enough to judge by
 _NEGATED = r"(?<!un-)(?<!un )(?<!non-)(?<!non )(?<!not )(?<!no )(?<!nicht )"

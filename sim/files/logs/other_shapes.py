@@ -9,12 +9,12 @@ from collections import Counter
 from collections.abc import Collection, Sequence
 from typing import Any
 
-from sim.files.columns import flag_word, is_missing
-from sim.files.log_options import LogOptions
 from sim.files.logs import order_kinds
+from sim.files.logs.log_options import LogOptions
 from sim.files.logs.order_kinds import Extremes
 from sim.files.logs.remedies import naming, with_values
-from sim.files.unnamed_columns import FINISHED, UNFINISHED, Column, numbers_in
+from sim.files.logs.unnamed_columns import FINISHED, UNFINISHED, Column, numbers_in
+from sim.files.tables.columns import flag_word, is_missing
 from sim.model.errors import listed, shown
 
 MOST_WORDS = 12  # of a column of kinds; more are free text

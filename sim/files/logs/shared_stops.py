@@ -4,7 +4,7 @@ import math
 from collections.abc import Iterator, Sequence
 from itertools import pairwise
 
-from sim.files.work_orders import History, Outage
+from sim.files.logs.work_orders import History, Outage
 from sim.model.errors import listed
 from sim.results.notices import Notice
 

@@ -9,7 +9,7 @@ from typing import Any
 from openpyxl.styles.numbers import BUILTIN_FORMATS, is_date_format, is_timedelta_format
 from openpyxl.utils.datetime import from_excel
 
-from sim.files import time_units
+from sim.files.tables import time_units
 from sim.files.tables.cells import CURRENCY, Amount, Unreadable
 
 # With the formats of Chinese, Japanese, Korean and Thai (ECMA-376, part 1, 18.8.30), by their kind alone.

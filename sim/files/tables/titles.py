@@ -4,7 +4,7 @@ import re
 from collections.abc import Collection
 from typing import NamedTuple
 
-from sim.files import time_units
+from sim.files.tables import time_units
 from sim.files.tables.cells import CURRENCY, plain
 
 BRACKETS = re.compile(r"[(\[{].*?(?:[)\]}]|$)", re.DOTALL)

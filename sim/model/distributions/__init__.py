@@ -1,4 +1,11 @@
-"""Distributions of times: one class for each family that a model file can name."""
+"""Distributions of times: one class for each family that a model file can name.
+
+base.py                                     what every distribution offers. Begin here
+parametric.py, normal.py, bounded.py        the classical families, and those with a greatest value
+composite.py, phase_type.py, copula.py      times that are made of others
+scipy_stats.py                              frozen SciPy distributions
+convolution.py, integration.py, table.py    numerical methods for those with no closed form
+"""
 
 from sim.model.distributions import scipy_stats as scipy_stats
 from sim.model.distributions.base import Distribution

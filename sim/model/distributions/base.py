@@ -10,8 +10,8 @@ from numpy.typing import ArrayLike, NDArray
 from pydantic import BeforeValidator
 
 from sim.model.errors import ModelError, shown
-from sim.model.fields import NonNegative, choice
-from sim.model.part import Part
+from sim.model.reading.fields import NonNegative, choice
+from sim.model.reading.part import Part
 
 Array = NDArray[np.float64]
 

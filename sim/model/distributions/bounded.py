@@ -8,7 +8,7 @@ import numpy as np
 
 from sim.model.distributions.base import Array, Distribution
 from sim.model.errors import ModelError
-from sim.model.fields import NonNegative
+from sim.model.reading.fields import NonNegative
 
 
 class _EquallyLikely(Distribution):

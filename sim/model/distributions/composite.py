@@ -10,7 +10,7 @@ import numpy as np
 from sim.model.distributions.base import Array, Distribution, Time, endless_chance, inverted
 from sim.model.distributions.convolution import Tails, tails_of_sum
 from sim.model.errors import ModelError
-from sim.model.fields import Probabilities
+from sim.model.reading.fields import Probabilities
 
 
 class Mixture(Distribution):

@@ -14,7 +14,7 @@ from pydantic import BeforeValidator
 from sim.model.distributions.base import Array, Distribution, Time, endless_chance
 from sim.model.distributions.integration import moment_about
 from sim.model.errors import ModelError
-from sim.model.fields import Number, choice
+from sim.model.reading.fields import Number, choice
 
 
 class GumbelHougaard(Distribution):

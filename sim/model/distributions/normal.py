@@ -8,7 +8,7 @@ import numpy as np
 
 from sim.model.distributions.base import Array, Distribution, special
 from sim.model.errors import ModelError
-from sim.model.fields import Positive
+from sim.model.reading.fields import Positive
 
 _POINTS, _WEIGHTS = np.polynomial.legendre.leggauss(8)
 

@@ -8,7 +8,7 @@ import numpy as np
 
 from sim.model.distributions.base import Array, Distribution, families_with, special
 from sim.model.errors import ModelError, listed
-from sim.model.fields import Count, NonNegative, Number, Positive
+from sim.model.reading.fields import Count, NonNegative, Number, Positive
 
 _ZETA = (1.6449340668482264, 1.2020569031595942, 1.0823232337111381, 1.03692775514337, 1.0173430619844492)
 

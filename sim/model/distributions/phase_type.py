@@ -9,8 +9,8 @@ from numpy.typing import NDArray
 
 from sim.model.distributions.base import Array, Distribution
 from sim.model.errors import ModelError
-from sim.model.fields import Number, Probabilities
 from sim.model.limits import MAX_PHASES
+from sim.model.reading.fields import Number, Probabilities
 
 
 class PhaseType(Distribution):

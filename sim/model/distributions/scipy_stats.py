@@ -10,8 +10,8 @@ from pydantic import Field
 
 from sim.model.distributions.base import Array, Distribution
 from sim.model.errors import ModelError, shown, unknown
-from sim.model.fields import ByName, Number
-from sim.model.scipy_objects import Unwritable, scipy_families
+from sim.model.reading.fields import ByName, Number
+from sim.model.reading.scipy_objects import Unwritable, scipy_families
 
 _EXPONENTIAL_AT_SHAPE_ONE = ("expon", "gamma", "erlang", "weibull_min")
 

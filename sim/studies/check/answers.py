@@ -2,10 +2,10 @@
 
 import math
 
-from sim.exact.percentiles import ACCURACY as PERCENTILE_ERROR
+from sim.exact.measures.percentiles import ACCURACY as PERCENTILE_ERROR
+from sim.measures import COSTS, MISSION_AMOUNTS, is_mission, percentile
 from sim.model import Diagram
-from sim.model.measures import COSTS, MISSION_AMOUNTS, is_mission, percentile
-from sim.model.prices import turnover
+from sim.model.analysis.prices import turnover
 from sim.results.notices import DOUBTS
 from sim.results.result import Result
 from sim.studies.check.quantities import Quantity, estimates

@@ -16,10 +16,10 @@ from sim.exact.formulas import symbols
 from sim.exact.formulas.parameters import Parameters
 from sim.exact.formulas.verification import TRANSFORMS
 from sim.files.claims import read_claims
+from sim.measures import CURVES
 from sim.model import Model, ModelError
-from sim.model.arithmetic import NAME
 from sim.model.errors import KeyPath, shown
-from sim.model.measures import CURVES
+from sim.model.expressions.arithmetic import NAME
 from sim.studies.check.quantities import Quantity
 
 FORMULA_ERROR = 1e-9  # relative; what rounding may cost a formula that is evaluated in floating point
@@ -215,7 +215,7 @@ def _evaluated(quantity: Quantity, function: Callable[[float], float]) -> Claim:
 
 
 def _inverted(name: str, transform: Transform, times: Sequence[float]) -> Iterator[Claim]:
-    from sim.exact.laplace import invert
+    from sim.exact.markov.laplace import invert
 
     # The value at 0 is a limit at infinite s, which a transform computed by quadrature cannot give.
     later = [time for time in times if time > 0]

@@ -12,11 +12,11 @@ from sim.exact.formulas import symbols
 from sim.exact.formulas.parameters import Parameters
 from sim.exact.formulas.verification import TRANSFORMS
 from sim.model import Diagram, Model, ModelError, Rules
-from sim.model.arithmetic import NAME
+from sim.model.analysis.index import timers
+from sim.model.analysis.scales import settling_time, size
 from sim.model.errors import dotted
-from sim.model.inventory import timers
-from sim.model.kinds import edited
-from sim.model.scales import settling_time, size
+from sim.model.expressions.arithmetic import NAME
+from sim.model.schema.kinds import edited
 from sim.studies.check.claims import Claim
 from sim.studies.importance.perturbations import stretched
 

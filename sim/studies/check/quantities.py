@@ -3,14 +3,14 @@
 import re
 from typing import NamedTuple
 
+from sim import measures as names
 from sim.engines.contract import STAGES, Layout
-from sim.estimate.columns import causes
-from sim.model import Model, ModelError, System, requests
-from sim.model import measures as names
+from sim.estimate.experiments.columns import causes
+from sim.model import Model, ModelError, System
+from sim.model.analysis.index import dynamics, model_index
+from sim.model.analysis.production import production
 from sim.model.errors import shown, unknown
-from sim.model.inventory import dynamics, inventory
-from sim.model.production import production
-from sim.results import labels
+from sim.results import labels, requests
 from sim.results.result import Estimate, Result
 
 SHARES_OF_CAUSES = (*names.CAUSES, *names.BY_AREA, *names.BY_MODE)
@@ -91,7 +91,7 @@ def parts(model: Model, name: str) -> list[str]:
     subject = dynamics(model)
     if name == "cost_by_kind":
         down = ["down"] if model.economics and model.economics.down_cost else []
-        return [*dict.fromkeys(cost.kind for cost in inventory(model).costs), *down]
+        return [*dict.fromkeys(cost.kind for cost in model_index(model).costs), *down]
     if name in SHARES_OF_CAUSES:
         return causes(subject, Layout(subject), name).names
     if name in names.STAGE_SHARES:

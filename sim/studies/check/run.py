@@ -8,12 +8,13 @@ from typing import Any
 import numpy as np
 
 from sim import estimate, exact
+from sim import measures as names
 from sim.estimate import settings as options
-from sim.estimate.stopping import Progress
+from sim.estimate.running.stopping import Progress
 from sim.exact.formulas.parameters import Fixed, fixed_values
-from sim.model import Model, requests
-from sim.model import measures as names
-from sim.model.scales import default_times
+from sim.model import Model
+from sim.model.analysis.scales import default_times
+from sim.results import requests
 from sim.results.notices import Notice, about_model, about_run
 from sim.results.result import Estimate, Result
 from sim.studies.check.answers import answers

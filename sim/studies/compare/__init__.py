@@ -3,8 +3,9 @@
 from collections.abc import Iterable
 from typing import Any
 
-from sim.model import Model, ModelError, requests
+from sim.model import Model, ModelError
 from sim.model.errors import shown
+from sim.results import requests
 from sim.studies.compare.designs import compare_designs
 from sim.studies.compare.shapes import compare_shapes
 from sim.studies.evaluate import Options, Progress, options

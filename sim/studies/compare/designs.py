@@ -7,8 +7,8 @@ from functools import partial
 
 import pandas as pd
 
+from sim.measures import is_first_failure, is_long_run, is_mission, percentile
 from sim.model import Model, ModelError
-from sim.model.measures import is_first_failure, is_long_run, is_mission, percentile
 from sim.results import labels
 from sim.results.digits import in_words as estimate_in_words
 from sim.results.digits import printed

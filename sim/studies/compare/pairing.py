@@ -12,8 +12,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from sim.estimate.settings import MAX_EVENTS
+from sim.measures import BREAKDOWNS
 from sim.model import Model
-from sim.model.measures import BREAKDOWNS
 from sim.results.notices import about_run
 from sim.results.result import Estimate
 from sim.studies.differences import change

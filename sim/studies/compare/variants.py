@@ -6,10 +6,10 @@ from numbers import Real
 from typing import Any, NamedTuple
 
 from sim.model import InspectionChain, Model, ModelError, System
+from sim.model.analysis.index import Timer, timers
 from sim.model.errors import dotted, unknown
-from sim.model.fields import name as canonical
-from sim.model.inventory import Timer, timers
-from sim.model.kinds import edited
+from sim.model.reading.fields import name as canonical
+from sim.model.schema.kinds import edited
 
 CVS = (0.5, 1.0, 1.5, 2.0)
 CV_RANGE = (0.01, 10.0)

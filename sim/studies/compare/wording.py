@@ -3,7 +3,7 @@
 import math
 from collections.abc import Mapping, Sequence
 
-from sim.model.measures import percentile
+from sim.measures import percentile
 from sim.results import labels
 from sim.results.digits import in_words, printed
 from sim.results.result import Estimate

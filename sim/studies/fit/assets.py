@@ -4,8 +4,8 @@ import math
 from collections.abc import Sequence
 from dataclasses import dataclass
 
-from sim.files.observations import Orders
-from sim.files.work_orders import History, Outage
+from sim.files.logs.observations import Orders
+from sim.files.logs.work_orders import History, Outage
 from sim.studies.fit.cautions import LONGEST_TAIL, fits_well
 from sim.studies.fit.densities import Density
 from sim.studies.fit.estimators import restricted_mean

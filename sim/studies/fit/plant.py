@@ -10,12 +10,12 @@ from typing import Any
 
 import pandas as pd
 
+from sim.files.logs.observations import Orders, read_orders
+from sim.files.logs.selection import Selection
 from sim.files.logs.shared_stops import remedy
-from sim.files.model_writer import Commented, one_line, write_model
-from sim.files.observations import Orders, read_orders
-from sim.files.selection import Selection
-from sim.files.sheets import on_lines
-from sim.files.work_orders import History
+from sim.files.logs.work_orders import History
+from sim.files.models.model_writer import Commented, one_line, write_model
+from sim.files.tables.sheets import on_lines
 from sim.model.errors import listed, shown
 from sim.results.notices import Notice
 from sim.results.text_tables import Table

@@ -8,11 +8,11 @@ from typing import Any, NamedTuple
 import numpy as np
 import pandas as pd
 
-from sim.files.log_options import LogOptions
-from sim.files.model_writer import one_line
-from sim.files.observations import read_observations
-from sim.files.selection import Selection
-from sim.files.sheets import Table as Log
+from sim.files.logs.log_options import LogOptions
+from sim.files.logs.observations import read_observations
+from sim.files.logs.selection import Selection
+from sim.files.models.model_writer import one_line
+from sim.files.tables.sheets import Table as Log
 from sim.results.digits import printed
 from sim.results.notices import Notice
 from sim.results.result import Estimate

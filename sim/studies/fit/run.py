@@ -8,9 +8,9 @@ from pathlib import Path
 
 import numpy as np
 
-from sim.files.log_options import Flag, LogOptions
-from sim.files.model_writer import check_target
-from sim.files.selection import Selection
+from sim.files.logs.log_options import Flag, LogOptions
+from sim.files.logs.selection import Selection
+from sim.files.models.model_writer import check_target
 from sim.model.errors import ModelError
 from sim.studies.fit.plant import write_plant
 from sim.studies.fit.ranking import rank

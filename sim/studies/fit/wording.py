@@ -4,7 +4,7 @@ from collections.abc import Mapping
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
-from sim.files.selection import Selection
+from sim.files.logs.selection import Selection
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure

@@ -12,10 +12,10 @@ from numpy.typing import NDArray
 
 from sim.engines.contract import DOWN, EVENTS, NORMAL, Floats, LogRow, unit_name
 from sim.model import CONDITIONS, Gate, Model, System
+from sim.model.analysis.index import Timer, model_index
+from sim.model.analysis.production import production
 from sim.model.distributions import Distribution, Erlang, Exponential, Gamma, Lognormal, Weibull
 from sim.model.features import Scope
-from sim.model.inventory import Timer, inventory
-from sim.model.production import production
 
 SCOPE = Scope(
     System="components structure crews policy fails_in economics demand",
@@ -39,7 +39,7 @@ def applies(model: Model) -> bool:
     """Whether the model regenerates, and its log shows each job's time whole and each spell that it is down."""
     if not isinstance(model, System) or not SCOPE.covers(model):
         return False
-    lives = [life for each in inventory(model).lives.values() for life in each if not life.time.never]
+    lives = [life for each in model_index(model).lives.values() for life in each if not life.time.never]
     return (
         bool(lives)
         and all(life.time.exponential_rate and life.job and not life.job.work.cdf(0) for life in lives)
@@ -125,7 +125,7 @@ class Cycles:
 
     def _clock(self, name: str) -> tuple[Floats, Floats]:
         """The time for which a component could age: up to each row, and in each cycle."""
-        conditions = inventory(self.system).lives[name][0].runs_in
+        conditions = model_index(self.system).lives[name][0].runs_in
         if conditions not in self._clocks:
             passed = self.span * np.isin(self.before, [CONDITIONS.index(one) for one in conditions])
             self._clocks[conditions] = passed.cumsum(), self._total(passed)

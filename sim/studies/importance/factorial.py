@@ -14,9 +14,9 @@ from dataclasses import replace
 import numpy as np
 
 from sim.engines.contract import Floats
+from sim.measures import is_long_run
 from sim.model import Model
-from sim.model.kinds import edited
-from sim.model.measures import is_long_run
+from sim.model.schema.kinds import edited
 from sim.results.digits import Estimate, ends
 from sim.studies.evaluate import Evaluation, Options, Progress, independent, simulated, step
 from sim.studies.importance.perturbations import Perturbation

@@ -19,10 +19,10 @@ from numpy.typing import NDArray
 
 from sim import engines
 from sim.engines.contract import Experiment, Floats, LogRow, Plan, Tallies
-from sim.estimate.batches import Batch, InPlace, Runner
+from sim.estimate.running.batches import Batch, InPlace, Runner
 from sim.estimate.settings import MAX_EVENTS
 from sim.model import Model, ModelError, System
-from sim.model.inventory import Timer, inventory
+from sim.model.analysis.index import Timer, model_index
 from sim.results.digits import Estimate, ends
 from sim.studies.evaluate import Evaluation, Options, Progress
 from sim.studies.importance import cycles
@@ -137,7 +137,7 @@ class Scorer:
 
 @dataclass(frozen=True)
 class _Blocks:
-    """The `Recipe` that hands the blocks back as they are."""
+    """The `BatchDesign` that hands the blocks back as they are."""
 
     cells: int = 0
 
@@ -152,7 +152,7 @@ def _runner(scorer: Scorer, how: Options, report: Progress) -> Runner:
     if how.scheduler is None:
         scorer.prepare(lambda: report("compiling", None))
         return InPlace(scorer)
-    from sim.estimate.cluster import Cluster
+    from sim.estimate.running.cluster import Cluster
 
     return Cluster(scorer, how.scheduler, lambda: report("compiling", None))
 
@@ -219,7 +219,7 @@ def _one_effect(name: str, y: Floats, x: Floats, outages: Floats, is_gain: NDArr
 
 def _outage(system: System, name: str) -> float:
     """The mean length of the outage that a moment of a unit's time out of service lies in: E[T²] / E[T]."""
-    job = inventory(system).lives[name][0].job
+    job = model_index(system).lives[name][0].job
     times = [time for time in (job.work, job.wait) if time] if job else []
     mean = sum(time.expectation() for time in times)
     return mean + sum(time.variance() for time in times) / mean if mean else 0.0

@@ -8,10 +8,10 @@ from functools import partial
 from typing import Any, NamedTuple
 
 from sim.model import Diagram, InspectionChain, Model, Rules, System, Transition
+from sim.model.analysis.index import Chance, Timer, dynamics, event_rates, model_index, timers
 from sim.model.distributions import Distribution
 from sim.model.errors import KeyPath
-from sim.model.inventory import Chance, Timer, dynamics, event_rates, inventory, timers
-from sim.model.part import in_numbers
+from sim.model.reading.part import in_numbers
 
 SIMULATED_STEP = 1.25  # a smaller change would drown in the runs' errors
 _TIMES = ("mean", "scale", "value", "low", "high", "mode", "shift", "sd")
@@ -56,7 +56,7 @@ def perturbations(model: Model) -> list[Perturbation]:
     found += [change for timer in times for change in _of_weights(timer)]
     if isinstance(model, Diagram):
         return [*(_of_events(model) if isinstance(model, Rules) else _of_transitions(model)), *found]
-    chances = [chance for chance in inventory(model).chances.values() if 0 < chance.value < 1]
+    chances = [chance for chance in model_index(model).chances.values() if 0 < chance.value < 1]
     return found + [Perturbation(x.owner, f"odds of {x.mishap}", partial(_with_odds, x)) for x in chances]
 
 
@@ -69,7 +69,7 @@ def improvements(model: Model) -> list[Improvement]:
 def _of_system(system: System) -> Iterator[Improvement]:
     edits: Edits
     for name in (*system.components, *system.shocks):
-        edits = {life.path: {"rate": 0} for life in inventory(system).lives[name]}
+        edits = {life.path: {"rate": 0} for life in model_index(system).lives[name]}
         if name in system.shocks and system.shocks[name].every:
             edits = {("shocks", name, key): None for key in ("every", "first")}
             edits["shocks", name, "arrival"] = {"rate": 0}

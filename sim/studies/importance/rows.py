@@ -4,7 +4,7 @@ from dataclasses import replace
 from typing import NamedTuple
 
 from sim.model import Model, System
-from sim.model.inventory import inventory
+from sim.model.analysis.index import model_index
 from sim.results.digits import ends, printed
 from sim.results.result import Estimate
 
@@ -26,7 +26,7 @@ def measures_of(model: Model) -> list[str]:
 def causes_of(model: Model) -> dict[str, tuple[str, str]]:
     """The model's breakdowns by cause, each with the section and the measure of its rows."""
     shares = [SHARES[name] for name in measures_of(model)]
-    areas = {f"{name}_by_area": ("area", name) for name in shares if inventory(model).areas}
+    areas = {f"{name}_by_area": ("area", name) for name in shares if model_index(model).areas}
     return {name: ("cause", name) for name in shares} | areas
 
 

@@ -10,12 +10,12 @@ import numpy as np
 
 from sim.exact.space import OutOfReach
 from sim.model import Model, ModelError
+from sim.model.analysis.index import dynamics
 from sim.model.errors import listed
-from sim.model.inventory import dynamics
-from sim.model.kinds import edited
-from sim.model.requests import starting
+from sim.model.schema.kinds import edited
 from sim.results.digits import ends
 from sim.results.notices import Notice, about_model
+from sim.results.requests import starting
 from sim.results.result import Estimate
 from sim.studies import evaluate
 from sim.studies.differences import difference, negated, sign

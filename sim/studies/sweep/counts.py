@@ -3,8 +3,8 @@
 from collections.abc import Iterator
 
 from sim.model import Model, Rules
-from sim.model.expressions import COMPARISONS, Call, Chain, Node, names_of, nodes, parse
-from sim.model.part import plain
+from sim.model.expressions.grammar import COMPARISONS, Call, Chain, Node, names_of, nodes, parse
+from sim.model.reading.part import plain
 
 
 def whole_parameters(model: Model) -> set[str]:

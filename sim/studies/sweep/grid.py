@@ -8,8 +8,9 @@ from contextlib import suppress
 from dataclasses import dataclass
 from numbers import Integral, Real
 
-from sim.model import Model, ModelError, requests
+from sim.model import Model, ModelError
 from sim.model.errors import shown
+from sim.results import requests
 from sim.studies.evaluate import Options
 from sim.studies.measures import further_defaults, is_single, spelled
 

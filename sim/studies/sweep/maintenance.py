@@ -5,9 +5,9 @@ from typing import Any
 
 from sim.exact.space import OutOfReach
 from sim.model import Model, ModelError
+from sim.model.analysis.index import model_index, timers
 from sim.model.errors import listed
-from sim.model.inventory import inventory, timers
-from sim.model.kinds import edited
+from sim.model.schema.kinds import edited
 from sim.studies.evaluate import Evaluation
 from sim.studies.sweep.optimum import Objective
 
@@ -52,5 +52,5 @@ def against_none(
 
 def _gains_nothing(model: Model, name: str) -> bool:
     """Maintenance also mends a failure that is hidden, or has no repair, so it can pay then even at a constant rate."""
-    lives = inventory(model).lives[name]
+    lives = model_index(model).lives[name]
     return all(life.time.exponential_rate is not None and life.job and not life.test for life in lives)

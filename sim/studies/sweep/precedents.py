@@ -4,8 +4,8 @@ import math
 from collections.abc import Hashable
 
 from sim.model import Model, System
+from sim.model.analysis.index import timers
 from sim.model.features import features
-from sim.model.inventory import timers
 from sim.studies.evaluate import Evaluation, Precedent
 
 SMALL = 4096  # combinations of failed units; the solver takes or refuses such a system at once, so it is always asked

@@ -8,9 +8,9 @@ from typing import Any
 
 from sim.exact.space import OutOfReach
 from sim.model import Model, ModelError
-from sim.model.part import plain
-from sim.model.requests import starting, time_of
+from sim.model.reading.part import plain
 from sim.results.notices import Notice
+from sim.results.requests import starting, time_of
 from sim.studies import evaluate
 from sim.studies.evaluate import Evaluation, Options, Progress, step
 from sim.studies.measures import spelled, with_complements

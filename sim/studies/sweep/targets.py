@@ -7,9 +7,9 @@ from decimal import Decimal
 from itertools import pairwise
 from numbers import Real
 
+from sim.measures import is_first_failure, percentile
 from sim.model import Model, ModelError
 from sim.model.errors import listed
-from sim.model.measures import is_first_failure, percentile
 from sim.results import labels
 from sim.results.digits import ends, printed
 from sim.results.result import Estimate

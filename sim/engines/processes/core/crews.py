@@ -13,17 +13,17 @@ from sim.engines.processes.core.state import SystemState
 from sim.engines.processes.support.clocks import Clock
 from sim.engines.processes.support.events import CHOOSE, NEXT, Call, Priority, Process, Signal
 from sim.engines.processes.support.pool_tally import PoolTally
-from sim.model import inventory
+from sim.model.analysis import index
 
 
 class Job:
     """The work on one unit, overhaul or shock. `owner` is the process that waits for it, while the job is open."""
 
-    def __init__(self, crews: "Crews", name: str, spec: inventory.Job, place: int, source: int) -> None:
+    def __init__(self, crews: "Crews", name: str, spec: index.Job, place: int, source: int) -> None:
         self.plant = crews.plant
         self.pool = crews.pools[spec.pool]
         self.name, self.spec, self.place, self.source = name, spec, place, source
-        self.kind = "repair" if spec.kind in inventory.REPAIRS else "maintenance"
+        self.kind = "repair" if spec.kind in index.REPAIRS else "maintenance"
         self.delay = Clock(self.plant, Priority.WAIT, place)
         self.repair = Clock(self.plant, Priority.REPAIR, place)
         self.owner: simpy.Process | None = None
@@ -205,7 +205,7 @@ class Crews:
         self.on_new_job = Signal()
         self._called: dict[int, Pool] = {}
 
-    def job(self, name: str, spec: inventory.Job | None, place: int, source: int) -> Job | None:
+    def job(self, name: str, spec: index.Job | None, place: int, source: int) -> Job | None:
         """The job that the log calls `name`, if there is one that a crew could finish."""
         return spec and Job(self, name, spec, place, source)
 

@@ -16,7 +16,7 @@ class Shock:
         self.name = name
         self.source = source
         self.spec = spec = plant.system.shocks[name]
-        (life,), self.place = plant.inventory.lives[name], next(plant.places)
+        (life,), self.place = plant.index.lives[name], next(plant.places)
         self.life = plant.life_clock(life.time, life.runs_in, Priority.SHOCK, self.place)
         self.job = crews.job(name, life.job, self.place, source)
         self.targets = sorted((components[hit] for hit in spec.hits if spec.hits[hit]), key=lambda c: c.source)

@@ -12,8 +12,8 @@ from sim.engines.processes.support.events import Priority, Signal
 from sim.engines.processes.support.replication import Replication, Status
 from sim.engines.processes.support.sampler import Sampler
 from sim.engines.processes.support.structure import Structure
+from sim.model.analysis.index import model_index
 from sim.model.distributions import Distribution
-from sim.model.inventory import inventory
 
 
 class SystemState(Replication):
@@ -22,7 +22,7 @@ class SystemState(Replication):
     def __init__(self, system: model.System, layout: Layout, sampler: Sampler) -> None:
         super().__init__(layout, sampler)
         self.system = system
-        self.inventory = inventory(system)
+        self.index = model_index(system)
         self.structure = Structure(system.gate)
         self.holding: dict[str, bool] = {}  # the shocks that keep the system down, and whether each is planned
         self.out = 0  # units out of service
@@ -70,6 +70,6 @@ class SystemState(Replication):
 
     def is_new(self) -> bool:
         """Whether all is in service, and nothing that wears has any age. Under a maintenance plan it never is."""
-        if self.condition != "normal" or self.out or self.inventory.has_plan:
+        if self.condition != "normal" or self.out or self.index.has_plan:
             return False
         return all(clock.born == self.env.now for clock in self._wearing)

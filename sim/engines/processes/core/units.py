@@ -9,7 +9,7 @@ from sim.engines.contract import unit_name
 from sim.engines.processes.core.crews import Activity, Crews
 from sim.engines.processes.core.state import SystemState
 from sim.engines.processes.support.events import Priority, Process, Signal
-from sim.model.inventory import Life
+from sim.model.analysis.index import Life
 
 
 class Unit:
@@ -19,7 +19,7 @@ class Unit:
         self.plant = component.plant
         self.component = component
         self.name = unit_name(component.name, component.spec.count, index)
-        self.modes = [Mode(self, crews, life) for life in self.plant.inventory.lives[component.name]]
+        self.modes = [Mode(self, crews, life) for life in self.plant.index.lives[component.name]]
         self.activities: list[Activity] = [mode.job for mode in self.modes if mode.job]
         self.working = True
         self.failed: Mode | None = None  # and in which mode

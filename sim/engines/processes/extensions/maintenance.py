@@ -26,7 +26,7 @@ class Maintenance(Job):
 
     def __init__(self, crews: Crews, unit: Unit, index: int) -> None:
         plant, component, place = unit.plant, unit.component, unit.modes[0].place
-        plan, job = component.spec.maintenance, plant.inventory.job(component.name, "maintenance")
+        plan, job = component.spec.maintenance, plant.index.job(component.name, "maintenance")
         assert plan and job
         super().__init__(crews, unit.name, job, place, component.source)
         self.unit, self.component, self.plan = unit, component, plan
@@ -38,7 +38,7 @@ class Maintenance(Job):
             first = plan.first_date(index, component.spec.count)
             plant.env.process(self.by_calendar(Dates(plant, Priority.DUE, place, first, plan.every)))
         else:
-            runs_on = plant.operating_time(plant.inventory.lives[component.name][0].runs_in)
+            runs_on = plant.operating_time(plant.index.lives[component.name][0].runs_in)
             self.age = LifeClock(plant, Priority.DUE, place, runs_on, max(plant.sampler.fixed(plan.age), 1))
             self.overdue = False  # the age has been reached, and nothing has reset it
             unit.on_speed.append(self._set_speed)

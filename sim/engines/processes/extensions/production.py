@@ -10,8 +10,8 @@ from sim.engines.processes.core.units import Component
 from sim.engines.processes.support.clocks import OperatingTime
 from sim.engines.processes.support.events import DeferredAction, Step
 from sim.engines.processes.support.replication import Level
-from sim.model.production import Production, production
-from sim.model.structure import Gate
+from sim.model.analysis.production import Production, production
+from sim.model.schema.structure import Gate
 
 
 class Flow:

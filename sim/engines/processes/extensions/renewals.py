@@ -13,7 +13,7 @@ class RenewedComponent(Component):
 
     def __init__(self, plant: SystemState, crews: Crews, name: str, source: int) -> None:
         super().__init__(plant, crews, name, source)
-        self.overhaul = crews.job(name, plant.inventory.job(name, "overhaul"), next(plant.places), source)
+        self.overhaul = crews.job(name, plant.index.job(name, "overhaul"), next(plant.places), source)
         self.stopped = False  # whether it has failed, and that has been acted on
         self.holders = 0  # failed components, and shocks, whose repair will renew this one
         self.on_hold, self.on_release = Signal(), Signal()  # it has failed; it has been restored

@@ -10,7 +10,7 @@ from sim.engines.processes.support.clocks import Clock
 from sim.engines.processes.support.events import Priority, Process
 from sim.engines.processes.support.replication import Level
 from sim.engines.processes.support.sampler import Sampler
-from sim.model.hours import Hours
+from sim.model.schema.hours import Hours
 
 
 class ShiftPool(Pool):

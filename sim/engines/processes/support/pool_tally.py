@@ -4,7 +4,7 @@ import math
 
 from sim.engines import contract
 from sim.engines.processes.support.replication import Level, Replication
-from sim.model.inventory import JOB_KINDS, Job
+from sim.model.analysis.index import JOB_KINDS, Job
 
 
 class PoolTally:

@@ -1,0 +1,29 @@
+"""The event log of a traced replication."""
+
+from sim.engines.contract import EVENTS, PLAN_EVENTS
+from sim.engines.kernel.runtime.memory import log_row
+from sim.engines.kernel.runtime.native import Record, inline
+
+NAMES = (*EVENTS, *PLAN_EVENTS)
+
+
+def _numbers(names: str) -> list[int]:
+    return [NAMES.index(name) for name in names.split()]
+
+
+FAILURE, HIT, SWITCH_FAILURE, FOUND = OF_MODES = _numbers("failure hit switch_failure found")
+REPAIR_START, REPAIR_END, WAIT_END, JOB_DROPPED = _numbers("repair_start repair_end wait_end job_dropped")
+MAINTENANCE_DUE, MAINTENANCE_START, MAINTENANCE_END = _numbers("maintenance_due maintenance_start maintenance_end")
+INTERRUPTION, PAUSE, RESUME = _numbers("interruption pause resume")
+PART_TAKEN, PART_WAIT, ORDER, DELIVERY = _numbers("part_taken part_wait order delivery")
+STRIKE, RENEWAL, REST, RECALL, TRANSITION = _numbers("shock renewal idle recall transition")
+
+
+@inline
+def note(k: Record, subject: int, event: int) -> None:
+    """Rows beyond the log's end are only counted, so that the caller can try again with room for them."""
+    if k.tracing:
+        if k.logged < k.n_log:
+            log_row(k, k.logged).slot = subject
+            log_row(k, k.logged).event = event
+        k.logged += 1

@@ -1,0 +1,57 @@
+"""A system's structure as the kernel's tables: the gates that say what works, and the flows that say how much."""
+
+from collections import defaultdict
+
+from sim.engines.kernel.runtime.memory import NONE
+from sim.engines.kernel.tables.builder import Tables
+from sim.model import Gate, System
+from sim.model.analysis.production import production
+
+Feeds = defaultdict[str, list[int]]  # the gates that each component is an input of
+
+
+def add_gates(tables: Tables, root: Gate, effect: int, feeds: Feeds) -> int:
+    """Add a tree of gates whose root has `effect` for a parent, and return the root's number."""
+    pending, first = [(root, effect)], tables.size("gates")
+    while pending:
+        gate, parent = pending.pop()
+        number = tables.add("gates", initial=len(gate.inputs) - gate.need, parent=parent)
+        for item in gate.inputs:
+            if isinstance(item, str):
+                feeds[item].append(number)
+            else:
+                pending.append((item, number))
+    return first
+
+
+def add_flows(tables: Tables, system: System, domain: int, heaps: dict[int, int]) -> dict[str, dict[str, int]]:
+    """Return the `flow` and `capacity` of each component in the structure. Output is lost in the time of `domain`.
+
+    `heaps` gets the number of inputs of each flow that needs a heap.
+    """
+    amounts, layout, leaves = production(system), tables.layout, {}
+
+    def walk(node: Gate | str) -> int:
+        """Add a node after its inputs."""
+        if isinstance(node, str):
+            inputs, carried, fields = [], amounts.capacity[node] * system.components[node].count, {}
+            leaves[node] = {"capacity": amounts.capacity[node], "flow": tables.size("flows")}
+        else:
+            inputs = [tables.row("flows", walk(item)) for item in node.inputs]
+            carried = int((sum if node.adds else min)(row["new_carried"] for row in inputs))
+            fields = {"new_total": carried, "new_margin": len(inputs) - node.need}
+            if not node.adds:
+                heaps[tables.size("flows")] = len(inputs)
+        number = tables.add("flows", new_carried=min(carried, amounts.whole), parent=NONE, heap=NONE, **fields)
+        for row in inputs:
+            row["parent"] = number
+        return number
+
+    walk(system.gate)
+    tables.span("output_levels", layout.levels, "levels")
+    tables.settings["whole"] = amounts.whole
+    for columns in (layout.lost, layout.source_lost, layout.level_time):
+        tables.amounts["domain"][columns] = domain
+    for columns in (layout.lost, layout.source_lost, layout.output):
+        tables.amounts["scale"][columns] = amounts.whole
+    return leaves

@@ -1,0 +1,94 @@
+"""A rough picture of how a system fails, to aim the forcing: each component's way down, and the likeliest cut sets."""
+
+import heapq
+import math
+from collections.abc import Callable, Iterable
+from typing import NamedTuple
+
+import numpy as np
+
+from sim.engines.rare.forcing.memory import POWERS
+from sim.engines.rare.forcing.time_tables import Cells
+from sim.model import Component
+from sim.model.analysis.index import Life
+from sim.model.analysis.scales import size
+from sim.model.distributions import Distribution
+from sim.model.schema.structure import Gate
+
+Cut = frozenset[str]
+MOST_CUTS = 500
+EFFORT = 100_000  # roughly the most cut sets that are tried for one gate
+TINY = 1e-100
+
+
+class Rung(NamedTuple):
+    """A row of the table of that name in `memory.py`."""
+
+    chance: float
+    after: float
+    depth: float
+    power: float
+
+
+def ladder(part: Component, lives: list[Life], outage: float, repair: Cells | None) -> list[Rung]:
+    """The rough chance that 0, 1, 2, ... more failures stop a component within an outage.
+
+    A unit that has been running fails at about one over its mean life. A cold spare starts new, at its first hazard.
+    """
+    usual = outage * sum(1 / size(life.time) for life in lives if not life.time.never)
+    cold = part.has_spares and part.spare_speed == 0 and part.standby_for is None and len(lives) == 1
+    fresh, fresh_power = _when_new(lives[0].time, repair) if cold and repair else (usual, 1.0)
+    rungs, start = [Rung(1, 1, 0, 0)], Rung(1, 1, 0, 0)  # `start` is the last rung with its spare yet to be started
+    for working in range(part.need, part.count + 1):
+        running = min(working, part.running)
+        new = cold and working < part.count
+        aged = usual * (running - new + (working - running) * part.spare_speed)
+        step = max(part.load_factor(part.count - working) * (aged + new * fresh), TINY)
+        power = 1 + (fresh_power - 1) * new * fresh / (aged + fresh) if aged else fresh_power
+        chance = max(min(step, 1) * start.after, TINY)
+        lost = (1 - part.switch_success) * start.after * part.has_spares
+        rung = Rung(chance, min(chance + lost, 1), start.depth + 1, start.power + power)
+        share = chance / (chance + lost)
+        start = rung._replace(depth=start.depth + share, power=start.power + share * power)
+        rungs.append(rung if part.standby_for is None else start._replace(chance=start.after))
+    return rungs
+
+
+def _when_new(life: Distribution, repair: Cells) -> tuple[float, float]:
+    """The chance that a new unit fails within a repair, and the power of the repair's length in that chance."""
+    ends = life.cdf(repair.edges)
+    both = ends * repair.chances[:-1]
+    if not both.any():
+        return TINY, POWERS
+    length = repair.edges[both.argmax()]
+    return float(both.sum()), min(float(np.log2(life.cdf(2 * length) / life.cdf(length))), POWERS)
+
+
+def likeliest_cuts(gate: Gate, chances: dict[str, float]) -> list[Cut]:
+    """Sets of components whose stopping stops the gate, the likeliest first, with none that holds another."""
+    logs = {name: math.log(chance) for name, chance in chances.items()}
+
+    def best(cuts: Iterable[Cut], most: int) -> list[Cut]:
+        return heapq.nlargest(most, dict.fromkeys(cuts), key=lambda cut: math.fsum(map(logs.__getitem__, cut)))
+
+    minimal: list[Cut] = []
+    for cut in sorted(_cuts(gate, best), key=len):
+        if not any(other <= cut for other in minimal):
+            minimal.append(cut)
+    return best(minimal, MOST_CUTS)
+
+
+def _cuts(item: Gate | str, best: Callable[[Iterable[Cut], int], list[Cut]]) -> list[Cut]:
+    """`stopped[n]` has the likeliest ways to stop n of the inputs so far."""
+    if isinstance(item, str):
+        return [frozenset([item])]
+    inputs, needed = [_cuts(one, best) for one in item.inputs], len(item.inputs) - item.need + 1
+    if needed == 1:
+        return best((cut for cuts in inputs for cut in cuts), MOST_CUTS)
+    most = min(max(EFFORT // (len(inputs) * min(needed, item.need)), 2), MOST_CUTS)
+    stopped: list[list[Cut]] = [[frozenset()], *([] for _ in range(needed))]
+    for done, cuts in enumerate(inputs, 1):
+        for n in range(min(done, needed), max(done - item.need, 0), -1):
+            joined = [cut | other for rank, cut in enumerate(stopped[n - 1], 1) for other in cuts[: most // rank + 1]]
+            stopped[n] = best(stopped[n] + joined, most)
+    return stopped[needed]

@@ -1,0 +1,4 @@
+"""`experiment.py` has what all experiments share. `first_failure.py` and `missions.py` are the two that start from new.
+
+`columns.py` and `profit.py` add the tallies' columns up, for the long run too.
+"""

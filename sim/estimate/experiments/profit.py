@@ -1,0 +1,39 @@
+"""Profit for each unit of time: the income of a system that is always normal, less the losses that are tallied."""
+
+import numpy as np
+
+from sim.engines.contract import COST, DOWN, Floats, Layout
+from sim.estimate.statistics.intervals import Intervals, Ratios
+from sim.model import Diagram, System
+from sim.model.analysis.prices import dearest, incomes, use_costs
+
+
+class Profit:
+    """A model's prices, applied to its tallies. With a `demand`, revenue is earned in proportion to the output."""
+
+    def __init__(self, model: System | Diagram, layout: Layout) -> None:
+        self.earned = earned = incomes(model)
+        self.lost = layout.lost
+        self.revenue = model.economics.revenue if model.economics and layout.levels else 0.0
+        self.dearest = dearest(model)
+        least, most = use_costs(model)
+        self.best = max(earned) - min(self.revenue, 0) - least  # no rate of profit is higher
+        self.range = max(earned) - min(earned) + most - least
+
+    def losses(self, rows: Floats) -> Floats:
+        """The loss in each tally. The last axis of `rows` holds the columns."""
+        found = (rows[..., : DOWN + 1] * (self.earned[0] - np.array(self.earned))).sum(axis=-1) + rows[..., COST]
+        if self.revenue:
+            found += self.revenue * np.maximum(rows[..., self.lost.start] - rows[..., DOWN], 0)
+        return found
+
+    def rates(self, sums: Ratios, tail: float, unseen_time: Floats | float) -> Intervals:
+        """`sums` are of losses over time. `unseen_time` is how long to take a spell to last where none was seen."""
+        normal, unseen = self.earned[0], self.range * unseen_time + self.dearest
+        if self.best > normal:  # something pays better than `normal`, so a loss can be negative
+            value, low, high = sums.signed(tail)
+            margin = np.where(sums.nonzero > 0, 0, sums.intervals(tail, unseen).high)
+            low, high = low - margin, high + margin
+        else:
+            value, low, high = sums.intervals(tail, unseen)
+        return Intervals(normal - value, normal - high, normal - low)

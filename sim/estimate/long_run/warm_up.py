@@ -1,0 +1,177 @@
+"""What the windows of a long run show of whether the model has forgotten its start.
+
+The description suggests how long a warm-up must be, but it does not tell how seldom a backup runs or a part is used.
+So the run is asked two things. `Turnover` counts how often each age and each stock was replaced within the windows, and
+`Levels` tests whether the units out of service, the stocks or a diagram's states still drift.
+"""
+
+import math
+from collections.abc import Iterator
+from typing import NamedTuple
+
+import numpy as np
+from scipy import special
+
+from sim.engines.contract import DOWN, Floats, Layout
+from sim.estimate.experiments.experiment import Question
+from sim.model import CONDITIONS, System
+from sim.model.analysis.failures import source_name
+from sim.model.analysis.index import Job, Life, model_index
+from sim.model.analysis.scales import first_batch, length_biased, life_memories, size
+
+ERRORS = 3  # standard errors that are added to a count before it is called too low
+MINOR = 0.01  # a store is minor if a wait for every part taken would come to at most this share of the down time
+
+
+class Memory(NamedTuple):
+    """Something that carries the start into the windows, and how often it was replaced in all of them together.
+
+    It takes about `needed` replacements to forget the start. A stock can at worst delay each job by `wait`.
+    """
+
+    subject: str
+    seen: float
+    needed: float
+    wait: float = math.inf
+
+    def time(self, measured: float) -> float:
+        """How long it remembers, given the time in the windows; infinite if it was never replaced."""
+        return measured * self.needed / self.seen if self.seen else math.inf
+
+    def least_time(self, measured: float) -> float:
+        """The same, if the count was low only by chance."""
+        return measured * self.needed / (self.seen + ERRORS * math.sqrt(self.seen)) if self.seen else math.inf
+
+
+class Turnover:
+    """Reads the replacements of every age and stock from `totals`, the sum of so many windows' tallies.
+
+    `out` has the units of each component and shock that were out of service as those windows began.
+    """
+
+    def __init__(self, question: Question, totals: Floats, out: Floats, windows: int) -> None:
+        self.model, self.layout, self.properties = question.model, question.layout, question.properties
+        self.totals, self.out, self.windows = totals, out, windows
+        self.measured = float(totals[: DOWN + 1].sum())
+        self._number = {name: number for number, name in enumerate(self.layout.sources)}
+
+    def slow(self, beyond: float) -> list[Memory]:
+        """What remembers for longer than `beyond` by more than chance, the longest first."""
+        system = self.model
+        if not isinstance(system, System) or self.properties.ends_down or self.properties.infinite_mean:
+            return []
+        memories = (*self._ages(system), *self._stocks(system), *self._losses(system))
+        slow = [memory for memory in memories if memory.least_time(self.measured) > beyond]
+        return sorted(slow, key=lambda memory: -memory.time(self.measured))
+
+    def is_minor(self, memory: Memory) -> bool:
+        """Whether it is a stock so seldom drawn on that its level hardly bears on the shares of time."""
+        return math.isfinite(memory.wait) and memory.seen * memory.wait <= MINOR * self.totals[DOWN]
+
+    def _ages(self, system: System) -> Iterator[Memory]:
+        """A repair replaces the age of one mode, and maintenance or a renewal those of the whole unit."""
+        memories = life_memories(system)
+        for name, lives in model_index(system).lives.items():
+            if not (lives and self._ages_in_long_run(lives[0])):
+                continue
+            part = system.components.get(name)
+            plan, units = part.maintenance if part else None, self._aged_units(system, lives)
+            maintained, renewed = self._tally(self.layout.maintained, name), self._tally(self.layout.renewed, name)
+            for life in lives:
+                if life.path in memories and self.properties.lasting(source_name(life)):
+                    seen = self._restored(life) + renewed * units + (maintained * plan.restores if plan else 0)
+                    yield Memory(f"the age of {source_name(life)}", seen, units * memories[life.path])
+            if plan and plan.age:
+                repaired = self._restored(lives[0]) if len(lives) == 1 and _renews_unit(lives[0].job) else 0
+                yield Memory(f"the age of {name} since its maintenance", maintained + renewed * units + repaired, units)
+        if (duty := system.duty) and duty.work.exponential_rate is None and self._passes_in(duty.works_in):
+            yield Memory("the duty cycle's work", self._time_in(duty.works_in) / (size(duty.work) or 1e-300), 1)
+
+    def _stocks(self, system: System) -> Iterator[Memory]:
+        """A store that replaces each part as it is taken remembers only for its lead time, which is described."""
+        used = {job.part for jobs in model_index(system).jobs.values() for job in jobs if self._recurs(system, job)}
+        for number, (name, store) in enumerate(system.stores.items()):
+            if name in used and (batch := first_batch(store)) > 1:
+                # Below a level of -1, a job waits for further jobs before anything is ordered.
+                lead = store.lead_time if store.reorders and store.reorder_level >= -1 else None
+                taken = self.totals[self.layout.store_jobs.start + number]
+                yield Memory(f"the stock of {name}", taken, batch / 2, length_biased(lead) if lead else math.inf)
+
+    def _losses(self, system: System) -> Iterator[Memory]:
+        """What can be lost for good must be so in every window, or else be seen to come back again and again."""
+        for name, loss in self.properties.unawaited.items():
+            lost = self.out[self._number[name]] >= loss.units * self.windows
+            if not lost and any(self._passes_in(life.runs_in) for life in loss.lives):
+                seen = sum(self._tally(self.layout.source_count, source_name(life)) for life in loss.lives)
+                yield Memory(f"{name}, which can be lost for good", seen, loss.units)
+
+    def _recurs(self, system: System, job: Job) -> bool:
+        """False only if the long run has no such job."""
+        lives = model_index(system).lives[job.owner]
+        if job.kind == "maintenance":
+            plan = system.components[job.owner].maintenance
+            return bool(plan and plan.every) or self._ages_in_long_run(lives[0])
+        return any(self.properties.lasting(source_name(life)) for life in lives if job.mode in ("", life.mode))
+
+    def _ages_in_long_run(self, life: Life) -> bool:
+        return self.properties.ages(life.owner) and self._passes_in(life.runs_in)
+
+    def _passes_in(self, conditions: tuple[str, ...]) -> bool:
+        """A condition that was not seen may only be rare, unless the model is able to leave it for good."""
+        if self.properties.reversible:
+            return any(map(self.properties.possible, conditions))
+        return self._time_in(conditions) > 0
+
+    def _time_in(self, conditions: tuple[str, ...]) -> float:
+        return sum(self.totals[CONDITIONS.index(condition)] for condition in set(conditions))
+
+    def _aged_units(self, system: System, lives: list[Life]) -> int:
+        """The units that have an age at one time. A cold spare is new, if every job makes a whole unit so."""
+        part = system.components.get(lives[0].owner)
+        if part is None:
+            return 1
+        renewed = len(lives) == 1 and all(map(_renews_unit, model_index(system).jobs[lives[0].owner]))
+        return part.running if renewed and not part.spare_speed and part.standby_for is None else part.count
+
+    def _restored(self, life: Life) -> float:
+        """The failures in this mode, each weighted by the share of the age that it removes. A shock starts afresh."""
+        assert isinstance(self.model, System)
+        share = 1 if life.owner in self.model.shocks else life.job.restores if life.job else 0
+        return share * self._tally(self.layout.source_count, source_name(life))
+
+    def _tally(self, columns: slice, source: str) -> float:
+        return float(self.totals[columns.start + self._number[source]])
+
+
+def _renews_unit(job: Job | None) -> bool:
+    return job is not None and job.restores == 1
+
+
+class Levels:
+    """The changes within a window of all that can build up slowly, none of which has a trend in the long run."""
+
+    def __init__(self, layout: Layout) -> None:
+        self.layout = layout
+        owners = layout.sources[: layout.units_out.stop - layout.units_out.start]
+        self.states = slice(0) if owners else layout.source_time
+        self.subjects = [f"the number of units of {name} that are out of service" for name in owners]
+        self.subjects += [f"the stock of {name}" for name in layout.stores]
+        self.subjects += [] if owners else [f"the share of time in {name}" for name in layout.sources]
+
+    def sums(self, warm_up: Floats, early: Floats, late: Floats) -> Floats:
+        """The sums of the changes and of their squares, from each replication's tallies of three stretches."""
+        out, stock, half = self.layout.units_out, self.layout.store_stock, late[:, : DOWN + 1].sum(1, keepdims=True)
+        means = [(late[:, columns] - early[:, columns]) / half for columns in (stock, self.states)]
+        changes = np.hstack([late[:, out] - warm_up[:, out], *means])
+        return np.array([changes.sum(axis=0), (changes**2).sum(axis=0)])
+
+    def drifting(self, sums: Floats, windows: int, errors: float) -> str | None:
+        """What drifts most clearly, if anything does.
+
+        All the tests together are as unlikely to find a drift by chance as one test at so many standard `errors`.
+        """
+        mean = sums[0] / windows
+        error = np.sqrt(np.maximum(sums[1] / windows - mean**2, 0) / (windows - 1))
+        clearness = abs(mean) / (error + 1e-9)
+        reach = -special.stdtrit(windows - 1, special.ndtr(-errors) / len(mean))
+        return self.subjects[int(clearness.argmax())] if clearness.max() > reach else None

@@ -1,1 +1,0 @@
-"""The methods behind `sim.exact.transient`."""

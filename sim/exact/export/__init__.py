@@ -1,0 +1,1 @@
+"""`listing.py` gives a model's states and transitions by name, and `drawing.py` as Graphviz or Mermaid source."""

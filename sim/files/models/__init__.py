@@ -1,0 +1,4 @@
+"""Model files. `loading.py` reads one, through `yaml_document.py` or `json_document.py` and a look at its `sizes.py`.
+
+`model_writer.py` writes one, and `schema.py` with `key_meanings.py` makes the JSON Schema.
+"""

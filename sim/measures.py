@@ -1,0 +1,79 @@
+"""The names of what can be asked about a model, grouped by the experiment or the method that answers them."""
+
+import re
+
+SHARES = ("availability", "unavailability", "normal", "degraded", "idle")
+PRODUCTION = ("production_availability", "production_loss")
+OUTAGES = ("failure_frequency", "mean_up_time", "mean_down_time")
+CREWS = ("crew_utilisation", "mean_queue_time")
+CALLS = ("repair_frequency", "crew_visits")
+STORES = ("stockout_share", "mean_part_wait", "mean_stock")  # each by store
+STAGE_SHARES = ("outage_stage_share", "down_stage_share")
+COSTS = ("cost_rate", "cost_by_kind")
+
+# The breakdowns by component or shock, and the same by area and by mode.
+CAUSES = ("first_failure_share", "down_time_share", "production_loss_share")
+NO_AREA = "(no area)"  # the part of a breakdown by area that holds the rest
+BY_AREA, BY_MODE = (tuple(f"{name}_by_{what}" for name in CAUSES) for what in ("area", "mode"))
+
+_LONG_RUN_BREAKDOWNS = (
+    *CAUSES[1:],
+    *BY_AREA[1:],
+    *BY_MODE[1:],
+    "state_probability",
+    "output_level",
+    *STORES,
+    *STAGE_SHARES,
+)
+LONG_RUN = (
+    *SHARES,
+    *PRODUCTION,
+    "planned_down",
+    *OUTAGES,
+    *CREWS,
+    *CALLS,
+    "profit_rate",
+    *COSTS,
+    *_LONG_RUN_BREAKDOWNS,
+)
+FIRST_FAILURE = ("mtsf", "tsf_variance", CAUSES[0], BY_AREA[0], BY_MODE[0])
+FROM_EACH_STATE = ("mtsf_from", "tsf_variance_from")
+BREAKDOWNS = (*FIRST_FAILURE[2:], *_LONG_RUN_BREAKDOWNS, "cost_by_kind", *FROM_EACH_STATE)
+
+# The amounts of one mission whose percentiles can be asked for, like those of `tsf`, the time to the first failure.
+MISSION_AMOUNTS = ("mission_down_time", "mission_failures", "mission_production_loss")
+MISSION = ("mission_availability", "mission_crew_utilisation", "mission_production_availability", *MISSION_AMOUNTS)
+CURVES = ("availability", "normal", "degraded", "idle", "reliability", "interval_availability", "profit", *PRODUCTION)
+
+# The order in which results list them. Percentiles and a model's own measures follow.
+NAMES = tuple(dict.fromkeys((*SHARES, *FIRST_FAILURE, *LONG_RUN, *FROM_EACH_STATE, *MISSION, *CURVES)))
+
+_PERCENTILE = re.compile(rf"(tsf|{'|'.join(MISSION_AMOUNTS)})_p([0-9]{{1,2}}(?:\.[0-9]{{1,4}})?)")
+_COLUMNS = ("times", "time", "method", "value", "low", "high")
+
+
+def percentile(name: str) -> tuple[str, float] | None:
+    """For a name such as `tsf_p10`, the quantity and the share of its values at or under the percentile."""
+    found = _PERCENTILE.fullmatch(name)
+    return (found[1], float(found[2]) / 100) if found and float(found[2]) else None
+
+
+def is_taken(name: str) -> bool:
+    """Whether results use the name already, so that a measure of the user's own may not."""
+    word = name.lower().removesuffix("_low").removesuffix("_high")
+    return word in NAMES or word in _COLUMNS or percentile(word) is not None
+
+
+def is_mission(name: str) -> bool:
+    """Whether the measure is of a mission of the horizon's length."""
+    return name in MISSION or (percentile(name) is not None and not name.startswith("tsf_"))
+
+
+def is_first_failure(name: str) -> bool:
+    """Whether the measure is of the time to the first system failure."""
+    return name in FIRST_FAILURE or (percentile(name) is not None and name.startswith("tsf_"))
+
+
+def is_long_run(name: str) -> bool:
+    """Whether the measure is of the long run, as every measure of the user's own is."""
+    return name in LONG_RUN or not (name in NAMES or percentile(name))

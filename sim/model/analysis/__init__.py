@@ -1,0 +1,9 @@
+"""What follows from a model's description, with no run. Begin with `index.py`, which the others read.
+
+index.py                     one list of the model's lives, jobs, times, chances and costs
+scales.py, backlogs.py       its time scales, and how long its trouble can last
+failures.py, properties.py   what can fail or be lost for good, and what that proves
+prices.py, production.py     its economics and its capacities, in the form that the methods use
+cautions.py, surprises.py    keys that have no effect, or an unexpected one
+short_periods.py             calendars that are too fine to simulate
+"""

@@ -1,0 +1,194 @@
+"""Which of a system's parts can fail, and which can be lost for good. `properties` draws its proofs from these."""
+
+import math
+from collections import defaultdict
+from functools import cached_property
+
+from sim.model import Component, Shock, System
+from sim.model.analysis.index import Job, Life, model_index
+from sim.model.analysis.scales import size
+
+
+def source_name(life: Life) -> str:
+    """What breakdowns by mode call it, such as `pump.seal`."""
+    return f"{life.owner}.{life.mode}" if life.mode else life.owner
+
+
+class FailureAnalysis:
+    """`failing` has every component that can fail, and `lost` every part that can be lost for good."""
+
+    def __init__(self, system: System) -> None:
+        self.system = system
+        self.parts = parts = model_index(system)
+        self.uncalled: set[str] = set()  # the backups of what can never stop
+        self.striking = {name: shock for name, shock in system.shocks.items() if self._passes(parts.lives[name][0])}
+        self.holding = {name: shock for name, shock in self.striking.items() if shock.repair is not None}
+        self.maintained = {name for name, part in system.components.items() if part.maintenance}
+        self._find_failing()
+        self.renewers: dict[str, list[str]] = defaultdict(list)
+        for name, part in self._renewing.items():
+            for target in part.renews if name in self.failing or name in self.holding else ():
+                self.renewers[target].append(name)
+        self.lost = self._lost()
+
+    def strikes(self, life: Life) -> bool:
+        """False only if no unit ever fails in this mode."""
+        return (life.owner, life.mode) in self.induced or (self._passes(life) and not self._prevented(life))
+
+    def rests(self, name: str) -> bool:
+        """Whether this is a cold backup that is never called on."""
+        return name in self.uncalled and not self.system.components[name].spare_speed
+
+    def mends(self, job: Job | None) -> bool:
+        """Whether such jobs go on being done: they have a crew, their wait ends, and their part is restocked."""
+        if job is None or (job.wait and job.wait.never) or self.system.pools[job.pool].size == 0:
+            return False
+        return job.part is None or self.system.stores[job.part].reorders
+
+    def fatal(self, life: Life) -> bool:
+        """Whether a unit that fails in this mode can stay failed for ever, short of an overhaul or a renewal."""
+        if not self.strikes(life):
+            return False
+        if life.job and not (life.test and life.test.detects == 0 and not life.test.when_down):
+            return not self.mends(life.job)
+        plan = self.system.components[life.owner].maintenance  # a failed unit with no job is maintained on its date
+        return not (plan and plan.every and self.mends(self.parts.job(life.owner, "maintenance")))
+
+    def wears_out(self, life: Life) -> bool:
+        """True only if, while the component works, a unit comes ever nearer to failing in this mode."""
+        part = self.system.components[life.owner]
+        speed = min(part.load_sharing, default=1) * (part.spare_speed if part.standby_for else 1)
+        plan, time = part.maintenance, life.time
+        if plan and self.mends(self.parts.job(life.owner, "maintenance")):
+            outruns = plan.age is not None and plan.restores == 1 and time.support()[0] < plan.age
+            speed *= outruns or (time.exponential_rate is not None and not (life.test and plan.every))
+        return speed > 0 and math.isfinite(time.expectation())
+
+    @cached_property
+    def awaited(self) -> dict[str, int]:
+        """The lost parts whose loss an engine can tell by counting the units in service, which it then waits for."""
+        blurred = {name for name in self.lost if name in self.system.components and self._comes_back(name)}
+        return {n: left for n, left in self.lost.items() if n not in blurred and not (blurred and self.renewers[n])}
+
+    def time_to_lose(self, name: str) -> float:
+        """Roughly how long it takes until a component is lost."""
+        part, lives = self.system.components[name], self.parts.lives[name]
+        fatal = [life for life in lives if self.fatal(life)] or lives
+        rate = sum(self.induced.get((name, life.mode), 0) + self._wear_rate(life, part) for life in fatal)
+        return min(part.count / rate if rate else math.inf, 1e100)
+
+    @cached_property
+    def unsteady(self) -> list[str]:
+        """Why the system never settles into a steady state, in words."""
+        active = (*self.failing, *self.maintained, *self.holding)
+        used = {job.part for name in active for job in self.parts.jobs[name]}
+        reasons = [
+            f"the store {name} has no lead_time, so it runs out of parts for good"
+            for name, store in self.system.stores.items()
+            if name in used and not store.reorders
+        ]
+        ageing = [life for name in self.system.components for life in self.parts.lives[name] if self._only_ages(life)]
+        return reasons + [
+            f"no job makes {source_name(life)} any younger, so it only ever wears further" for life in ageing
+        ]
+
+    @property
+    def _renewing(self) -> dict[str, Component | Shock]:
+        return {**self.system.components, **self.holding}
+
+    def _find_failing(self) -> None:
+        """A cold backup that is never called on cannot fail, and then its own backup is never called on either."""
+        while True:
+            self.induced = self._induced()
+            self.failing = {name for name in self.system.components if any(map(self.strikes, self.parts.lives[name]))}
+            stopping = self.failing | self.maintained
+            gates = self.system.standby_gates.items()
+            uncalled = {name for name, main in gates if main.works_without(stopping.intersection(main.leaves()))}
+            if uncalled == self.uncalled:
+                return
+            self.uncalled = uncalled
+
+    def _passes(self, life: Life) -> bool:
+        return not life.time.never and bool(life.runs_in) and not self.rests(life.owner)
+
+    def _induced(self) -> dict[tuple[str, str], float]:
+        """The modes in which a unit can fail by a hit or a failed start, each with a rough rate of its hits."""
+        rates: dict[tuple[str, str], float] = defaultdict(float)
+        for name, part in self.system.components.items():
+            # Without these keys, only a failure of its own calls on a spare, which adds no mode to those that strike.
+            called = name not in self.uncalled and (part.standby_for or part.maintenance or part.modes)
+            if part.switch_success < 1 and part.has_spares and called:
+                rates[name, next(iter(part.all_modes))] = 0
+        for name, shock in self.striking.items():
+            for target, chance in shock.hits.items():
+                ways = self.system.components[target].all_modes
+                if chance > 0:
+                    mode = shock.mode if shock.mode in ways else next(iter(ways))
+                    rates[target, mode] += chance / size(self.parts.lives[name][0].time)
+        return dict(rates)
+
+    def _prevented(self, life: Life) -> bool:
+        """True only if maintenance always makes the unit new before this life can end."""
+        part, job = self.system.components[life.owner], self.parts.job(life.owner, "maintenance")
+        if not (plan := part.maintenance) or not job or plan.defer or plan.part or plan.restores < 1:
+            return False
+        pool, speed = self.system.pools[job.pool], max(part.load_sharing, default=1)
+        if pool.hours or pool.size < self._most_jobs[job.pool] or life.owner in self._disturbed:
+            return False
+        gap = plan.age or speed * max(plan.every or 0, plan.first_date(part.count - 1, part.count))
+        return all(gap < other.time.support()[0] or other.time.never for other in self.parts.lives[life.owner])
+
+    @cached_property
+    def _most_jobs(self) -> dict[str, int]:
+        most: dict[str, int] = defaultdict(int)
+        for name, jobs in self.parts.jobs.items():
+            for pool in {job.pool for job in jobs}:
+                most[pool] += self.system.components[name].count if name in self.system.components else 1
+        return most
+
+    @cached_property
+    def _disturbed(self) -> set[str]:
+        """The components whose maintenance something other than their own wear can drop or put off."""
+        return {name for name, _ in self.induced}.union(*(part.renews for part in self._renewing.values()))
+
+    def _lost(self) -> dict[str, int]:
+        """Each with the number of its units that then still work."""
+        lost = {name: 0 for name in self.holding if not self.mends(self.parts.lives[name][0].job)}
+        # A component is lost only once all that renew it are, so each is looked at when the last of them goes.
+        left = {name: set(self.renewers[name]) - lost.keys() for name in self.failing}
+        ready = [name for name in self.system.components if name in left and not left[name]]
+        while ready:
+            name = ready.pop()
+            component = self.system.components[name]
+            if component.overhaul:
+                stuck = not self.mends(self.parts.job(name, "overhaul"))
+            else:
+                stuck = any(map(self.fatal, self.parts.lives[name]))
+            if self.renewers[name] or stuck:
+                lost[name] = component.need - 1 if component.overhaul else 0
+                for target in filter(left.__contains__, component.renews):
+                    left[target].discard(name)
+                    if not left[target]:
+                        ready.append(target)
+        return lost
+
+    def _comes_back(self, name: str) -> bool:
+        """Whether a component that will be lost can be out of service for a time before that, or be spared for ever."""
+        part = self.system.components[name]
+        passing = len(part.modes) > 1 and any(self.strikes(x) and not self.fatal(x) for x in self.parts.lives[name])
+        return bool(passing or part.maintenance or 0 in part.load_sharing)
+
+    def _wear_rate(self, life: Life, part: Component) -> float:
+        plan = part.maintenance
+        if life.time.never or not size(life.time):
+            return 0 if life.time.never else math.inf
+        if plan and (interval := plan.age or plan.every) and plan.restores > 0:
+            return min(float(life.time.cdf(interval)) / interval, 1 / size(life.time))
+        return 1 / size(life.time)
+
+    def _only_ages(self, life: Life) -> bool:
+        part = self.system.components[life.owner]
+        if not self._passes(life) or life.time.exponential_rate is not None or part.overhaul:
+            return False
+        jobs = [job for job in (life.job, self.parts.job(life.owner, "maintenance")) if job and self.mends(job)]
+        return not (self.fatal(life) or self.renewers[life.owner] or any(job.restores for job in jobs)) and bool(jobs)

@@ -1,0 +1,47 @@
+"""A model's economics, reduced to an income in each condition and the size of its lump costs."""
+
+from sim.model import Diagram, Economics, Model
+from sim.model.analysis.index import model_index
+
+Incomes = tuple[float, float, float, float]
+
+
+def incomes(model: Model) -> Incomes:
+    """What is earned for each unit of time in each condition, less everything that is paid by the unit of time."""
+    prices = model.economics or Economics()
+    fixed = standing_cost(model)
+    degraded, idle = (prices.revenue if own is None else own for own in (prices.degraded_revenue, prices.idle_revenue))
+    return prices.revenue - fixed, degraded - fixed, idle - fixed, -prices.down_cost - fixed
+
+
+def standing_cost(model: Model) -> float:
+    """What is paid for each unit of time in any condition, such as the crews' wages."""
+    return sum(cost.amount for cost in model_index(model).costs if cost.per == "time")
+
+
+def dearest(model: Model) -> float:
+    """The largest cost of one job or transition."""
+    return max((cost.amount for cost in model_index(model).costs if cost.per == "event"), default=0.0)
+
+
+def extremes(diagram: Diagram, name: str) -> tuple[float, float]:
+    """The least and the most that a diagram's own measure of `states` is in any state."""
+    weights = diagram.measures[name].states or {}
+    values = [*weights.values(), *[0.0] * (len(weights) < len(diagram.states))]
+    return min(values), max(values)
+
+
+def use_costs(model: Model) -> tuple[float, float]:
+    """The least that is paid by use in a unit of time, which is never above 0, and the size of the most."""
+    least = most = 0.0
+    for cost in model_index(model).costs:
+        if cost.per == "use":
+            low, high = extremes(model, cost.owner) if isinstance(model, Diagram) else (0, 1)
+            least, most = least + cost.amount * min(low, 0), most + cost.amount * max(high, 0)
+    return least, most
+
+
+def turnover(model: Model) -> float:
+    """The size of the sums that flow in a unit of time, beside which a profit near zero is judged."""
+    rates = incomes(model)
+    return max(*map(abs, rates), max(rates) - min(rates), *map(abs, use_costs(model)))

@@ -1,0 +1,8 @@
+"""What a model file may say: a class for each of its parts. Begin with `base.py`, which has the keys of every model.
+
+    systems    system.py, components.py, structure.py, maintenance.py, hours.py; references.py checks their names
+    diagrams   diagram.py, which has inspection chains too
+    rules      rules.py, events.py, variables.py; expansion.py finds their states
+
+`kinds.py` tells the kinds of model apart, and `overrides.py` replaces a value by its path.
+"""

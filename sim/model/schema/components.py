@@ -1,0 +1,352 @@
+"""The parts of a system: components, shocks, crews and the duty cycle."""
+
+import math
+from collections.abc import Mapping
+from typing import Annotated, Any, Self
+
+from pydantic import BeforeValidator, Field
+
+from sim.model.distributions import Distribution, Time
+from sim.model.distributions.base import Delay, has_density
+from sim.model.errors import KeyPath, ModelError, shown, unknown
+from sim.model.limits import MAX_UNITS
+from sim.model.reading.fields import (
+    SCOPE,
+    ByName,
+    Conditions,
+    Count,
+    Flag,
+    Integer,
+    Label,
+    Name,
+    Names,
+    NonNegative,
+    Positive,
+    Probability,
+    choice,
+    probability,
+    whole,
+)
+from sim.model.reading.part import Part
+from sim.model.schema.hours import Hours
+from sim.model.schema.maintenance import Maintenance, ProofTest
+
+POLICIES = ("fcfs", "priority", "preempt_resume", "preempt_restart")
+_NO_REPAIR = "there is no repair to wait for; add `repair`, or remove `wait`"
+_SPARE_SPEEDS = {"hot": 1.0, "cold": 0.0}
+
+
+def _word(value: object) -> str:
+    """The value as a word of the format; empty if it is arithmetic or a parameter."""
+    is_word = isinstance(value, str) and value.strip().isalpha() and value.strip() not in (SCOPE.get() or {})
+    return str(value).strip().casefold() if is_word else ""
+
+
+def _standby(value: object) -> str | float:
+    word = _word(value)
+    if word in _SPARE_SPEEDS:
+        return word
+    if word == "warm":
+        raise ModelError("say how warm: give the speed at which spares age, from 0 (cold) to 1 (hot)")
+    if word and SCOPE.get() is not None:
+        raise ModelError(unknown("standby", value, [*_SPARE_SPEEDS, *(SCOPE.get() or ())]))
+    return probability(value)
+
+
+def crew_size(value: object) -> int | float:
+    """Read a number of crews, which may be unlimited."""
+    word = _word(value)
+    if word == "unlimited" or (isinstance(value, float) and value == math.inf):
+        return math.inf
+    if word and SCOPE.get() is not None:
+        raise ModelError(unknown("number of crews", value, ["unlimited", *(SCOPE.get() or ())]))
+    return whole(0)(value)
+
+
+def _instant(*times: Distribution | None) -> bool:
+    return all(time is None or time.fixed_value == 0 for time in times)
+
+
+def _expression(value: object) -> str:
+    if isinstance(value, bool) or not isinstance(value, str | int):
+        raise ModelError(f"expected text such as a and (b or c), but found {shown(value)}")
+    return str(value)
+
+
+Expression = Annotated[str, BeforeValidator(_expression)]
+Policy = Annotated[str, BeforeValidator(choice("policy", POLICIES))]
+
+
+class Crew(Part):
+    """A pool of `size` repair crews. Without a `policy` or a `cost` it follows the system's.
+
+    size: The number of crews in the pool, or unlimited.
+    policy: How a crew chooses its next job, and whether a more urgent job interrupts it.
+    cost: Paid for each crew of this pool and unit of time, in place of crew_cost.
+    hours: When the pool is on duty, as in Mon-Fri 08:00-16:00; by default always.
+    overtime: Whether a job that is under way goes on outside those hours, instead of pausing.
+    """
+
+    size: Annotated[int | float, BeforeValidator(crew_size)] = 1
+    policy: Policy | None = None
+    cost: NonNegative | None = None
+    hours: Annotated[Hours, BeforeValidator(Hours._read)] | None = None
+    overtime: Flag = False
+
+    @classmethod
+    def _read(cls, value: object) -> Self:
+        if isinstance(value, Mapping):
+            return super()._read(value)
+        crew_size(value)  # A bare size has no `size` key for an error to point at.
+        return cls(size=value)
+
+
+class Overhaul(Part):
+    """One job that renews all of a component's units once it has stopped working.
+
+    repair: The time that a crew spends on the overhaul.
+    wait: A delay before the job joins the queue. It occupies no crew.
+    repair_cost: Paid for each finished overhaul; by default the component's.
+    part: The store from which the job takes one part.
+    """
+
+    repair: Time
+    wait: Delay | None = None
+    repair_cost: NonNegative | None = None
+    part: Name | None = None
+
+
+class Mode(Part):
+    """One way in which a unit fails, with its own age and life. A key that it leaves out is the component's.
+
+    failure: The life of one unit, as far as this mode goes. Required.
+    repair: The time that a crew spends on this failure.
+    wait: A delay before the job joins the queue. It occupies no crew.
+    crew: The pool that does the job.
+    priority: The job's urgency. The smaller number goes first.
+    repair_cost: Paid for each finished repair.
+    part: The store from which the job takes one part.
+    restores: The share of this mode's age that the repair removes.
+    test: The tests that find this failure, which is hidden until one does.
+    description: What it is, in words, for tables and the report.
+    area: The part of the plant that it belongs to. Breakdowns are also summed by area.
+    """
+
+    failure: Time
+    repair: Time | None = None
+    wait: Delay | None = None
+    crew: Name | None = None
+    priority: Integer | None = None
+    repair_cost: NonNegative | None = None
+    part: Name | None = None
+    restores: Probability | None = None
+    test: Annotated[ProofTest, BeforeValidator(ProofTest._read)] | None = None
+    description: Label = None
+    area: Label = None
+
+
+class Component(Part):
+    """A group of `count` identical units, which works while `need` of them do.
+
+    count: The number of identical units; by default 1.
+    need: How many units must work for the component to work; by default all.
+    failure: The life of one unit, such as {"mean": 5000}. Required, unless there are modes.
+    repair: The time that a crew spends on a failed unit. Without it, the unit stays failed.
+    wait: A delay before the job joins the queue. It occupies no crew.
+    crew: The pool that does the job; by default the only one.
+    priority: The job's urgency, by default 0. The smaller number goes first.
+    repair_cost: Paid for each finished repair; by default that of the economics.
+    standby: How fast spares age: hot (the default), cold, or a speed from 0 to 1.
+    switch_success: The chance that a spare starts when it is called on; by default 1.
+    overhaul: One job that renews all the units once the component has stopped working.
+    renews: Other components that the repair which restores this one also makes as good as new.
+    degrades: Whether a failed unit makes the system degraded; by default it does.
+    fails_in: The conditions in which the units age; by default the system's.
+    modes: In place of failure: named ways to fail, each with its own life and repair.
+    run: How many units run, from need (the default) to count. The rest are spares.
+    standby_for: An expression over other components. While it is true, all the units here are spares.
+    load_sharing: The factor on every unit's speed of ageing with 0, 1, 2, ... units out of service.
+    capacity: What one unit carries, in the terms of the system's demand; by default any amount.
+    maintenance: Preventive work on each unit, by age or by calendar.
+    test: The tests that find a failure, which is hidden until one does.
+    restores: The share of the unit's age that a repair removes: 1 (the default) is as good as new, 0 as bad as old.
+    part: The store from which each repair takes one part.
+    description: What it is, in words, for tables and the report.
+    area: The part of the plant that it belongs to. Breakdowns are also summed by area.
+    """
+
+    count: Count = 1
+    need: Count = None  # type: ignore[assignment]  # until the part is checked
+    failure: Time = None  # type: ignore[assignment]  # with modes; `all_modes` serves either case
+    repair: Time | None = None
+    wait: Delay | None = None
+    crew: Name | None = None
+    priority: Integer = 0
+    repair_cost: NonNegative | None = None
+    standby: Annotated[str | float, BeforeValidator(_standby)] = "hot"
+    switch_success: Probability = 1.0
+    overhaul: Annotated[Overhaul, BeforeValidator(Overhaul._read)] | None = None
+    renews: Names = ()
+    degrades: Flag = True
+    fails_in: Conditions | None = None
+    modes: Annotated[dict[str, Annotated[Mode, BeforeValidator(Mode._read)]], ByName] = Field(default_factory=dict)
+    run: Count | None = None
+    standby_for: Expression | None = None
+    load_sharing: tuple[NonNegative, ...] = ()
+    capacity: Positive | None = None
+    maintenance: Annotated[Maintenance, BeforeValidator(Maintenance._read)] | None = None
+    test: Annotated[ProofTest, BeforeValidator(ProofTest._read)] | None = None
+    restores: Probability = 1.0
+    part: Name | None = None
+    description: Label = None
+    area: Label = None
+
+    @property
+    def running(self) -> int:
+        """How many units run, as long as so many are in service and the component is not standing by."""
+        return self.run or self.need
+
+    @property
+    def all_modes(self) -> "dict[str, Mode | Component]":
+        """Its modes by name; or, if it has none, itself under an empty name."""
+        return {**self.modes} or {"": self}
+
+    def of_mode(self, mode: "Mode | Component", key: str) -> Any:
+        """The value of a key for one of its `all_modes`."""
+        return getattr(self if getattr(mode, key) is None else mode, key)
+
+    def load_factor(self, out_of_service: int) -> float:
+        """The factor on every unit's speed of ageing while so many are out of service."""
+        return self.load_sharing[min(out_of_service, len(self.load_sharing) - 1)] if self.load_sharing else 1.0
+
+    @property
+    def spare_speed(self) -> float:
+        """How fast a spare ages, from 0 (cold) to 1 (hot)."""
+        return _SPARE_SPEEDS[self.standby] if isinstance(self.standby, str) else self.standby
+
+    @property
+    def has_spares(self) -> bool:
+        """Whether it matters which of the working units run and which wait."""
+        return (self.count > self.running or self.standby_for is not None) and (
+            self.spare_speed < 1 or self.switch_success < 1
+        )
+
+    def _check(self) -> None:
+        self._resolve(need=self.need or self.count)
+        if self.count > MAX_UNITS:
+            raise ModelError(f"{self.count:,} units are too many; the limit is {MAX_UNITS:,}", path=("count",))
+        if self.need > self.count:
+            raise ModelError(
+                f"need is {self.need}, above count ({self.count}); lower need or raise count", path=("need",)
+            )
+        if not self.need <= self.running <= self.count:
+            raise ModelError(f"run must lie from need ({self.need}) to count ({self.count})", path=("run",))
+        if self.failure is None and not self.modes:
+            raise ModelError("the key 'failure' is missing or empty; give it a value")
+        if self.failure is not None and self.modes:
+            raise ModelError("each mode has its own `failure`; remove this one, or make it a mode", path=("failure",))
+        if self.wait is not None and all(self.of_mode(mode, "repair") is None for mode in self.all_modes.values()):
+            raise ModelError(_NO_REPAIR, path=("wait",))
+        for name, mode in self.all_modes.items():
+            self._check_mode(mode, ("modes", name) if name else ())
+
+    def _check_mode(self, mode: "Mode | Component", path: KeyPath) -> None:
+        repair, wait, test = (self.of_mode(mode, key) for key in ("repair", "wait", "test"))
+        if mode.wait is not None and repair is None:
+            raise ModelError(_NO_REPAIR, path=(*path, "wait"))
+        jobs = [(repair, wait), *([(self.overhaul.repair, self.overhaul.wait)] if self.overhaul else [])]
+        if _instant(mode.failure) and any(job[0] is not None and _instant(*job) for job in jobs):
+            raise ModelError(
+                "a life of zero with a repair of zero would repeat for ever in one instant; make one of them positive",
+                path=(*path, "failure"),
+            )
+        if test and (self.overhaul or self.renews):
+            cause = "a hidden failure cannot bring an `overhaul` or `renews`, since nobody knows of it; remove one"
+            raise ModelError(cause, path=(*(path if mode.test else ()), "test"))
+        shares = {(*(() if mode.restores is None else path), "restores"): self.of_mode(mode, "restores")}
+        shares["maintenance", "restores"] = self.maintenance.restores if self.maintenance else 1
+        for place, share in shares.items():
+            if share < 1 and not has_density(mode.failure):
+                cause = "below 1 this needs a life with a density; use one such as weibull, not a fixed or listed time"
+                raise ModelError(cause, path=place)
+
+
+class Shock(Part):
+    """An outside event that holds the system down until its `repair`, fails the units that it `hits`, or both.
+
+    arrival: The time between shocks. Required, unless there is a calendar.
+    strikes_in: The conditions in which that time passes; by default the system's fails_in.
+    repair: The time that a crew spends on the job that holds the system down.
+    wait: A delay before the job joins the queue. It occupies no crew.
+    crew: The pool that does the job; by default the only one.
+    priority: The job's urgency, by default 0. The smaller number goes first.
+    repair_cost: Paid for each finished repair; by default that of the economics.
+    renews: Components that the repair also makes as good as new.
+    hits: For each component named, the chance that the shock fails each of its working units.
+    mode: The mode in which the units that it hits fail; by default their first.
+    every: In place of arrival: the fixed time from one date to the next. A date is skipped while the shock holds.
+    first: The first of those dates; by default `every`.
+    planned: Whether the stop is a turnaround, which is down time but no system failure.
+    part: The store from which the job takes one part.
+    description: What it is, in words, for tables and the report.
+    area: The part of the plant that it belongs to. Breakdowns are also summed by area.
+    """
+
+    arrival: Time = None  # type: ignore[assignment]  # with a calendar
+    strikes_in: Conditions | None = None
+    repair: Time | None = None
+    wait: Delay | None = None
+    crew: Name | None = None
+    priority: Integer = 0
+    repair_cost: NonNegative | None = None
+    renews: Names = ()
+    hits: Annotated[dict[str, Probability], ByName] = Field(default_factory=dict)
+    mode: Name | None = None
+    every: Positive | None = None
+    first: NonNegative | None = None
+    planned: Flag = False
+    part: Name | None = None
+    description: Label = None
+    area: Label = None
+
+    def _check(self) -> None:
+        if self.arrival is None and self.every is None:
+            raise ModelError("the key 'arrival' is missing or empty; give it a value, or give a calendar with `every`")
+        if self.arrival is not None and (self.every, self.first) != (None, None):
+            key = "first" if self.every is None else "every"
+            raise ModelError("a shock comes either by `arrival` or by a calendar; remove one", path=(key,))
+        if self.every is not None and self.strikes_in is not None:
+            raise ModelError("the dates of a calendar pause for nothing; remove `strikes_in`", path=("strikes_in",))
+        if self.repair is None and not self.hits:
+            raise ModelError(
+                "this shock does nothing; give it `repair` (it stops the system) or `hits` (it fails units)"
+            )
+        for key in ("wait", "renews", "crew", "priority", "repair_cost", "part", "planned"):
+            if self.repair is None and getattr(self, key):
+                raise ModelError(f"this belongs to a shock's repair; add `repair`, or remove `{key}`", path=(key,))
+        if self.arrival is not None and _instant(self.arrival):
+            raise ModelError("shocks with no time between them never let up; give a positive time", path=("arrival",))
+
+
+class Duty(Part):
+    """Intermittent use: periods of `work` alternate with `idle` periods, each ended by a recall.
+
+    work: The length of a period of work.
+    idle: The length of an idle period.
+    works_in: The conditions in which the work clock runs; by default normal and degraded.
+    after_repair: With idle, each finished repair begins a new idle period.
+    """
+
+    work: Delay
+    idle: Delay
+    works_in: Conditions = ("normal", "degraded")
+    after_repair: Annotated[str, BeforeValidator(choice("choice", ("idle",)))] | None = None
+
+    def _check(self) -> None:
+        if _instant(self.work, self.idle):
+            raise ModelError("zero work with zero idle time would alternate for ever in one instant; make one positive")
+
+
+def raises_job(part: Component | Mode | Shock | Overhaul | None) -> bool:
+    """Whether it has a repair that a crew could finish: one that is absent, or at rate 0, raises no job."""
+    return part is not None and part.repair is not None and not part.repair.never

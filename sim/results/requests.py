@@ -1,0 +1,193 @@
+"""What a caller asks about a model: the measures that apply to it, and the times, checked and with their defaults."""
+
+import difflib
+import math
+from collections.abc import Callable, Iterable, Iterator, Mapping
+from dataclasses import dataclass
+from numbers import Real
+from typing import Any, TypeVar
+
+from sim import measures as known
+from sim.measures import CURVES, NAMES
+from sim.model import Model, ModelError, System
+from sim.model.analysis.index import model_index
+from sim.model.analysis.scales import default_times, simplest
+from sim.model.errors import shown
+
+T = TypeVar("T")
+
+MAX_TIMES = 10_000
+UNLIMITED = 2**62
+USUAL_PERCENTILES = (50, 90)  # a typical mission, and a bad one
+
+
+@dataclass(frozen=True)
+class Request:
+    """What a caller wants to know. With no `times` there are no curves."""
+
+    names: frozenset[str]
+    times: tuple[float, ...]
+    horizon: float | None
+    chosen: bool = False  # whether the caller listed the names, instead of taking all that apply
+    extra: tuple[str, ...] = ()  # the percentiles and own measures among the names, in their order
+    timed: bool = False  # whether the caller gave the times
+
+    def among(self, names: Iterable[str]) -> list[str]:
+        """Those of these names that are wanted."""
+        return [name for name in names if name in self.names]
+
+    def where(self, test: Callable[[str], bool]) -> list[str]:
+        """The wanted names that pass a test such as `is_long_run`, in the standard order."""
+        return list(filter(test, self.among((*NAMES, *self.extra))))
+
+    def select(self, sections: Iterable[Mapping[str, T]]) -> dict[str, T]:
+        """The wanted entries of these sections, in the standard order."""
+        found = {name: entry for section in sections for name, entry in section.items()}
+        return {name: found[name] for name in self.where(found.__contains__)}
+
+    @property
+    def curves(self) -> list[str]:
+        """The wanted curves."""
+        return self.among(CURVES) if self.times else []
+
+
+def request(
+    model: Model,
+    measures: Iterable[str] | str | None,
+    times: Iterable[float | str] | float | str | None,
+    horizon: float | str | None,
+    *,
+    exact: bool = False,
+) -> Request:
+    """Check a caller's choices and fill in the defaults. A time may be text with a unit, such as "1 year"."""
+    length = None if horizon is None else positive("horizon", time_of(model, "horizon", horizon))
+    reasons, own = _inapplicable(model, length, exact), list(getattr(model, "measures", ()))
+    if measures is None:
+        names = [*_defaults(reasons, exact), *own]
+    else:
+        names = _chosen(measures.split(",") if isinstance(measures, str) else measures, reasons, own)
+    if times is not None:
+        points = times_of(model, times)
+    else:
+        only_curves = set(CURVES) - {*known.SHARES, *known.PRODUCTION}
+        points = default_times(model, length) if only_curves.intersection(names) else ()
+    extra = tuple(dict.fromkeys(name for name in names if name not in NAMES))
+    return Request(frozenset(names), points, length, measures is not None, extra, times is not None)
+
+
+def time_of(model: Model, option: str, value: Any) -> Any:
+    """An option's time in the model's unit. Text is arithmetic, which may use units and the model's parameters."""
+    try:
+        return model.number(value) if isinstance(value, str) else value
+    except ModelError as error:
+        raise ModelError(f"{option}: {error}") from None
+
+
+def starting(model: Model, start: str | None) -> Model:
+    """The model, begun in the state `start` if one is named."""
+    if start is None:
+        return model
+    if isinstance(model, System):
+        raise ModelError("start: only a state diagram or an inspection chain has named states; a system starts new")
+    return model.starting_at(start)
+
+
+def positive(option: str, value: object) -> float:
+    """The value of an option that must be above zero."""
+    if isinstance(value, bool) or not isinstance(value, Real) or not 0 < float(value) < math.inf:
+        raise ModelError(f"{option}: {value!r} is not a positive, finite number")
+    return float(value)
+
+
+def whole(option: str, value: Any, least: int = 1, most: int = UNLIMITED) -> int:
+    """The value of an option that must be a whole number."""
+    is_number = isinstance(value, Real) and not isinstance(value, bool)
+    if is_number and least <= value <= most and value == int(value):
+        return int(value)
+    limit = f"from {least} to {most:,}" if most < UNLIMITED else f"from {least} up"
+    raise ModelError(f"{option}: {value!r} is not a whole number {limit}")
+
+
+def _defaults(reasons: dict[str, str], exact: bool) -> list[str]:
+    left_out = {*reasons, *known.COSTS, *(known.STAGE_SHARES if exact else ())}
+    spread = [] if exact else [name for name in known.MISSION_AMOUNTS if name not in reasons]
+    return [
+        *(name for name in NAMES if name not in left_out),
+        *(f"{x}_p{p}" for x in spread for p in USUAL_PERCENTILES),
+    ]
+
+
+def _inapplicable(model: Model, horizon: float | None, exact: bool) -> dict[str, str]:
+    """Why a measure does not apply, for each that does not."""
+    parts, system = model_index(model), model if isinstance(model, System) else None
+    production = [name for name in NAMES if "production" in name or name == "output_level"]
+    utilisation = ("crew_utilisation", "mission_crew_utilisation")
+    of_systems = (*known.CREWS, *known.CALLS, *utilisation)
+    rules = [
+        (horizon is not None, known.MISSION, "needs a horizon; give one with --horizon"),
+        (exact, known.FROM_EACH_STATE, "comes from `solve`; to simulate from one state, use --start"),
+        (model.economics, ("profit", "profit_rate", *known.COSTS), "needs `economics` in the model"),
+        (not system, ("state_probability", *known.FROM_EACH_STATE), "is for state diagrams and inspection chains"),
+        (not system or limited_crews(system) > 0, utilisation, "needs a limited, non-zero number of crews"),
+        (system, of_systems, "is for systems of components"),
+        (parts.areas, known.BY_AREA, "needs components with an `area`"),
+        (
+            system and any(part.modes for part in system.components.values()),
+            known.BY_MODE,
+            "needs a component with `modes`",
+        ),
+        (system and system.demand, production, "needs a system with a `demand`"),
+        (system and system.stores, known.STORES, "needs a system with `stores`"),
+        (parts.has_planned_work, ["planned_down"], "needs `maintenance`, a planned shock or a planned state"),
+        (parts.has_plan, known.STAGE_SHARES, "needs maintenance, a test, a store, working hours or a planned shock"),
+    ]
+    return {name: reason for holds, names, reason in rules if not holds for name in names}
+
+
+def limited_crews(system: System) -> float:
+    """The number of crews in the pools that have a limit: what utilisation is a share of."""
+    return sum(pool.size for pool in system.pools.values() if math.isfinite(pool.size))
+
+
+def _chosen(measures: Iterable[str], reasons: dict[str, str], own: list[str]) -> list[str]:
+    written = [str(name).strip() for name in measures if str(name).strip()]
+    names = [name if name in own else name.lower() for name in written]
+    if not names:
+        raise ModelError("measures: the list is empty; name at least one, or leave the option out for all")
+    for name in names:
+        base = (known.percentile(name) or (name,))[0]
+        if base not in (*NAMES, *own) and base == name:
+            choices = [*(other for other in NAMES if other not in reasons), *own, "tsf_p10"]
+            close = difflib.get_close_matches(name, [*NAMES, *own, "tsf_p10"], 1)
+            remedy = f"did you mean {close[0]!r}?" if close else f"choose from {', '.join(choices)}"
+            raise ModelError(f"measures: there is no measure {name!r}; {remedy}")
+        if base in reasons:
+            raise ModelError(f"measures: {name} {reasons[base]}")
+    return names
+
+
+def times_of(model: Model, times: Iterable[float | str] | float | str) -> tuple[float, ...]:
+    """The times as numbers. Text may have units, and be a range START:STOP:STEP, as in "0:1 year:1 month"."""
+    chosen: list[float] = []
+    for written in times.split(",") if isinstance(times, str) else times if isinstance(times, Iterable) else [times]:
+        for time in _range(model, written) if isinstance(written, str) and ":" in written else [written]:
+            chosen.append(_time(model, time))
+            if len(chosen) > MAX_TIMES:
+                raise ModelError(f"times: more than {MAX_TIMES:,} time points; use a wider step")
+    return tuple(chosen)
+
+
+def _time(model: Model, written: object) -> float:
+    time = time_of(model, "times", written)
+    if isinstance(time, bool) or not isinstance(time, Real) or not 0 <= float(time) < math.inf:
+        raise ModelError(f"times: {time!r} is not a finite number from 0 up")
+    return float(time)
+
+
+def _range(model: Model, text: str) -> Iterator[float]:
+    """The steps are taken in exact fractions, so that twelve months land on a year in any unit of time."""
+    ends = [simplest(_time(model, part)) for part in text.split(":")]
+    if len(ends) != 3 or ends[2] <= 0 or ends[1] < ends[0]:
+        raise ModelError(f"times: {shown(text)} is not START:STOP:STEP with a STEP above 0, and STOP at or after START")
+    start, stop, step = ends
+    return (float(start + number * step) for number in range((stop - start) // step + 1))
