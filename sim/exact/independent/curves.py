@@ -16,7 +16,7 @@ from sim.exact.amounts import LOSS, LOSS_WHILE_UP, OUT, running_prices
 from sim.exact.independent import long_run as independent
 from sim.exact.independent.production import output_amounts
 from sim.exact.independent.single_component import Alone, own_states
-from sim.exact.integrals.accumulation import accumulated, misfit, slopes
+from sim.exact.integrals.accumulation import accumulated, derivatives, misfit
 from sim.exact.lifetimes.unrepaired import lives_of
 from sim.exact.markov.curves.discontinuities import breakpoints_of, distinct, sums_of
 from sim.exact.measures import over_time
@@ -156,7 +156,7 @@ class _Plant:
             if failures:
                 critical = self.structure.importances({name: own.alone.works for name, own in now.items()})
                 weights = {name: chance * now[name].weight for name, chance in critical.items()}
-                rows.append(np.sum([x * slopes(now[name].stops, nodes) for name, x in weights.items()], axis=0))
+                rows.append(np.sum([x * derivatives(now[name].stops, nodes) for name, x in weights.items()], axis=0))
                 for name, weight in weights.items():
                     stops = now[name].stops
                     harm = misfit(stops) * weight.max(axis=1) + misfit(weight) * (stops[:, -1] - stops[:, 0])

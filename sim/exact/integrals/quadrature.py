@@ -15,7 +15,7 @@ from numpy.polynomial import chebyshev
 from sim.exact.markov.curves.discontinuities import TIE, breakpoints_of, distinct
 from sim.exact.space import Floats, OutOfReach
 from sim.model.distributions import Distribution
-from sim.model.distributions.integration import DEGREE, NODES, roughness, to_coefficients
+from sim.model.distributions.interpolation import DEGREE, Bisection, coefficients, points_on, roughness, to_coefficients
 
 ACCURACY = 1e-9  # relative, and checked
 _MORE_PANELS = 2000
@@ -34,33 +34,24 @@ def edges_of(times: Iterable[Distribution], *more: float) -> Floats:
 
 def points_of(low: Floats, high: Floats) -> Floats:
     """A row of nodes for each panel. The first lies just after any step at `low`, and the last just before `high`."""
-    first, last = low * (1 + TIE), high * (1 - TIE)
-    return first[:, None] + (last - first)[:, None] * NODES
+    return points_on(low * (1 + TIE), high * (1 - TIE))
 
 
-def halved(low: Floats, high: Floats, edges: Floats) -> tuple[Floats, Floats]:
-    """The ends of the panels' halves, unless they are far more than the first `edges` made."""
-    if len(low) > _MORE_PANELS + 2 * len(edges):
-        raise OutOfReach(TOO_ROUGH)
-    middle = (low + high) / 2
-    return np.concatenate([low, middle]), np.concatenate([middle, high])
+def panels_of(edges: Floats) -> Bisection:
+    """The panels between the edges. They are out of reach if far more than these have to be halved at once."""
+    most = 2 * (_MORE_PANELS + 2 * len(edges))
+    return Bisection(edges[:-1], edges[1:], most_panels=most, failure=OutOfReach(TOO_ROUGH))
 
 
 def misfit(values: Floats) -> Floats:
     """The error of the polynomial through each row of values."""
-    return roughness((values - values[:, :1]) @ to_coefficients())
+    return roughness(coefficients(values))
 
 
 @cache
 def mean_weights() -> Floats:
     """Takes a row of values to their polynomial's mean (Clenshaw and Curtis, 1960)."""
     return to_coefficients() @ chebyshev.chebval(1.0, chebyshev.chebint(np.eye(DEGREE + 1), lbnd=-1)) / 2
-
-
-@cache
-def to_slopes() -> Floats:
-    """Takes a row of values to their polynomial's slopes at the nodes, on a panel of width 1."""
-    return 2 * to_coefficients() @ chebyshev.chebval(2 * NODES - 1, chebyshev.chebder(np.eye(DEGREE + 1)))
 
 
 def integral(factors: Callable[[Floats], Sequence[Floats]], edges: Floats, *, endless: bool = True) -> float:
@@ -71,14 +62,16 @@ def integral(factors: Callable[[Floats], Sequence[Floats]], edges: Floats, *, en
     total, error = _tail(factors, edges[-1]) if endless else (0.0, 0.0)
     if endless:
         edges = edges[: np.flatnonzero(factors(edges)[1]).max(initial=0) + 2]
-    low, high = edges[:-1], edges[1:]
-    while len(low) and total < math.inf:
+    panels = panels_of(edges)
+    for low, high in panels:
+        if not total < math.inf:
+            break
         first, second = factors(points_of(low, high))
         values = (first * second) @ mean_weights() * (high - low)
         errors = (misfit(first) * second.max(axis=1) + misfit(second) * first.max(axis=1)) * (high - low)
         done = (errors <= _TOLERANCE * (total + values.sum())) | (high - low < 16 * TIE * high) | (errors < 1e-300)
         total, error = total + values[done].sum(), error + errors[done].sum()
-        low, high = halved(low[~done], high[~done], edges)
+        panels.halve(~done)
     if not error <= ACCURACY * total + 1e-290:
         raise OutOfReach(TOO_ROUGH)
     return float(total)

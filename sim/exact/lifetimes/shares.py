@@ -10,13 +10,14 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from sim.exact.integrals.quadrature import ACCURACY, TOO_ROUGH, halved, mean_weights, misfit, points_of, to_slopes
+from sim.exact.integrals.quadrature import ACCURACY, TOO_ROUGH, mean_weights, misfit, panels_of, points_of
 from sim.exact.lifetimes.unrepaired import Unrepaired
 from sim.exact.markov.curves.discontinuities import TIE
 from sim.exact.space import Floats, OutOfReach
 from sim.exact.structure.decision_diagram import at_least, tipping
 from sim.exact.structure.reliability_polynomial import Chance
 from sim.model.distributions.base import has_density
+from sim.model.distributions.interpolation import slopes
 
 Source = tuple[str, str]  # a component or a shock, and its mode
 _TOLERANCE = 1e-13  # of one panel
@@ -26,9 +27,9 @@ _MOST_VALUES = 3e7
 def chances_by_source(system: Unrepaired) -> dict[Source, float]:
     """They must add up to the chance that the system fails at all, which is checked."""
     found: dict[Source, float] = Counter()  # type: ignore[assignment]
-    low, high, steps = system.edges[:-1], system.edges[1:], [system.edges[1:]]
+    panels, steps = panels_of(system.edges), [system.edges[1:]]
     whole = float(np.sum(system.survival(np.array([math.inf])).no))
-    while len(low):
+    for low, high in panels:
         matters = _drop(system, low * (1 + TIE), high * (1 - TIE)) > _TOLERANCE * whole
         low, high = low[matters], high[matters]
         if not len(low):
@@ -39,7 +40,9 @@ def chances_by_source(system: Unrepaired) -> dict[Source, float]:
         for source, (chances, _) in rows.items():
             found[source] += float(chances[done].sum())
         steps.append((low + high)[~done] / 2)
-        low, high = halved(low[~done], high[~done], system.edges)
+        rough = matters.copy()
+        rough[matters] = ~done
+        panels.halve(rough)
     ends = np.concatenate(steps)
     ends = ends[_drop(system, ends * (1 - TIE), ends * (1 + TIE)) > _TOLERANCE * whole]
     for source, chance in _at_steps(system, np.append(-1.0, ends * (1 - TIE)), np.append(0.0, ends * (1 + TIE))):
@@ -66,7 +69,7 @@ def _on_panels(system: Unrepaired, times: Floats) -> Iterator[tuple[Source, tupl
             own = math.prod((other.sf(times) for title, other in part.modes.items() if title != mode), start=weight)
             ended = life.cdf(times)
             error = misfit(ended) * own.max(axis=1) + misfit(own) * (ended[:, -1] - ended[:, 0])
-            yield (name, mode), ((own * ((ended - ended[:, :1]) @ to_slopes())) @ mean_weights(), error)
+            yield (name, mode), ((own * slopes(ended)) @ mean_weights(), error)
 
 
 def _at_steps(system: Unrepaired, before: Floats, after: Floats) -> Iterator[tuple[Source, float]]:

@@ -5,6 +5,7 @@ parametric.py, normal.py, bounded.py        the classical families, and those wi
 composite.py, phase_type.py, copula.py      times that are made of others
 scipy_stats.py                              frozen SciPy distributions
 convolution.py, integration.py, table.py    numerical methods for those with no closed form
+interpolation.py                            the adaptive Chebyshev interpolation that they and the solver share
 """
 
 from sim.model.distributions import scipy_stats as scipy_stats

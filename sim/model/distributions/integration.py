@@ -13,21 +13,14 @@ from numpy.polynomial import chebyshev, legendre
 from numpy.typing import NDArray
 
 from sim.model.distributions.base import Array, Distribution
+from sim.model.distributions.interpolation import DEGREE, Bisection, points_on, roughness, to_coefficients
 
-DEGREE = 20
-NODES = (1 - np.cos(np.pi * np.arange(DEGREE + 1) / DEGREE)) / 2
 _TOLERANCE = 2e-13
 _RESOLUTION = 4 * np.finfo(float).eps
 
 Indices = NDArray[np.intp]
 # From points (a row for each panel) and the integral that each row belongs to: the integrand, and the rising measure.
 Integrand = Callable[[Array, Indices], tuple[Array, Array]]
-
-
-@cache
-def to_coefficients() -> Array:
-    """Takes a row of values at the nodes to the Chebyshev coefficients of the polynomial through them."""
-    return np.linalg.inv(chebyshev.chebvander(2 * NODES - 1, DEGREE)).T.astype(np.float64)
 
 
 @cache
@@ -38,23 +31,15 @@ def _pairing() -> Array:
     return (chebyshev.chebvander(points, DEGREE).T * weights) @ slopes.T
 
 
-def roughness(coefficients: Array) -> Array:
-    """The error of each row's interpolant, judged by its last four Chebyshev coefficients."""
-    return np.abs(coefficients[:, -4:]).sum(axis=1)
-
-
-def stieltjes(integrand: Integrand, low: Array, high: Array, owner: Indices, known: Array) -> Array:
+def stieltjes(integrand: Integrand, low: Array, high: Array, owners: Indices, known: Array) -> Array:
     """Add to each `known` value the integrals ∫ g dF over the panels that it owns.
 
     With g = Σ a_i T_i and F = Σ b_j T_j on a panel, its integral is Σ a_i b_j ∫ T_i dT_j. Rough panels are halved.
-    For Chebyshev interpolation, see Trefethen, Approximation Theory and Approximation Practice (2013).
     """
-    total = known.copy()
-    finest = _RESOLUTION * high
-    while len(owner):
-        points = low[:, None] + (high - low)[:, None] * NODES
-        points[:, -1] = high
-        g, measure = integrand(points, owner)
+    total, resolution, panels = known.copy(), _RESOLUTION * high, Bisection(low, high)
+    for low, high in panels:
+        owner, finest = owners[panels.origin], resolution[panels.origin]
+        g, measure = integrand(points_on(low, high), owner)
         mass, change = np.abs(measure[:, -1] - measure[:, 0]), np.abs(g[:, -1] - g[:, 0])
         least = np.minimum(g[:, 0], g[:, -1])
         g_terms = (g - least[:, None]) @ to_coefficients()
@@ -69,9 +54,7 @@ def stieltjes(integrand: Integrand, low: Array, high: Array, owner: Indices, kno
         # Where both functions step at one point, the left value counts the tie as a cdf does.
         value = np.where(smooth, least * mass + above_least, g[:, 0] * mass)
         total += np.bincount(owner[done], value[done], len(total))
-        low, high, owner, finest = low[~done], high[~done], np.tile(owner[~done], 2), np.tile(finest[~done], 2)
-        middle = (low + high) / 2
-        low, high = np.concatenate([low, middle]), np.concatenate([middle, high])
+        panels.halve(~done)
     return total
 
 

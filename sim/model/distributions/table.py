@@ -6,7 +6,7 @@ import numpy as np
 from numpy.polynomial import chebyshev
 
 from sim.model.distributions.base import Array
-from sim.model.distributions.integration import DEGREE, NODES, roughness, to_coefficients
+from sim.model.distributions.interpolation import DEGREE, Bisection, coefficients, nodes, roughness
 
 _TOLERANCE = 3e-12
 _HALVINGS = 36
@@ -16,7 +16,7 @@ _NEGLIGIBLE = 1e-290
 class Table:
     """Interpolates log f against log x, one octave of x at a time and only where it is asked for.
 
-    It uses the Chebyshev polynomials of `integration.py`. Where none fits, at a step say, f itself answers.
+    It uses the Chebyshev polynomials of `interpolation.py`. Where none fits, at a step say, f itself answers.
     """
 
     def __init__(self, function: Callable[[Array], Array]) -> None:
@@ -47,22 +47,18 @@ class Table:
         return np.where(values < 2 * _NEGLIGIBLE, 0.0, np.minimum(values, 1.0))
 
     def _fit(self, low: Array, high: Array) -> list[Array]:
-        fitted = []
-        for halvings in range(_HALVINGS + 1):
-            points = low[:, None] * (high / low)[:, None] ** NODES
+        fitted, panels = [], Bisection(low, high)
+        for low, high in panels:
+            points = low[:, None] * (high / low)[:, None] ** nodes()
             values = self.function(points.ravel()).reshape(points.shape)
             logs = np.log(np.maximum(values, _NEGLIGIBLE))
-            terms = (logs - logs[:, :1]) @ to_coefficients()
-            terms[:, 0] += logs[:, 0]
+            terms = coefficients(logs)
             # Beside an end of the support f is so steep that rounding x moves it by more than the tolerance.
             noise = np.minimum(2e-15 * np.ptp(logs, axis=1) / np.log(high / low), 1e-3)
             rough = roughness(terms) > _TOLERANCE + noise
             # Many rough panels at once mean rounding noise or a staircase, which more halving would not cure.
-            last = halvings == _HALVINGS or (halvings > 3 and rough.sum() > 64)
+            last = panels.halvings == _HALVINGS or (panels.halvings > 3 and rough.sum() > 64)
             terms[rough] = np.nan
             fitted.append(np.column_stack([low, high, terms])[~rough | last])
-            if last or not rough.any():
-                break
-            middle = (low[rough] + high[rough]) / 2
-            low, high = np.concatenate([low[rough], middle]), np.concatenate([middle, high[rough]])
+            panels.halve(rough & (not last))
         return fitted

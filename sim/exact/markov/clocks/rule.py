@@ -18,7 +18,7 @@ from numpy.polynomial import chebyshev, legendre
 from sim.exact.space import Flags, Floats, OutOfReach
 from sim.model.distributions import Distribution
 from sim.model.distributions.base import endless_chance
-from sim.model.distributions.integration import DEGREE, NODES, roughness, to_coefficients
+from sim.model.distributions.interpolation import DEGREE, Bisection, points_on, roughness, to_coefficients
 
 HORIZON = 1e60  # in typical times; any tail that is left so far out falls as a power
 _TOLERANCE = 2e-12
@@ -113,21 +113,17 @@ def _edges(time: Distribution, least_power: int, tail: Callable[[Floats], Floats
 
 
 def _panels(time: Distribution, edges: Floats, attempt: Callable[[Floats], _Trial], tail: Rule) -> _Fit:
-    low, high = edges[:-1], edges[1:]
+    panels = Bisection(edges[:-1], edges[1:], most_panels=_MOST_PANELS, failure=_too_rough(time))
     fitted, atoms = [], [(np.zeros(1), np.clip(time._cdf(edges[:1]), 0, 1)), (tail.times, tail.chances)]
-    while len(low):
-        points = low[:, None] + (high - low)[:, None] * NODES
-        points[:, -1] = high
-        slopes, mass, fits = attempt(points)
-        if len(low) > _MOST_PANELS or not np.isfinite(slopes).all():
+    for low, high in panels:
+        slopes, mass, fits = attempt(points_on(low, high))
+        if not np.isfinite(slopes).all():
             raise _too_rough(time)
         step = ~fits & (high - low <= 4 * _EPSILON * high)
         used = fits & (mass > 0)
         fitted.append((low[used], high[used], slopes[used]))
         atoms.insert(0, (high[step], np.maximum(mass[step], 0)))
-        low, high = low[~fits & ~step], high[~fits & ~step]
-        middle = (low + high) / 2
-        low, high = np.concatenate([low, middle]), np.concatenate([middle, high])
+        panels.halve(~fits & ~step)
     times, chances = map(np.concatenate, zip(*atoms, strict=True))
     low, high, slopes = map(np.concatenate, zip(*fitted, strict=True))
     return _Fit(low, high, slopes, Rule(times, chances, tail.far))
@@ -137,8 +133,8 @@ def _try_tails(time: Distribution, points: Floats) -> _Trial:
     """Fit the cdf; or in the upper half, where it holds the digits, the survival function."""
     late = time._cdf(points[:, 0]) > 0.5
     levels = np.empty(points.shape)
-    levels[late] = -np.clip(time._sf(points[late].ravel()), 0, 1).reshape(-1, len(NODES))
-    levels[~late] = np.clip(time._cdf(points[~late].ravel()), 0, 1).reshape(-1, len(NODES))
+    levels[late] = -np.clip(time._sf(points[late].ravel()), 0, 1).reshape(-1, DEGREE + 1)
+    levels[~late] = np.clip(time._cdf(points[~late].ravel()), 0, 1).reshape(-1, DEGREE + 1)
     terms = (levels - levels[:, :1]) @ to_coefficients()
     fits = _fits(points, levels, terms, getattr(time, "rounding", 0.0))
     return _Trial(chebyshev.chebder(terms, axis=1).astype(float), levels[:, -1] - levels[:, 0], fits)

@@ -12,13 +12,12 @@ from sim.exact.markov.curves.discontinuities import TIE, breakpoints_of, distinc
 from sim.exact.markov.laplace import Complexes
 from sim.exact.space import Floats, OutOfReach
 from sim.model.distributions import Distribution
+from sim.model.distributions.interpolation import Bisection, coefficients, points_on, roughness
 
 _DEGREE = 14  # of the survival function on a panel
 ORDER = 24  # nodes on a panel, enough for the product with g
 _NODES, _WEIGHTS = legendre.leggauss(ORDER)
 _TO_LEGENDRE = legendre.legvander(_NODES, ORDER - 1).T * _WEIGHTS * (np.arange(ORDER) + 0.5)[:, None]
-_SAMPLES = -np.cos(np.pi * np.arange(_DEGREE + 1) / _DEGREE)
-_TO_CHEBYSHEV = np.linalg.inv(chebyshev.chebvander(_SAMPLES, _DEGREE)).T
 _TO_VALUES = chebyshev.chebvander(_NODES, _DEGREE).T
 _TO_SLOPES = chebyshev.chebval(_NODES, chebyshev.chebder(np.eye(_DEGREE + 1)))
 _FINE_NODES, _FINE_WEIGHTS = legendre.leggauss(64)
@@ -89,23 +88,20 @@ def _fitted(
 ) -> tuple[Floats, Floats, Floats]:
     """Halve the panels until the survival function is a polynomial on each. Ends are sampled, so no step can hide."""
     done = [(np.empty(0), np.empty(0), np.empty((0, _DEGREE + 1)))]
-    while len(low):
-        width = high - low
-        points = low[:, None] + width[:, None] * (1 + _SAMPLES) / 2
+    panels = Bisection(low, high)
+    for low, high in panels:
+        width, points = high - low, points_on(low, high, _DEGREE)
         points[:, 0] = np.where(np.isin(low, breakpoints), low * (1 + TIE), low)
         points[:, -1] = np.where(np.isin(high, breakpoints), high * (1 - TIE), high)
         values = time.sf(points)
-        terms = (values - values[:, :1]) @ _TO_CHEBYSHEV
-        terms[:, 0] += values[:, 0]
-        harm = np.abs(terms[:, -2:]).sum(axis=1) * np.minimum(1, width / finest)
+        terms = coefficients(values)
+        harm = roughness(terms, last=2) * np.minimum(1, width / finest)
         # Some families take the survival function from the cdf, which leaves rounding noise in their far tails.
         noisy = (values * 2.0**53 % 1 == 0).all(axis=1)
         smooth = (harm <= _TOLERANCE * values[:, 0] + negligible + 1e-15 * noisy) | (width < 1e3 * TIE * high)
         done.append((low[smooth], high[smooth], terms[smooth]))
-        low, high = low[~smooth], high[~smooth]
-        middle = (low + high) / 2
-        low, high = np.concatenate([low, middle]), np.concatenate([middle, high])
-        if len(low) + sum(len(part[0]) for part in done) > _MOST_PANELS:
+        panels.halve(~smooth)
+        if panels.count > _MOST_PANELS:
             raise OutOfReach(f"This {time.dist} distribution has too many steps for exact curves; simulate instead.")
     lows, highs, fits = zip(*done, strict=True)
     return np.concatenate(lows), np.concatenate(highs), np.concatenate(fits)
