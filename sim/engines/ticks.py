@@ -8,6 +8,7 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from sim.model import Model, ModelError, System
+from sim.model.analysis.fractions import simple_fraction
 from sim.model.analysis.index import model_index, timers
 from sim.model.distributions import Distribution
 
@@ -128,5 +129,4 @@ def _fraction(value: float, largest_denominator: int = 100_000) -> Fraction | No
     """The short decimal or simple fraction that the user meant by `value`, if there is one."""
     if math.isclose(float(decimal := f"{value:.9g}"), value, rel_tol=1e-14):
         return Fraction(decimal)
-    fraction = Fraction(float(value)).limit_denominator(largest_denominator)
-    return fraction if math.isclose(fraction, value, rel_tol=1e-14) else None
+    return simple_fraction(value, largest_denominator=largest_denominator, tolerance=1e-14)

@@ -13,6 +13,7 @@ from typing import NamedTuple
 
 from sim.exact.space import OutOfReach
 from sim.model import System
+from sim.model.analysis.fractions import simple_fraction
 from sim.model.analysis.index import model_index
 from sim.model.schema.maintenance import Calendar
 
@@ -107,5 +108,4 @@ def _dates(entry: Entry, calendar: Calendar, count: int) -> Iterator[tuple[Entry
 
 def _fraction(time: float) -> Fraction:
     """The simple fraction that was meant, such as a tenth for 0.1, if there is one."""
-    simple = Fraction(time).limit_denominator(10**6)
-    return simple if math.isclose(simple, time, rel_tol=2e-15) else Fraction(time)
+    return simple_fraction(time, tolerance=2e-15) or Fraction(time)

@@ -4,7 +4,6 @@ The weight of every arc is a fraction times a rate and powers of chances p and 1
 different number for each rate and chance, and again with each changed in turn; the ratios give the exponents.
 """
 
-from fractions import Fraction
 from typing import Any
 
 import numpy as np
@@ -16,6 +15,7 @@ from sim.exact.formulas.process import MOST_STATES, ONE_AT_A_TIME, Arc, Process,
 from sim.exact.formulas.symbols import times
 from sim.exact.space import NO_CLOCK, Floats, OutOfReach
 from sim.model import System
+from sim.model.analysis.fractions import simple_fraction
 from sim.model.errors import KeyPath
 from sim.model.reading.fields import name as canonical
 from sim.model.reading.part import plain
@@ -89,8 +89,8 @@ def _weights(generated: Generated, like: Generated | None = None) -> Floats:
 
 
 def _fraction(number: float) -> sympy.Expr:
-    fraction = Fraction(number).limit_denominator(10_000)
-    if abs(fraction - number) > 1e-11 * number:
+    fraction = simple_fraction(number, largest_denominator=10_000, tolerance=1e-11)
+    if fraction is None:
         raise OutOfReach(_UNREADABLE)
     return sympy.Rational(fraction.numerator, fraction.denominator)
 

@@ -5,6 +5,7 @@ from fractions import Fraction
 from functools import cached_property
 
 from sim.model import Gate, System
+from sim.model.analysis.fractions import simple_fraction
 
 FINEST = 2**40  # parts of the demand
 MOST_LEVELS = 40
@@ -77,5 +78,4 @@ def production(system: System) -> Production:
 def _share(capacity: float | None, demand: float) -> Fraction:
     """The simple fraction that was meant, such as a third for 100/3 of 100, if there is one."""
     share = 1.0 if capacity is None else min(capacity / demand, 1.0)
-    simple = Fraction(share).limit_denominator(10**7)
-    return simple if math.isclose(simple, share, rel_tol=1e-14) else Fraction(share)
+    return simple_fraction(share, largest_denominator=10**7, tolerance=1e-14) or Fraction(share)

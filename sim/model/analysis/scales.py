@@ -8,6 +8,7 @@ from fractions import Fraction
 from itertools import combinations, pairwise
 
 from sim.model import Diagram, InspectionChain, Model, Store, System
+from sim.model.analysis.fractions import simple_fraction
 from sim.model.analysis.index import Job, exit_rates, model_index, timers
 from sim.model.distributions import Distribution
 from sim.model.errors import KeyPath
@@ -19,8 +20,7 @@ HARMONICS = (
 
 def simplest(number: float) -> Fraction:
     """The simple fraction that was meant, such as a twelfth; or else the number's decimal digits."""
-    simple = Fraction(number).limit_denominator(10**6)
-    return simple if math.isclose(simple, number, rel_tol=1e-15) else Fraction(repr(number))
+    return simple_fraction(number) or Fraction(repr(number))
 
 
 def size(time: Distribution) -> float:
