@@ -6,7 +6,7 @@ Key = tuple[str, str]  # what is measured, and of which store, pool, kind of job
 Amounts = tuple[tuple[Key, float], ...]
 
 REPAIRS: Key = ("repairs", "")  # finished repairs and overhauls
-NEW_SPELL: Key = ("spells", "")  # a planned spell that begins in the instant in which another ends
+NEW_OUTAGE: Key = ("outages", "")  # a planned outage that begins in the instant in which another ends
 OUT: Key = ("out", "")  # units out of service; only where there is a demand
 LOSS: Key = ("loss", "")  # 1 - output
 LOSS_WHILE_UP: Key = ("loss", "while up")

@@ -31,7 +31,7 @@ class Begun(NamedTuple):
     outlasted: int
 
 
-class Together:
+class CompetingClocks:
     """Draws the outcomes for the `clocks` of one diagram."""
 
     def __init__(self, clocks: Mapping[str, Distribution], table: PhaseTable) -> None:

@@ -9,7 +9,7 @@ from itertools import product
 from math import prod
 
 from sim.exact.amounts import Amounts
-from sim.exact.builders.competing_clocks import Begun, Together
+from sim.exact.builders.competing_clocks import Begun, CompetingClocks
 from sim.exact.builders.explore import GeneralClock, Move, View
 from sim.exact.builders.phases import END, PhaseTable
 from sim.model import CONDITIONS, Diagram, Transition
@@ -44,7 +44,7 @@ class DiagramRules:
             for x, condition in diagram.states.items()
             if until_down and condition == "down" and x not in diagram.planned
         }
-        self.together = Together(diagram.clocks, table)
+        self.competing = CompetingClocks(diagram.clocks, table)
         self.levels: dict[str, Amounts] = dict.fromkeys(self.sources, ())
         self.counts: dict[str | None, Amounts] = {}  # by the name of the transition
         for title, measure in diagram.measures.items():
@@ -116,21 +116,21 @@ class DiagramRules:
     def _begin(self, target: str, ages: dict[str, float], outlasted: int) -> Races:
         """Times that are made of phases are expanded into them, and not made to begin together."""
         names = self.general[target]
-        if (len(names) < 2 and not ages) or not self.together.table.expand:
+        if (len(names) < 2 and not ages) or not self.competing.table.expand:
             return [(None, 1.0)]
-        return self.together.outcomes(tuple((name, ages.get(name, 0.0)) for name in names), outlasted)
+        return self.competing.outcomes(tuple((name, ages.get(name, 0.0)) for name in names), outlasted)
 
     def _carry_on(self, target: str, carried: list[str], begun: Begun | None, timed: bool) -> Races:
         """A clock that begins beside one of unknown age is left as a second clock, which the search refuses."""
         if not carried:
             return self._begin(target, {}, 0)
         if begun and timed:
-            ages = {name: self.together.age_after(begun, name) for name in carried}
+            ages = {name: self.competing.age_after(begun, name) for name in carried}
             return self._begin(target, ages, begun.outlasted + 1)
         if not begun or len(carried) < len(self.general[target]):
             return [(None, 1.0)]
         if begun.first not in carried:
-            self.together.length(begun, carried[0])
+            self.competing.length(begun, carried[0])
         return [(begun, 1.0)]
 
     def _enter(self, target: str, kept: dict[str, int], failed: bool, races: Races) -> Iterator[tuple[State, float]]:

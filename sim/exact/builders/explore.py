@@ -46,7 +46,7 @@ class View(NamedTuple):
     source: int = 0  # a diagram's state
     busy: Sequence[int] = ()  # for each pool
     queued: Sequence[int] = ()
-    planned: bool = False  # whether it is down in a planned spell
+    planned: bool = False  # whether it is down in a planned outage
     levels: Amounts = ()
 
     @property
@@ -62,7 +62,7 @@ class Move(NamedTuple):
     weight: float  # a rate, or a probability if `timed`
     timed: bool
     fresh: Sequence[str]  # the labels of the general clocks that it starts
-    cause: int  # the component, shock or state to blame if it takes the system down
+    cause: int  # the component, shock or state that is the cause if it takes the system down
     joins: Sequence[int] = ()  # the pool of each job that joins a queue
     cost: float = 0.0
     counts: Amounts = ()
@@ -129,7 +129,7 @@ class _Search:
         self.events: dict[Amounts, int] = {(): 0}
         self.joins: tuple[list[tuple[int, int, float]], ...] = ([], [])
         self.twice: dict[str, None] = {}  # the labels of general clocks that can meet a copy of themselves
-        self.together: dict[str, None] = {}  # and of those that can meet another
+        self.concurrent: dict[str, None] = {}  # and of those that can meet another
 
     def begin(self) -> list[tuple[int, float]]:
         return [(self._find(state), chance) for state, chance in self.rules.starts()]
@@ -149,7 +149,7 @@ class _Search:
         return self._finish(starts, table)
 
     def reasons(self) -> list[str]:
-        kinds = (self.twice, "for two units at once"), (self.together, "at the same time")
+        kinds = (self.twice, "for two units at once"), (self.concurrent, "at the same time")
         return [_overlap(list(labels), how) for labels, how in kinds if labels]
 
     def _find(self, state: Hashable) -> int:
@@ -162,7 +162,7 @@ class _Search:
             self.views.append(view._replace(clocks=()) if self.until_down and view.failed else view)
             if len(self.views[-1].clocks) > 1:
                 labels = dict.fromkeys(sorted(clock.label for clock in view.clocks))
-                (self.twice if len(labels) == 1 else self.together).update(labels)
+                (self.twice if len(labels) == 1 else self.concurrent).update(labels)
                 self.limit = min(self.limit, number + min(MORE_STATES, 1 + 10 * MORE_STATES // len(self.rules.sources)))
         return number
 

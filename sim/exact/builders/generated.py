@@ -28,7 +28,7 @@ class Generated:
 
     space: Space
     condition: Ints
-    planned: Flags  # the state is down, in a planned spell
+    planned: Flags  # the state is down, in a planned outage
     source: Ints
     busy: Floats  # the jobs in hand, for each state and pool
     queued: Floats

@@ -43,7 +43,7 @@ class Pool(NamedTuple):
     overtime: bool
 
 
-class Way(NamedTuple):
+class FailureMode(NamedTuple):
     """One mode of failure."""
 
     source: int
@@ -59,7 +59,7 @@ class Group:
     spec: Component
     lives: Lives
     conditions: frozenset[int]
-    modes: list[Way]
+    modes: list[FailureMode]
     overhaul: int | None
     maintenance: int | None
     standby: bool
@@ -176,7 +176,7 @@ class StateLayout:
             spec=spec,
             lives=lives,
             conditions=_conditions(modes[0].runs_in),
-            modes=[Way(self._source[name, x.mode], self._task(x.job, n), x.test) for n, x in enumerate(modes)],
+            modes=[FailureMode(self._source[name, x.mode], self._task(x.job, n), x.test) for n, x in enumerate(modes)],
             overhaul=self._task(parts.job(name, "overhaul")),
             maintenance=self._task(parts.job(name, "maintenance")),
             standby=standby,

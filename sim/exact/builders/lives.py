@@ -19,7 +19,7 @@ OVERDUE = 2  # with maintenance by age, the last of a unit's three phases
 
 
 class Phase(NamedTuple):
-    """The ways out of a phase. Each leads to another phase, or to END - m for a failure in mode m."""
+    """The exits from a phase. Each leads to another phase, or to END - m for a failure in mode m."""
 
     steps: tuple[tuple[int, float], ...]  # with their rates
     clock: int | None = None  # a general clock, and where that leads

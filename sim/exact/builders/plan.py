@@ -3,7 +3,7 @@
 Such a step can hold several events, so the system is looked at after each of them.
 """
 
-from sim.exact.amounts import NEW_SPELL
+from sim.exact.amounts import NEW_OUTAGE
 from sim.exact.builders.chance import Pick, binomial
 from sim.exact.builders.layout import StateLayout, Task
 from sim.exact.builders.lives import OVERDUE
@@ -20,13 +20,13 @@ OVER = 1  # the phase of a fixed time that has no ticks left
 
 
 class PlanStep(Step):
-    """Adds calendars, tests, maintenance, working hours and the kind of a down spell."""
+    """Adds calendars, tests, maintenance, working hours and the kind of an outage."""
 
     def __init__(self, layout: StateLayout, structure: Structure, state: State, pick: Pick) -> None:
         super().__init__(layout, structure, state, pick)
         self.gap = state.gap
-        self.spell = PLANNED if state.planned else FAILED if self._down() else UP
-        self._began_as = self.spell
+        self.outage = PLANNED if state.planned else FAILED if self._down() else UP
+        self._began_as = self.outage
 
     def finish(self) -> State:
         """As for any step, and set the calendar's clock if it has run out."""
@@ -40,7 +40,7 @@ class PlanStep(Step):
             working = [line for pool, line in enumerate(self.served) if self.layout.at_work(pool, self.date)]
             left = [*self._left(self.delayed, "wait"), *(x for line in working for x in self._left(line, "repair"))]
             self.gap = min([timetable.until_next(self.date), *left])
-        return state._replace(planned=self.spell == PLANNED, date=self.date, gap=self.gap)
+        return state._replace(planned=self.outage == PLANNED, date=self.date, gap=self.gap)
 
     def begin(self) -> None:
         """Make the system new, and set the calendar's clock."""
@@ -89,36 +89,36 @@ class PlanStep(Step):
             for unit in range(self.layout.groups[entry.owner].spec.count) if entry.unit is None else [entry.unit]:
                 self._fall_due(entry.owner, unit)
 
-    # Down spells.
+    # Outages.
 
     def _down(self) -> bool:
         return HOLDING in self.shocks or not self.structure.works(self.units.items())
 
     def _down_regardless(self) -> bool:
-        """Whether the system would be down even without the maintenance and the planned shocks under way."""
+        """Whether the system would be down even without the maintenance and the planned shocks under failure."""
         struck = any(
             phase == HOLDING and not s.planned for s, phase in zip(self.layout.shocks, self.shocks, strict=True)
         )
         return struck or not self.structure.works(self.units.items(), maintained=False)
 
     def _after(self, source: int, planned: bool = False) -> None:
-        """An event can begin a spell or make it a failure. Only when the condition is settled does a spell end."""
-        cause, before = self.cause, self.spell
+        """An event can begin an outage or make it a failure. Only when the condition is settled does one end."""
+        cause, before = self.cause, self.outage
         super()._after(source)
         if before != FAILED and self._down():
-            self.spell = PLANNED if (planned or before == PLANNED) and not self._down_regardless() else FAILED
-        if self.spell == before:
+            self.outage = PLANNED if (planned or before == PLANNED) and not self._down_regardless() else FAILED
+        if self.outage == before:
             self.cause = cause
-        elif self.spell == self._began_as == FAILED:
+        elif self.outage == self._began_as == FAILED:
             raise OutOfReach("The system can come up and fail again within one instant.")
-        elif self.spell == self._began_as == PLANNED:
-            self.counts += ((NEW_SPELL, 1),)
+        elif self.outage == self._began_as == PLANNED:
+            self.counts += ((NEW_OUTAGE, 1),)
 
     def _settle(self) -> None:
         """After all the events of an instant, and again after the crews' choice."""
         if not self._down():
-            self.spell = UP
-        for number, units in sorted(self.units.items()) if self.spell != UP else ():
+            self.outage = UP
+        for number, units in sorted(self.units.items()) if self.outage != UP else ():
             for kept, mode, count in units.unattended:
                 if (test := self.layout.groups[number].modes[mode].test) and test.when_down:
                     self._find(number, kept, mode, count)
@@ -128,10 +128,10 @@ class PlanStep(Step):
 
     def _report(self, number: int, kept: int, mode: int, count: int) -> None:
         group = self.layout.groups[number]
-        way = group.modes[mode]
-        if way.task is not None and not way.test:
+        failure = group.modes[mode]
+        if failure.task is not None and not failure.test:
             self._mend(number, kept, mode, count)
-        elif way.task is not None or group.maintenance is not None:
+        elif failure.task is not None or group.maintenance is not None:
             self._leave(number, kept, mode, count)
 
     def _leave(self, number: int, kept: int, mode: int, count: int) -> None:

@@ -100,15 +100,15 @@ def _failed_sets(system: System, limit: int, until_down: bool) -> int:
 
 
 def _working_sets(system: System, free: dict[str, Component]) -> int:
-    """The ways for these units to be out with the system still up: all the ways, times the share that work."""
+    """The combinations of these units that can be out with the system up: all of them, times the share that work."""
     try:
         structure = DecisionDiagram(system.gate)
     except OutOfReach:
         return 1
     shares = {name: (part.count - part.need + 1) / (part.count + 1) for name, part in free.items()}
     chances = {name: Chance(shares.get(name, 1), 1 - shares.get(name, 1)) for name in structure.names}
-    ways = math.prod(part.count + 1 for part in free.values())
-    return int(ways * Fraction(float(structure.chance(chances).yes) * (1 - 1e-9)))
+    combinations = math.prod(part.count + 1 for part in free.values())
+    return int(combinations * Fraction(float(structure.chance(chances).yes) * (1 - 1e-9)))
 
 
 def _life(system: System, name: str) -> Life | None:

@@ -51,7 +51,7 @@ class State(NamedTuple):
     served: tuple[Jobs, ...]  # for each pool
     queued: tuple[Jobs, ...]
     stores: tuple[Shelf, ...]
-    planned: bool = False  # whether the system is down in a planned spell
+    planned: bool = False  # whether the system is down in a planned outage
     date: int = 0  # the tick at which the calendar's clock last ran out, and the ticks for which it was then set
     gap: int = 0
     shortfall: tuple[tuple[int, int], ...] = ()  # each source's standing share, the one that last grew at the end

@@ -37,7 +37,7 @@ class Step(Queues):
         backups = structure.backups
         self.standing_by = {n for n in backups if structure.works(state.units, backup=n)} if backups else set()
         self.cost = 0.0
-        self.cause = 0  # the source to blame if the step takes the system down
+        self.cause = 0  # the source that is the cause if the step takes the system down
 
     def finish(self) -> State:
         """Let the crews choose their jobs, and return the state that results."""

@@ -32,7 +32,7 @@ from sim.model.distributions import Deterministic
 NORMAL, DEGRADED, IDLE = map(CONDITIONS.index, ("normal", "degraded", "idle"))
 _REMEMBERED = 4096
 
-# A clock in a state: the ways out of its phase, its speed over all copies, and the step with its arguments.
+# A clock in a state: the exits from its phase, its speed over all copies, and the step with its arguments.
 Ticking = tuple[Phase, float, Callable[..., None], tuple[int, ...]]
 
 
@@ -75,8 +75,8 @@ class SystemRules:
     def moves(self, state: State, condition: int) -> Iterator[Move]:
         """Every outcome of the next step of every running clock."""
         for phase, speed, action, arguments in self._ticking(state, condition):
-            ways = [(to, rate * speed, False) for to, rate in phase.steps] if phase.steps else []
-            for to, weight, timed in ways if phase.clock is None else [*ways, (phase.fires, 1.0, True)]:
+            exits = [(to, rate * speed, False) for to, rate in phase.steps] if phase.steps else []
+            for to, weight, timed in exits if phase.clock is None else [*exits, (phase.fires, 1.0, True)]:
                 for (after, step), chance in self._outcomes(state, action, (*arguments, to)):
                     yield Move(
                         after, weight * chance, timed, step.fresh, step.cause, step.joins, step.cost, step.counts

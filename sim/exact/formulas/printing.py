@@ -88,9 +88,9 @@ class Printer:
             return _expanded(polynomial)
         places, is_short = self._places(polynomial), len(polynomial) <= self._searched
         choices = [(place, about) for place in places for about in (0, 1)] if is_short else [(places[-1], 0)]
-        ways = [self._gathered(polynomial, place, about) for place, about in choices]
+        forms = [self._gathered(polynomial, place, about) for place, about in choices]
         terms: list[Product] = []
-        for factored in min(filter(None, ways), key=lambda way: sum(_cost(factors) for _, factors in way)):
+        for factored in min(filter(None, forms), key=lambda form: sum(_cost(factors) for _, factors in form)):
             term = self._product(*factored)
             (inner, power), *others = term.factors or [(0, 0)]
             if isinstance(inner, tuple) and power == 1 and not others and abs(term.number) == 1:

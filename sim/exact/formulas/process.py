@@ -40,7 +40,7 @@ class State:
     """`levels` has the amount of each measure of the user's own that the state holds."""
 
     up: bool
-    failed: bool  # down, other than in a planned spell
+    failed: bool  # down, other than in a planned outage
     time: Time | None = None
     paused: bool = False
     arcs: list[Arc] = field(default_factory=list)

@@ -83,7 +83,7 @@ class _Algebra:
             return whole.long_run(None, lambda state, arc: not state.failed and whole.states[arc.target].failed)
         if name in ("mean_up_time", "mean_down_time"):
             if not (failures := self.measure("failure_frequency")):
-                raise OutOfReach("In the long run the model has no failures, and so no spells between them.")
+                raise OutOfReach("In the long run the model has no failures, and so no times between them.")
             return whole.long_run(up if name == "mean_up_time" else share(lambda state: state.failed)) / failures
         assert isinstance(self.model, Diagram)
         if (events := self.model.measures[name].count) is not None:

@@ -14,7 +14,7 @@ from sim.exact.builders import Generated
 from sim.exact.builders.explore import GeneralClock, Move, View, explore
 from sim.exact.builders.generated import DOWN
 from sim.exact.builders.phases import PhaseTable
-from sim.exact.independent.single_component import Alone, Load
+from sim.exact.independent.single_component import Load, SingleComponent
 from sim.exact.integrals.quadrature import ACCURACY, TOO_ROUGH, edges_of, integral
 from sim.exact.integrals.race import Race
 from sim.exact.markov.clocks.derived import derived, quick
@@ -63,7 +63,7 @@ def _pair(system: System, name: str) -> _Pair:
     return _Pair(life.time, life.job, part.switch_success, in_time, too_soon)
 
 
-def long_run(system: System, name: str) -> Alone:
+def long_run(system: System, name: str) -> SingleComponent:
     """The means of one cycle, over its mean length."""
     life, job, starts, in_time, too_soon = _pair(system, name)
     if job.wait or system.pools[job.pool].size > 1:
@@ -84,7 +84,7 @@ def long_run(system: System, name: str) -> Alone:
     free = Chance(both, one + none, derived(Race, parts=[life, repair], chosen=1).chance / cycle)
     loads, out = {job.pool: Load(one + none, none, jobs, free)}, list(enumerate((both, one, none)))
     amounts = {("cost", job.kind): jobs * job.cost, REPAIRS: jobs}
-    return Alone(Chance(both + one, none, failures), Chance(both, one + none), out, loads, amounts)
+    return SingleComponent(Chance(both + one, none, failures), Chance(both, one + none), out, loads, amounts)
 
 
 def until_failure(system: System) -> Generated:

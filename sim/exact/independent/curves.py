@@ -15,14 +15,14 @@ import numpy as np
 from sim.exact.amounts import LOSS, LOSS_WHILE_UP, OUT, running_prices
 from sim.exact.independent import long_run as independent
 from sim.exact.independent.production import output_amounts
-from sim.exact.independent.single_component import Alone, own_states
+from sim.exact.independent.single_component import SingleComponent, own_states
 from sim.exact.integrals.accumulation import accumulated, derivatives, misfit
 from sim.exact.lifetimes.unrepaired import lives_of
 from sim.exact.markov.curves.discontinuities import breakpoints_of, distinct, sums_of
 from sim.exact.measures import over_time
 from sim.exact.measures.long_run import Values
 from sim.exact.space import Floats, OutOfReach, Unsuited
-from sim.exact.structure.decision_diagram import DecisionDiagram, at_least, tipping
+from sim.exact.structure.decision_diagram import DecisionDiagram, at_least, birnbaum_importance
 from sim.exact.structure.reliability_polynomial import Chance
 from sim.measures import MISSION
 from sim.model import CONDITIONS, System
@@ -42,7 +42,7 @@ _MOST_UNITS = 200  # in a component whose output is followed
 class _Now(NamedTuple):
     """One component or shock at some times."""
 
-    alone: Alone  # its chances
+    component: SingleComponent  # its chances
     stops: Floats  # the mean number so far, of the component or of one unit
     weight: Floats | float  # what a unit's stop counts for the component
     cost: Floats
@@ -95,9 +95,11 @@ class _Part:
         out: list[tuple[int, Any]] = [(int(key), x) for key, x in point.items() if key.isdigit()]
         if self.system.demand and not out:
             out = [(n, binom.pmf(n, self.count, unit.no)) for n in range(self.count + 1)]
-        alone = Alone(at_least(self.need, self.count, unit), at_least(self.count, self.count, intact), out, {}, {})
+        component = SingleComponent(
+            at_least(self.need, self.count, unit), at_least(self.count, self.count, intact), out, {}, {}
+        )
         sums = (self.count * x for x in (total["cost"], total["worked"], error.reshape(times.shape)))
-        return _Now(alone, total["stops"], tipping(self.need, self.count, unit), *sums)
+        return _Now(component, total["stops"], birnbaum_importance(self.need, self.count, unit), *sums)
 
     @cached_property
     def _rewards(self) -> dict[str, over_time.Reward]:
@@ -131,14 +133,14 @@ class _Plant:
     def at(self, times: Floats) -> tuple[dict[str, _Now], dict[str, Floats], Floats]:
         """Each part, the chance of each condition with the loss of production, and the error."""
         now = {name: part.at(times) for name, part in self.parts.items()}
-        works, zero = {name: own.alone.works for name, own in now.items()}, np.zeros(times.shape)
+        works, zero = {name: own.component.works for name, own in now.items()}, np.zeros(times.shape)
         up = self.structure.chance(works)
         sound = self.structure.chance(works | dict.fromkeys(self.degrading, Chance(zero + 1, zero))).yes
-        normal = math.prod((now[name].alone.intact.yes for name in self.degrading), start=sound)
+        normal = math.prod((now[name].component.intact.yes for name in self.degrading), start=sound)
         degraded = np.maximum(up.yes - normal, 0) * properties(self.system).possible("degraded")
         found = dict(zip(CONDITIONS, (zero + normal, degraded, zero, zero + up.no), strict=True))
         if self.system.demand:
-            amounts = output_amounts(self.system, {name: own.alone for name, own in now.items()})
+            amounts = output_amounts(self.system, {name: own.component for name, own in now.items()})
             found |= {"loss": zero + amounts[LOSS], "loss while up": zero + amounts[LOSS_WHILE_UP]}
         return now, found, sum((own.error for own in now.values()), zero)
 
@@ -154,7 +156,7 @@ class _Plant:
             rows = [found[name] for name in names]
             rough = misfit(np.array(rows)).max(axis=0)
             if failures:
-                critical = self.structure.importances({name: own.alone.works for name, own in now.items()})
+                critical = self.structure.importances({name: own.component.works for name, own in now.items()})
                 weights = {name: chance * now[name].weight for name, chance in critical.items()}
                 rows.append(np.sum([x * derivatives(now[name].stops, nodes) for name, x in weights.items()], axis=0))
                 for name, weight in weights.items():

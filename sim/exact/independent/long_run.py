@@ -1,6 +1,6 @@
 """Long-run measures of components that do not affect one another, with no joint state space.
 
-Each component is solved alone: by alternating renewal if its units never wait for a crew, else from its own small state
+Each component is solved apart: by alternating renewal if its units never wait for a crew, else from its own small state
 space. The structure then combines them.
 """
 
@@ -14,9 +14,9 @@ from sim.exact.amounts import Key
 from sim.exact.builders.phases import phase_count
 from sim.exact.builders.scope import require_scope
 from sim.exact.independent import cold_standby as standby
-from sim.exact.independent import periodically_tested as in_step
+from sim.exact.independent import periodically_tested
 from sim.exact.independent.production import output_amounts
-from sim.exact.independent.single_component import ALWAYS, Alone, by_own_states, by_renewal, common_causes
+from sim.exact.independent.single_component import ALWAYS, SingleComponent, by_own_states, by_renewal, common_causes
 from sim.exact.measures import long_run
 from sim.exact.measures.long_run import Totals, Values
 from sim.exact.space import OutOfReach
@@ -40,7 +40,7 @@ SCOPE = Scope(
 
 
 def measures(system: System, max_states: int) -> Values:
-    """The long-run measures; with maintenance, not those of spells, whose kind depends on their history."""
+    """The long-run measures; with maintenance, not those of outages, whose kind depends on their history."""
     values = long_run.measures(system, totals(system, max_states))
     for name in ("planned_down", *OUTAGES) if model_index(system).has_planned_work else ():
         del values.measures[name]
@@ -52,24 +52,24 @@ def measures(system: System, max_states: int) -> Values:
 def totals(system: System, max_states: int) -> Totals:
     """The long-run totals. Raises OutOfReach, with the reasons, if the components may affect one another."""
     names, short = independent_parts(system)
-    alone = {name: _alone(system, name, short, max_states) for name in names}
-    loads = [[part.loads[pool] for part in alone.values() if pool in part.loads] for pool in system.pools]
+    components = {name: _single_component(system, name, short, max_states) for name in names}
+    loads = [[part.loads[pool] for part in components.values() if pool in part.loads] for pool in system.pools]
     busy, queued, joins = np.array([[sum(load[n] for load in own) for own in loads] for n in range(3)], dtype=float)  # type: ignore[misc]
     visits = np.array([difference(structure_chance(Gate(0, ()), {}, [x.free for x in own])[1], 0) for own in loads])
-    amounts: Counter[Key] = Counter(output_amounts(system, alone) if system.demand else {})
-    for part in alone.values():
+    amounts: Counter[Key] = Counter(output_amounts(system, components) if system.demand else {})
+    for part in components.values():
         amounts.update(part.amounts)
     cost = sum(amount for (what, _), amount in amounts.items() if what == "cost")
-    chances, weights = {name: (part.works, part.intact) for name, part in alone.items()}, np.ones(1)
-    if tested := {name: part.in_cycle for name, part in alone.items() if part.in_cycle}:
-        weights, varying = in_step.over_a_period(tested)
+    chances, weights = {name: (part.works, part.intact) for name, part in components.items()}, np.ones(1)
+    if tested := {name: part.in_cycle for name, part in components.items() if part.in_cycle}:
+        weights, varying = periodically_tested.over_a_period(tested)
         chances |= varying
     normal, degraded, down, failures = (float(np.sum(x * weights) / weights.sum()) for x in _combine(system, chances))
     conditions = np.array([normal, degraded, 0.0, down])
     return Totals(conditions, failures, 0.0, busy, queued, joins, visits, cost, dict(amounts))
 
 
-def _alone(system: System, name: str, short: set[str], max_states: int) -> Alone:
+def _single_component(system: System, name: str, short: set[str], max_states: int) -> SingleComponent:
     if not needs_states(system, name, short):
         return by_renewal(system, name)
     try:
@@ -82,7 +82,7 @@ def _alone(system: System, name: str, short: set[str], max_states: int) -> Alone
 
 
 def independent_parts(system: System, *, long_run: bool = True) -> tuple[list[str], set[str]]:
-    """The components and shocks to be solved alone, and the pools in which a job may have to wait.
+    """The components and shocks to be solved apart, and the pools in which a job may have to wait.
 
     Without `long_run`, they need only be independent at each given time.
     """
@@ -171,7 +171,7 @@ def _on_a_grid(life: Life, part: Component | None) -> bool:
     return life.job is not None and all(time.discrete for time in (life.job.work, life.job.wait) if time)
 
 
-def _combine(system: System, chances: Mapping[str, in_step.Chances]) -> tuple[Any, Any, Any, Any]:
+def _combine(system: System, chances: Mapping[str, periodically_tested.Chances]) -> tuple[Any, Any, Any, Any]:
     """The chances of being normal, degraded and down, and the frequency of failures: numbers, or one for each time."""
     shocks = [chances[name][0] for name in system.shocks if name in chances]
     works = {name: chances[name][0] for name in system.components}

@@ -11,7 +11,7 @@ from typing import Any
 import numpy as np
 
 from sim.exact.amounts import LOSS, LOSS_WHILE_UP, Key
-from sim.exact.independent.single_component import Alone
+from sim.exact.independent.single_component import SingleComponent
 from sim.exact.space import OutOfReach
 from sim.model import Gate, System
 from sim.model.analysis.production import production
@@ -19,11 +19,13 @@ from sim.model.analysis.production import production
 MOST_STEPS = 3_000_000
 
 
-def output_amounts(system: System, alone: Mapping[str, Alone]) -> dict[Key, float]:
+def output_amounts(system: System, components: Mapping[str, SingleComponent]) -> dict[Key, float]:
     """The loss of production and the chance of each level of output: numbers, or like the chances one for each time."""
     plant = production(system)
-    chances: dict[int, Any] = _Convolution(system, alone).of(system.gate)
-    for shock in (alone[name].works for name in system.shocks if name in alone):  # others only hit a component
+    chances: dict[int, Any] = _Convolution(system, components).of(system.gate)
+    for shock in (
+        components[name].works for name in system.shocks if name in components
+    ):  # others only hit a component
         chances = {amount: chance * shock.yes for amount, chance in chances.items()}
         chances[0] = chances.get(0, 0.0) + shock.no
     amounts: dict[Key, float] = defaultdict(float)
@@ -36,8 +38,8 @@ def output_amounts(system: System, alone: Mapping[str, Alone]) -> dict[Key, floa
 
 
 class _Convolution:
-    def __init__(self, system: System, alone: Mapping[str, Alone]) -> None:
-        self.system, self.alone, self.plant = system, alone, production(system)
+    def __init__(self, system: System, components: Mapping[str, SingleComponent]) -> None:
+        self.system, self.components, self.plant = system, components, production(system)
         self.steps = 0
 
     def of(self, node: Gate | str) -> dict[int, float]:
@@ -45,7 +47,7 @@ class _Convolution:
         chances: dict[int, float] = defaultdict(float)
         if isinstance(node, str):
             part, each = self.system.components[node], self.plant.capacity[node]
-            for out, chance in self.alone[node].out:
+            for out, chance in self.components[node].out:
                 serving = part.count - out
                 chances[min(serving * each, self.plant.whole) if serving >= part.need else 0] += chance
         else:

@@ -31,7 +31,7 @@ class Load(NamedTuple):
     free: Chance  # none of its jobs is in the pool's hands
 
 
-class Alone(NamedTuple):
+class SingleComponent(NamedTuple):
     """The long run of one component, or of one shock."""
 
     works: Chance
@@ -50,7 +50,7 @@ class _Outage(NamedTuple):
     at_once: float = 0.0  # the chance that it comes in the instant in which the unit's last job ends
 
 
-def by_renewal(system: System, name: str) -> Alone:
+def by_renewal(system: System, name: str) -> SingleComponent:
     """For units that never wait for a crew, and all run.
 
     Each works with chance up / (up + down), so those working are binomial (Barlow and Proschan, 1975).
@@ -66,10 +66,10 @@ def by_renewal(system: System, name: str) -> Alone:
     age = part.maintenance.age if part and part.maintenance else None
     up, outages = _by_age(lives[0], age, jobs[-1]) if age else _by_mode(lives)
     if outages is None:
-        return Alone(Chance(0, 1), Chance(0, 1), [(count, 1.0)], {}, {})
+        return SingleComponent(Chance(0, 1), Chance(0, 1), [(count, 1.0)], {}, {})
     down = sum(outage.number * _length(outage.job) for outage in outages)
     if up == math.inf and down < math.inf:
-        return Alone(Chance(1, 0), Chance(1, 0), [(0, 1.0)], {}, {})
+        return SingleComponent(Chance(1, 0), Chance(1, 0), [(0, 1.0)], {}, {})
     if not 0 < (cycle := up + down) < math.inf:
         raise OutOfReach(f"A time of {name} has an infinite mean.")
     a, u, stops = up / cycle, down / cycle, count * sum(outage.number for outage in outages) / cycle
@@ -85,7 +85,9 @@ def by_renewal(system: System, name: str) -> Alone:
         done = count * number / cycle
         amounts.update({("cost", job.kind): done * job.cost, REPAIRS: done * (job.kind in parts.REPAIRS)})
     loads = {pool: _load(pool, outages, up, cycle, count) for pool in dict.fromkeys(x.job.pool for x in outages)}
-    return Alone(at_least(need), at_least(count), binomial(count, u, a) if system.demand else (), loads, dict(amounts))
+    return SingleComponent(
+        at_least(need), at_least(count), binomial(count, u, a) if system.demand else (), loads, dict(amounts)
+    )
 
 
 def _by_mode(lives: list[Life]) -> tuple[float, list[_Outage] | None]:
@@ -145,7 +147,7 @@ def common_causes(system: System) -> dict[str, str]:
 
 def own_states(system: System, name: str, max_states: int, *, one_unit: bool = False) -> Generated:
     """The states of one component, with its common causes and the pools that it uses. A shock is like one unit."""
-    # Alone, it always ages; and it must degrade, for "normal" to mean that no unit is out of service.
+    # By itself, it always ages; and it must degrade, for "normal" to mean that no unit is out of service.
     if part := system.components.get(name):
         own = {key: getattr(part, key) for key in Component.model_fields}
         own["standby"] = part.spare_speed  # a word such as hot could be the name of a parameter
@@ -174,7 +176,7 @@ def own_states(system: System, name: str, max_states: int, *, one_unit: bool = F
     return generate(single, max_states=max_states)
 
 
-def by_own_states(system: System, name: str, max_states: int) -> Alone:
+def by_own_states(system: System, name: str, max_states: int) -> SingleComponent:
     """For a component with spares, an overhaul, a shared load, tests, or too few crews of its own."""
     from sim.exact.markov.stationary import long_run as occupancy
 
@@ -190,4 +192,4 @@ def by_own_states(system: System, name: str, max_states: int) -> Alone:
     ]
     loads = dict(zip(generated.pools, map(Load, found.busy, found.queued, found.jobs, free), strict=True))
     amounts = {key: x for key, x in found.amounts.items() if key[0] in ("cost", REPAIRS[0])}
-    return Alone(works, intact, out, loads, amounts, (generated, spent) if generated.space.cycle else None)
+    return SingleComponent(works, intact, out, loads, amounts, (generated, spent) if generated.space.cycle else None)

@@ -14,7 +14,7 @@ from sim.exact.integrals.quadrature import ACCURACY, TOO_ROUGH, mean_weights, mi
 from sim.exact.lifetimes.unrepaired import Unrepaired
 from sim.exact.markov.curves.discontinuities import TIE
 from sim.exact.space import Floats, OutOfReach
-from sim.exact.structure.decision_diagram import at_least, tipping
+from sim.exact.structure.decision_diagram import at_least, birnbaum_importance
 from sim.exact.structure.reliability_polynomial import Chance
 from sim.model.distributions.base import has_density
 from sim.model.distributions.interpolation import slopes
@@ -64,7 +64,7 @@ def _on_panels(system: Unrepaired, times: Floats) -> Iterator[tuple[Source, tupl
     units = {name: part.unit(times) for name, part in system.parts.items()}
     critical = system.structure.importances({x: at_least(p.need, p.count, units[x]) for x, p in system.parts.items()})
     for name, part in system.parts.items():
-        weight = critical[name] * tipping(part.need, part.count, units[name])
+        weight = critical[name] * birnbaum_importance(part.need, part.count, units[name])
         for mode, life in part.modes.items():
             own = math.prod((other.sf(times) for title, other in part.modes.items() if title != mode), start=weight)
             ended = life.cdf(times)

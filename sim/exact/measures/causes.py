@@ -1,8 +1,8 @@
-"""Splits a system's down states by the cause of the spell, which the states themselves need not show."""
+"""Splits a system's down states by the cause of the outage, which the states themselves need not show."""
 
 import numpy as np
 
-from sim.exact.amounts import NEW_SPELL
+from sim.exact.amounts import NEW_OUTAGE
 from sim.exact.builders import Generated
 from sim.exact.builders.explore import TooLarge
 from sim.exact.builders.timetable import MOST_AT_A_DATE
@@ -12,9 +12,9 @@ from sim.exact.space import Arcs, Flags, Ints, OutOfReach, Space
 def with_causes(generated: Generated, max_states: int) -> tuple[Space, Ints]:
     """A space, the same one if that will do, and the cause in each of its states; -1 where the system is up."""
     space, down = generated.space, generated.down
-    spell = down.astype(int) + generated.failed  # a planned spell that becomes a failure gets a new cause
-    unbroken = generated.counted({NEW_SPELL: 1}) == 0
-    kinds = [(a, m.cause, (spell[a.target] == spell[a.source]) & unbroken[m.event]) for a, m in generated.marked_arcs]
+    outage = down.astype(int) + generated.failed  # a planned outage that becomes a failure gets a new cause
+    unbroken = generated.counted({NEW_OUTAGE: 1}) == 0
+    kinds = [(a, m.cause, (outage[a.target] == outage[a.source]) & unbroken[m.event]) for a, m in generated.marked_arcs]
     causes: list[set[int]] = [set() if is_down else {-1} for is_down in down.tolist()]
     onward: dict[int, list[int]] = {}
     pending: list[tuple[int, int]] = []

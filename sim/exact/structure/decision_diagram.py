@@ -113,8 +113,8 @@ def at_least(need: int, count: int, unit: Chance) -> Chance:
     return Chance(betainc(need, count - need + 1, unit.yes), betainc(count - need + 1, need, unit.no))
 
 
-def tipping(need: int, count: int, unit: Chance) -> Floats:
-    """The slope of `at_least`: `count` times the chance that exactly `need` - 1 of the other units work."""
+def birnbaum_importance(need: int, count: int, unit: Chance) -> Floats:
+    """The slope of `at_least`, summed over the units: `count` times the chance that just `need` - 1 others work."""
     from scipy.special import betaln, xlogy
 
     return np.exp(xlogy(need - 1, unit.yes) + xlogy(count - need, unit.no) - betaln(need, count - need + 1))

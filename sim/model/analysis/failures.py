@@ -121,9 +121,9 @@ class FailureAnalysis:
                 rates[name, next(iter(part.all_modes))] = 0
         for name, shock in self.striking.items():
             for target, chance in shock.hits.items():
-                ways = self.system.components[target].all_modes
+                modes = self.system.components[target].all_modes
                 if chance > 0:
-                    mode = shock.mode if shock.mode in ways else next(iter(ways))
+                    mode = shock.mode if shock.mode in modes else next(iter(modes))
                     rates[target, mode] += chance / size(self.parts.lives[name][0].time)
         return dict(rates)
 

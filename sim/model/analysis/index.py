@@ -50,7 +50,7 @@ class Job(NamedTuple):
 
 
 class Life(NamedTuple):
-    """The time until one of a component's `copies` units fails in one way, or a shock strikes, and what follows.
+    """The time until one of a component's `copies` units fails in one mode, or a shock strikes, and what follows.
 
     A shock that comes by a calendar has the fixed time between its dates here.
     """

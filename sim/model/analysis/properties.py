@@ -1,4 +1,4 @@
-"""What can be told of a model's fate from its description alone.
+"""What can be told of a model's long run from its description alone.
 
 No finite run can show that a system never fails, or that a rare loss takes it down for good, so these facts come from
 the structure. Each is safe in one direction: a true `never_fails` is a proof, a false one claims nothing.
@@ -299,10 +299,10 @@ def beside_process(model: Model) -> Properties:
     The process is trusted to lose nothing for good itself. Whatever the model alone would lose, the run must show to
     be lost, or to be brought back.
     """
-    alone, facts = properties(model), Properties(dynamics(model))
-    facts.unproved, facts.reversible = alone.unproved, not alone.unproved
-    if isinstance(alone, SystemProperties):
-        facts.unawaited = alone.losses
+    described, facts = properties(model), Properties(dynamics(model))
+    facts.unproved, facts.reversible = described.unproved, not described.unproved
+    if isinstance(described, SystemProperties):
+        facts.unawaited = described.losses
     return facts
 
 

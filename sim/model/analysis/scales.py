@@ -30,7 +30,7 @@ def size(time: Distribution) -> float:
 
 
 def length_biased(time: Distribution) -> float:
-    """The mean length of the spell that a random moment falls in, or ten typical times where that is infinite."""
+    """The mean length of the interval that a random moment falls in, or ten typical times where that is infinite."""
     mean, variance = size(time), time.variance()
     return mean + variance / mean if 0 < variance < math.inf else mean * (10 if variance else 1)
 
@@ -65,8 +65,8 @@ def life_memories(model: Model) -> dict[KeyPath, float]:
     for timer in wearing:
         life = size(timer.time)
         # Units of nearly fixed lives fail in step for many lives, until the scatter of their cycles adds up.
-        in_step = life**2 / (20 * scatter[timer.owner]) if scatter[timer.owner] else 0
-        memories[timer.path] = max(1, length_biased(timer.time) / life / 2, in_step)
+        synchronised = life**2 / (20 * scatter[timer.owner]) if scatter[timer.owner] else 0
+        memories[timer.path] = max(1, length_biased(timer.time) / life / 2, synchronised)
     return memories
 
 
@@ -112,10 +112,10 @@ def _age_memory(system: System) -> Iterator[float]:
     by_age = sum(part.count for part in system.components.values() if part.maintenance and part.maintenance.age)
     for name, part in system.components.items():
         plan, lives = part.maintenance, parts.lives[name]
-        upkeep = renewals[name] + (plan.restores / (plan.age or plan.every or math.inf) if plan else 0)
+        renewal_rate = renewals[name] + (plan.restores / (plan.age or plan.every or math.inf) if plan else 0)
         for life in lives:
             if life.job and life.job.restores < 1 and life.time.exponential_rate is None:
-                yield 1 / (upkeep + life.job.restores / size(life.time) or math.inf)
+                yield 1 / (renewal_rate + life.job.restores / size(life.time) or math.inf)
         if plan and plan.age and by_age + bool(parts.periods) > 1:
             # A failure puts a unit out of step at once, and the scatter of the work's duration by degrees.
             chance = sum(float(life.time.cdf(plan.age)) for life in lives) + 20 * plan.duration.variance() / plan.age**2

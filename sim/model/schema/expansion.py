@@ -112,7 +112,7 @@ class Expansion:
         self.names, self.examples = list(names.values()), list(examples.values())
 
     def _too_large(self, limit: str) -> ModelError:
-        """Blames the variables that were still reaching new values in the later half of the search."""
+        """Names the variables that were still reaching new values in the later half of the search."""
         names, half = self.variables.names, len(self.states) // 2
         columns = list(zip(*self.states, strict=True))
         growing = [place for place, column in enumerate(columns) if not set(column[half:]) <= set(column[:half])]
@@ -137,8 +137,8 @@ class Expansion:
         at = dict(zip(self.names, column, strict=True))
         late = self.moves[-50_000:]
         events = Counter(event for here, targets, event, *_ in late for to in targets if sign * (at[to] - at[here]) > 0)
-        ways = listed([repr(event) for event, _ in events.most_common()], most=5, last="and")
-        return f"{name} {'grows' if sign > 0 else 'falls'} to {farthest:,.0f} by way of {ways}"
+        causes = listed([repr(event) for event, _ in events.most_common()], most=5, last="and")
+        return f"{name} {'grows' if sign > 0 else 'falls'} to {farthest:,.0f} by way of {causes}"
 
 
 class _Rule:

@@ -18,8 +18,8 @@ def period_of(space: Space) -> float | None:
     timed = space.clock != NO_CLOCK
     values = {space.clocks[index].fixed_value for index in np.unique(space.clock[timed])}
     rates = space.rates
-    in_step = timed[rates.source] & (rates.keeps | ~timed[rates.target])
-    if len(values) != 1 or (space.paused & timed).any() or not in_step.all():
+    keeps_period = timed[rates.source] & (rates.keeps | ~timed[rates.target])
+    if len(values) != 1 or (space.paused & timed).any() or not keeps_period.all():
         return None
     return values.pop() or None
 

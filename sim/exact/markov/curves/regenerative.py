@@ -25,7 +25,7 @@ def regenerative_curves(
             f"Exact curves of {space.size:,} states with a general time would take too long at these times; "
             "ask for fewer, or simulate."
         )
-    atoms = [spell.panels.atoms[spell.panels.masses > 1e-6] for spell in kernel.spells]
+    atoms = [run.panels.atoms[run.panels.masses > 1e-6] for run in kernel.clock_runs]
     oscillations = Oscillations(space, atoms, kernel.size, kernel.log_radius, times.max())
     breaks = Discontinuities(space, times.max())
     values, errors = np.empty((len(times), 2 * state_reward.shape[1])), np.empty(len(times))

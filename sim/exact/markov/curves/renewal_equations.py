@@ -9,7 +9,7 @@ from typing import NamedTuple
 import numpy as np
 from scipy import sparse
 
-from sim.exact.markov.curves.spells import PausingSpell, Spell
+from sim.exact.markov.curves.clock_runs import ClockRun, PausingClockRun
 from sim.exact.markov.elimination import resolvent
 from sim.exact.markov.graphs import matrix_of
 from sim.exact.markov.laplace import Complexes
@@ -40,8 +40,8 @@ class Kernel:
                 f"With a general time, exact curves can handle {_MOST_REGENERATIONS} states in which the process "
                 f"starts anew, and this model has {self.size:,}; simulate instead."
             )
-        self.spells = [
-            (PausingSpell if space.paused[space.clock == index].any() else Spell)(
+        self.clock_runs = [
+            (PausingClockRun if space.paused[space.clock == index].any() else ClockRun)(
                 space, index, fresh, times.min(), times.max()
             )
             for index in np.unique(space.clock[fresh & ~untimed])
@@ -50,8 +50,8 @@ class Kernel:
         plain = np.flatnonzero(untimed)
         renewing = matrix_of(rates.where(~rates.keeps | untimed[rates.source]), space.size)
         self._leaving = renewing.sum(axis=1)[plain]
-        entry = (np.cumsum(fresh) - 1)[np.concatenate([*(spell.entry for spell in self.spells), plain])]
-        state = np.concatenate([*(spell.state for spell in self.spells), plain])
+        entry = (np.cumsum(fresh) - 1)[np.concatenate([*(run.entry for run in self.clock_runs), plain])]
+        state = np.concatenate([*(run.state for run in self.clock_runs), plain])
 
         def gathered(rows: sparse.csr_array | Floats) -> sparse.csr_array:
             """Takes a column of values for the pairs to the flattened sums, by entry, of value times state's row."""
@@ -68,14 +68,14 @@ class Kernel:
     def work(self, s: complex) -> float:
         """Roughly the arithmetic operations for each s, at this one and beyond."""
         solving = 8 * self.size**3 + 400 * self.size**2 + 10_000 * self.size
-        return solving + sum(spell.quick_work(s) for spell in self.spells)
+        return solving + sum(run.quick_work(s) for run in self.clock_runs)
 
     def _batches(self, s: Complexes) -> list[Complexes]:
-        numbers = self.size**2 + self._pairs + sum(len(spell.panels.atoms) for spell in self.spells)
+        numbers = self.size**2 + self._pairs + sum(len(run.panels.atoms) for run in self.clock_runs)
         return np.array_split(s, min(len(s), 1 + len(s) * numbers // 1_000_000))
 
     def _step(self, s: Complexes) -> Step:
-        parts = [spell.transforms(s) for spell in self.spells]
+        parts = [run.transforms(s) for run in self.clock_runs]
         waiting = 1 / (s[:, None] + self._leaving)
         fired = np.hstack([*(part[0] for part in parts), np.zeros(waiting.shape)]).T
         spent = np.hstack([*(part[1] for part in parts), waiting]).T

@@ -21,7 +21,7 @@ _MOST_NUMBERS = 4e7
 _MOST_TICKS = 5000
 
 
-class Spell:
+class ClockRun:
     """The transforms are given for pairs of a state in which the clock starts, `entry`, and a later `state`."""
 
     entry: Ints
@@ -56,7 +56,7 @@ class Spell:
         size, nodes = len(self._states), self.panels.nodes
         rows = len(nodes) * len(self._entries)
         self._refuse_beyond(rows * size, squaring_work(size, rows, self._speed * self.panels.end))
-        # Leaving the spell is one more state, so that rows sum to 1.
+        # Leaving the run is one more state, so that rows sum to 1.
         rates = sparse.vstack([sparse.hstack([self._inside, self._exits[:, None]]), sparse.csr_array((1, size + 1))])
         flow = Flow(sparse.csr_array(rates), np.zeros((size + 1, 0)), self._speed)
         chances = flow.after(np.eye(size + 1)[self._entries], nodes)[0][:, :, :size]
@@ -97,7 +97,7 @@ class Spell:
         return fired, (unfired @ resolvent(inside, s[:, None] + self._exits))[:, self._pairs[0], self._pairs[1]]
 
 
-class PausingSpell(Spell):
+class PausingClockRun(ClockRun):
     """A pause takes no time on the clock, so it is a jump whose weight depends on s. The jumps are uniformised."""
 
     def _prepare(self) -> None:
