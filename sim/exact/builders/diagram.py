@@ -1,12 +1,9 @@
-"""The rules of a state diagram.
-
-A state of the space is a state of the diagram, the phases of its clocks, whether a system failure is under way, and
-which will end first of any general clocks that began together.
-"""
+"""The rules of a state diagram."""
 
 from collections.abc import Iterator, Sequence
 from itertools import product
 from math import prod
+from typing import NamedTuple
 
 from sim.exact.amounts import Amounts
 from sim.exact.builders.competing_clocks import Begun, CompetingClocks
@@ -14,8 +11,16 @@ from sim.exact.builders.explore import GeneralClock, Move, View
 from sim.exact.builders.phases import END, PhaseTable
 from sim.model import CONDITIONS, Diagram, Transition
 
-State = tuple[str, tuple[int, ...], bool, Begun | None]
 Races = Sequence[tuple[Begun | None, float]]
+
+
+class State(NamedTuple):
+    """One state of the space."""
+
+    name: str  # of the diagram's state
+    phases: tuple[int, ...]  # of its clocks
+    failed: bool  # whether a system failure is under way
+    begun: Begun | None  # which will end first of any general clocks that began together
 
 
 class DiagramRules:
@@ -61,7 +66,7 @@ class DiagramRules:
 
     def view(self, state: State) -> View:
         """The state's condition, and the general clocks of its transitions."""
-        used = [(name, self.clocks[name].clock) for name in self.timed[state[0]]]
+        used = [(name, self.clocks[name].clock) for name in self.timed[state.name]]
         clocks = [GeneralClock(number, f"clock {name}", True) for name, number in used if number is not None]
         here, _, failed, begun = state
         clocks = [GeneralClock(begun.clock, f"clock {begun.first}", True)] if begun else clocks
@@ -71,12 +76,12 @@ class DiagramRules:
     def moves(self, state: State, condition: int) -> Iterator[Move]:
         """The transitions, and the steps of a clock from one phase to the next."""
         here, _, failed, begun = state
-        phases = dict(zip(self.timed[here], state[1], strict=True))
+        phases = dict(zip(self.timed[here], state.phases, strict=True))
         for transition in self.rated[here]:
             yield from self._take(transition, phases, state, transition.rate or 0, timed=False)
         if begun and begun.first not in self.timed[here]:  # it has stopped, and only marks the others' ages
             for after, chance in self._carry_on(here, self.general[here], begun, timed=True):
-                yield Move((*state[:3], after), chance, True, _labels(after), self.number[here])
+                yield Move(state._replace(begun=after), chance, True, _labels(after), self.number[here])
         for name, transition in self.timed[here].items():
             if self.clocks[name].clock is not None and (not begun or begun.first == name):
                 yield from self._take(transition, phases, state, 1, timed=True)
@@ -84,18 +89,18 @@ class DiagramRules:
                 if phase == END:
                     yield from self._take(transition, phases, state, rate, timed=False)
                 else:
-                    moved = here, tuple((phases | {name: phase}).values()), failed, begun
+                    moved = State(here, tuple((phases | {name: phase}).values()), failed, begun)
                     yield Move(moved, rate, False, (), self.number[here])
 
     def name(self, state: State) -> str:
         """The diagram's name for the state, with the phases of its clocks."""
-        phases = zip(self.timed[state[0]], state[1], strict=True)
+        phases = zip(self.timed[state.name], state.phases, strict=True)
         inner = [f"{name} in phase {phase + 1}" for name, phase in phases if len(self.clocks[name].steps) > 1]
-        if begun := state[3]:
+        if begun := state.begun:
             inner += [f"{name} from age {age:g}" for name, age in begun.ages if age]
             inner += [f"{begun.first} ends first"] * (len(begun.ages) > 1)
-        inner += ["after a failure"] * (state[2] and state[0] in self.diagram.planned)
-        return state[0] + (f" ({', '.join(inner)})" if inner else "")
+        inner += ["after a failure"] * (state.failed and state.name in self.diagram.planned)
+        return state.name + (f" ({', '.join(inner)})" if inner else "")
 
     def cycle(self, states: Sequence[State]) -> None:
         """A diagram has no calendars."""
@@ -108,9 +113,9 @@ class DiagramRules:
         for target, share in transition.targets.items():
             fresh = [f"clock {name}" for name in self.timed[target] if name not in kept]
             carried = [name for name in self.general[target] if name in kept]
-            races = self._carry_on(target, carried, source[3], timed) if share else []
-            for state, chance in self._enter(target, kept, source[2], races):
-                begins = fresh + _labels(state[3]) if timed else fresh
+            races = self._carry_on(target, carried, source.begun, timed) if share else []
+            for state, chance in self._enter(target, kept, source.failed, races):
+                begins = fresh + _labels(state.begun) if timed else fresh
                 yield Move(state, weight * share * chance, timed, begins, self.number[target], (), cost, counts)
 
     def _begin(self, target: str, ages: dict[str, float], outlasted: int) -> Races:
@@ -138,7 +143,7 @@ class DiagramRules:
             failed = self.diagram.states[target] == "down"
         choices = [((kept[name], 1.0),) if name in kept else self.clocks[name].starts for name in self.timed[target]]
         for (begun, share), chosen in product(races, product(*choices)):
-            yield (target, tuple(phase for phase, _ in chosen), failed, begun), share * prod(x for _, x in chosen)
+            yield State(target, tuple(phase for phase, _ in chosen), failed, begun), share * prod(x for _, x in chosen)
 
 
 def _labels(begun: Begun | None) -> list[str]:

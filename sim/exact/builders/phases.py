@@ -90,6 +90,6 @@ def _joined(parts: list[Phases], weights: tuple[float, ...] | None) -> Phases:
 
 def _possible(starts: list[tuple[int, float]], steps: list[list[tuple[int, float]]]) -> Phases:
     return Phases(
-        tuple(start for start in starts if start[1] > 0),
-        tuple(tuple(step for step in phase if step[1] > 0) for phase in steps),
+        tuple((phase, chance) for phase, chance in starts if chance > 0),
+        tuple(tuple((to, rate) for to, rate in phase if rate > 0) for phase in steps),
     )

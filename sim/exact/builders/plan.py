@@ -136,7 +136,7 @@ class PlanStep(Step):
 
     def _leave(self, number: int, kept: int, mode: int, count: int) -> None:
         units, unit = self._units(number), self.layout.groups[number].lives.unit
-        runs = {run[:2]: run[2] for run in units.unattended}
+        runs = {(phase, own_mode): n for phase, own_mode, n in units.unattended}
         runs[kept, mode] = runs.get((kept, mode), 0) + count
         ordered = sorted(((*key, n) for key, n in runs.items() if n), key=lambda run: (unit(run[0]), run))
         self.units[number] = units._replace(unattended=tuple(ordered))
@@ -168,7 +168,7 @@ class PlanStep(Step):
         lines = self.delayed, *self.served, *self.queued, *(shelf.waiting for shelf in self.stores)
         task = self.layout.groups[number].maintenance
         assert task is not None
-        if not any(self._is_for(self.layout.tasks[run[0]], number, unit) for line in lines for run in line):
+        if not any(self._is_for(self.layout.tasks[job], number, unit) for line in lines for job, *_ in line):
             self._raise(self.layout.variant(task, -1 - unit), 1)
 
     def _next_job(self, pool: int) -> int | None:
@@ -186,7 +186,7 @@ class PlanStep(Step):
 
     def _unattended(self, task: Task) -> list[tuple[int, int, int]]:
         lives = self.layout.groups[task.owner].lives
-        return [run for run in self._units(task.owner).unattended if lives.new(run[0]) == task.kept]
+        return [(kept, mode, n) for kept, mode, n in self._units(task.owner).unattended if lives.new(kept) == task.kept]
 
     def _take_up(self, pool: int, number: int, phase: int, count: int) -> None:
         task = self.layout.tasks[number]
@@ -196,12 +196,13 @@ class PlanStep(Step):
         failed = self._unattended(task)
         super()._take_up(pool, self.layout.variant(number, task.kept, "failed" if failed else "sound"), phase, count)
         if failed:
-            self._leave(task.owner, *failed[0][:2], -1)
+            kept, mode, _ = failed[0]
+            self._leave(task.owner, kept, mode, -1)
             return
         units, new = self._units(task.owner), self.layout.groups[task.owner].lives.new
         self.units[task.owner] = units._replace(
             running=tuple(0 if new(own) == task.kept else n for own, n in enumerate(units.running)),
-            spares=tuple(run for run in units.spares if new(run[0]) != task.kept),
+            spares=tuple((own, n) for own, n in units.spares if new(own) != task.kept),
             maintained=units.maintained + 1,
         )
         self._lose(task.owner, [])

@@ -184,9 +184,9 @@ class SystemRules:
         for run in state.delayed:
             yield from self._job_clocks(run, "wait", True)
         for lines, running in ((state.served, True), (state.queued, False)):
-            for run in chain.from_iterable(lines):
-                if not run[1]:
-                    yield from self._job_clocks(run, "repair", running)
+            for task, phase, count in chain.from_iterable(lines):
+                if not phase:
+                    yield from self._job_clocks((task, phase, count), "repair", running)
         for store, shelf in zip(layout.stores, state.stores, strict=True):
             found.append((store.lead, 0, lead_label(store.name), True, length(shelf.orders)))
         for phases, phase, label, running, count in found:
@@ -196,11 +196,12 @@ class SystemRules:
             yield GeneralClock(self._gap_clock(state.gap), CALENDAR, True)
 
     def _clocks_of_jobs(self, run: tuple[int, int, int], stage: str, running: bool) -> list[GeneralClock]:
-        task = self.layout.tasks[run[0]]
+        number, phase, count = run
+        task = self.layout.tasks[number]
         phases = task.wait if stage == "wait" else task.repair
-        if not phases or phases.clock is None or run[1]:
+        if not phases or phases.clock is None or phase:
             return []
-        return [GeneralClock(phases.clock, job_label(task, stage), running)] * min(run[2], 2)
+        return [GeneralClock(phases.clock, job_label(task, stage), running)] * min(count, 2)
 
     def _life_clocks(self, state: State, number: int, condition: int) -> list[GeneralClock]:
         group, tasks = self.layout.groups[number], self.layout.tasks

@@ -72,7 +72,10 @@ class Timetable:
     def on_duty(self, pool: int, date: int) -> bool:
         """Whether the pool is on duty from this date on."""
         hours = self._hours[pool]
-        return not hours or bisect_right(hours[1], max(date, 0) % hours[0]) % 2 == 1
+        if not hours:
+            return True
+        every, changes = hours
+        return bisect_right(changes, max(date, 0) % every) % 2 == 1
 
 
 def _series(system: System) -> Iterator[tuple[Entry, Fraction, Fraction]]:

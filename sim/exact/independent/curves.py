@@ -12,7 +12,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from sim.exact.amounts import LOSS, LOSS_WHILE_UP, OUT, running_prices
+from sim.exact.amounts import LOSS, LOSS_WHILE_UP, OUT, Price, running_prices
 from sim.exact.independent import long_run as independent
 from sim.exact.independent.production import output_amounts
 from sim.exact.independent.single_component import SingleComponent, own_states
@@ -197,7 +197,7 @@ def _totals(
     total, error, scale = (
         plant.accumulated(times, list(point), failures) if times.any() else (dict.fromkeys(point, zero), zero, 1.0)
     )
-    lost = running_prices(system).get(LOSS_WHILE_UP, ("", 0.0))[1] * total.get("loss while up", zero)
+    lost = running_prices(system).get(LOSS_WHILE_UP, Price("", 0.0)).per_unit * total.get("loss while up", zero)
     total["cost"] = sum((own.cost for own in now.values()), lost)
     total["worked"] = sum((own.worked for own in now.values()), zero) / (limited_crews(system) or math.inf)
     return total, error, scale

@@ -54,7 +54,9 @@ def totals(system: System, max_states: int) -> Totals:
     names, short = independent_parts(system)
     components = {name: _single_component(system, name, short, max_states) for name in names}
     loads = [[part.loads[pool] for part in components.values() if pool in part.loads] for pool in system.pools]
-    busy, queued, joins = np.array([[sum(load[n] for load in own) for own in loads] for n in range(3)], dtype=float)  # type: ignore[misc]
+    busy, queued, joins = np.array(
+        [[sum(getattr(load, x) for load in own) for own in loads] for x in ("busy", "queued", "jobs")], dtype=float
+    )
     visits = np.array([difference(structure_chance(Gate(0, ()), {}, [x.free for x in own])[1], 0) for own in loads])
     amounts: Counter[Key] = Counter(output_amounts(system, components) if system.demand else {})
     for part in components.values():

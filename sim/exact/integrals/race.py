@@ -13,7 +13,7 @@ from sim.exact.integrals.quadrature import edges_of, mean_of, variance_of
 from sim.exact.markov.curves.discontinuities import TIE, distinct
 from sim.exact.space import Floats
 from sim.model.distributions import Distribution, Time
-from sim.model.distributions.base import endless_chance, has_density
+from sim.model.distributions.base import Atoms, endless_chance, has_density
 from sim.model.distributions.integration import Indices, stieltjes
 
 _BATCH = 4096
@@ -92,8 +92,8 @@ class Race(Distribution):
         """Times, and the integral up to each and beyond it."""
         own = self.parts[self.chosen]
         if (atoms := own._atoms()) is not None:
-            edges, places = np.unique(np.append(0.0, atoms[0]), return_inverse=True)
-            masses: Floats = np.bincount(places[1:], atoms[1] * self._others(atoms[0])).astype(float)
+            edges, places = np.unique(np.append(0.0, atoms.values), return_inverse=True)
+            masses: Floats = np.bincount(places[1:], atoms.chances * self._others(atoms.values)).astype(float)
         else:
             edges = self._edges
             masses = self._between(edges[:-1], edges[1:], np.zeros(len(edges) - 1))
@@ -116,23 +116,23 @@ class Race(Distribution):
     def _stepped(self) -> bool:
         return self.parts[self.chosen]._atoms() is not None
 
-    def _atoms(self) -> tuple[Floats, Floats] | None:
+    def _atoms(self) -> Atoms | None:
         if (atoms := self.parts[self.chosen]._atoms()) is None or not self.chance:
             return atoms
-        chances = atoms[1] * self._others(atoms[0]) / self.chance
-        return atoms[0][chances > 0], chances[chances > 0]
+        chances = atoms.chances * self._others(atoms.values) / self.chance
+        return Atoms(atoms.values[chances > 0], chances[chances > 0])
 
     @cached_property
     def _bounds(self) -> tuple[float, float]:
         if (atoms := self._atoms()) is not None:
-            return float(atoms[0].min()), float(atoms[0].max())
+            return float(atoms.values.min()), float(atoms.values.max())
         lows, highs = zip(*(part.support() for part in self.parts), strict=True)
         return (max(lows), highs[self.chosen]) if self.last else (lows[self.chosen], min(highs))
 
     @cached_property
     def _mean(self) -> float:
         atoms = self._atoms()
-        return mean_of(self.sf, edges_of(self.parts)) if atoms is None else float(atoms[0] @ atoms[1])
+        return mean_of(self.sf, edges_of(self.parts)) if atoms is None else float(atoms.values @ atoms.chances)
 
     def _expectation(self) -> float:
         return self._mean

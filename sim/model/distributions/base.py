@@ -3,7 +3,7 @@
 import math
 import re
 from collections.abc import Callable, Iterable, Mapping
-from typing import Annotated, Any, ClassVar
+from typing import Annotated, Any, ClassVar, NamedTuple
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
@@ -17,6 +17,13 @@ Array = NDArray[np.float64]
 
 _FAMILIES: dict[str, type["Distribution"]] = {}
 _read_family = choice("distribution", _FAMILIES)
+
+
+class Atoms(NamedTuple):
+    """The values of a time that has finitely many, and their chances."""
+
+    values: Array
+    chances: Array
 
 
 class Distribution(Part):
@@ -173,10 +180,10 @@ class Distribution(Part):
         """The chance of never ending, where that is possible but not certain."""
         return 0.0
 
-    def _atoms(self) -> tuple[Array, Array] | None:
+    def _atoms(self) -> Atoms | None:
         """The values, shift included, and their chances, if there are finitely many."""
         value = self.fixed_value
-        return None if value is None else (np.array([value]), np.ones(1))
+        return None if value is None else Atoms(np.array([value]), np.ones(1))
 
 
 def special() -> Any:

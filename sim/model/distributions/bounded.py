@@ -6,7 +6,7 @@ from typing import ClassVar
 
 import numpy as np
 
-from sim.model.distributions.base import Array, Distribution
+from sim.model.distributions.base import Array, Atoms, Distribution
 from sim.model.errors import ModelError
 from sim.model.reading.fields import NonNegative
 
@@ -49,9 +49,9 @@ class _EquallyLikely(Distribution):
     def _constants(self) -> Iterable[float]:
         return self._sorted.tolist()
 
-    def _atoms(self) -> tuple[Array, Array]:
+    def _atoms(self) -> Atoms:
         values, counts = np.unique(self._sorted, return_counts=True)
-        return values + self.shift, counts / len(self._sorted)
+        return Atoms(values + self.shift, counts / len(self._sorted))
 
 
 class Deterministic(_EquallyLikely):

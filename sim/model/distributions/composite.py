@@ -7,7 +7,7 @@ from typing import ClassVar
 
 import numpy as np
 
-from sim.model.distributions.base import Array, Distribution, Time, endless_chance, inverted
+from sim.model.distributions.base import Array, Atoms, Distribution, Time, endless_chance, inverted
 from sim.model.distributions.convolution import Tails, tails_of_sum
 from sim.model.errors import ModelError
 from sim.model.reading.fields import Probabilities
@@ -73,14 +73,14 @@ class Mixture(Distribution):
     def _endless_chance(self) -> float:
         return sum(weight * endless_chance(part) for weight, part in self._possible)
 
-    def _atoms(self) -> tuple[Array, Array] | None:
+    def _atoms(self) -> Atoms | None:
         values, chances = [], []
         for weight, part in self._possible:
             if (atoms := part._atoms()) is None:
                 return None
-            values.append(atoms[0] + self.shift)
-            chances.append(atoms[1] * weight)
-        return np.concatenate(values), np.concatenate(chances)
+            values.append(atoms.values + self.shift)
+            chances.append(atoms.chances * weight)
+        return Atoms(np.concatenate(values), np.concatenate(chances))
 
 
 class Sum(Distribution):

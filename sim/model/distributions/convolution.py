@@ -35,13 +35,13 @@ def tails_of_sum(parts: Sequence[Distribution]) -> Tails:
     others = []
     for part in parts:
         atoms = part._atoms()
-        if atoms is None or len(atoms[0]) * len(values) > _MOST_ATOMS:
+        if atoms is None or len(atoms.values) * len(values) > _MOST_ATOMS:
             # Shifts are taken out, so that the convolution's lower tail starts at 0, where floats are dense.
             values = values + part.shift
             others.append(Tails(partial(_unshifted, part, False), partial(_unshifted, part, True)))
         else:
-            values, places = np.unique(np.add.outer(values, atoms[0]).ravel(), return_inverse=True)
-            chances = np.bincount(places, np.outer(chances, atoms[1]).ravel()).astype(np.float64)
+            values, places = np.unique(np.add.outer(values, atoms.values).ravel(), return_inverse=True)
+            chances = np.bincount(places, np.outer(chances, atoms.chances).ravel()).astype(np.float64)
     if not others:
         below, above = np.append(0, chances.cumsum()), np.append(chances[::-1].cumsum()[::-1], 0)
         return Tails(partial(_steps, values, below), partial(_steps, values, above))

@@ -6,6 +6,7 @@ from collections import defaultdict
 from collections.abc import Collection, Container, Iterable, Iterator, Mapping
 from dataclasses import dataclass, field, replace
 from functools import cached_property
+from typing import NamedTuple
 
 from sim.model.errors import KeyPath, ModelError, listed, shown, unknown
 from sim.model.limits import MAX_BLOCK_NESTING, MAX_NESTING, MAX_STRUCTURE_LENGTH
@@ -13,6 +14,13 @@ from sim.model.reading.fields import whole
 
 _TOKEN = re.compile(r""""[^"]*"|'[^']*'|[^\s(),"'][^\s(),]*|\S""")
 OTHERS = "others"
+
+
+class Extent(NamedTuple):
+    """The size of a structure."""
+
+    leaves: int
+    depth: int
 
 
 @dataclass(frozen=True)
@@ -48,10 +56,10 @@ class Gate:
             yield from (item,) if isinstance(item, str) else item.leaves()
 
     @cached_property
-    def extent(self) -> tuple[int, int]:
+    def extent(self) -> Extent:
         """The number of its leaves, and its depth."""
-        extents = [(1, 0) if isinstance(item, str) else item.extent for item in self.inputs]
-        return sum(size for size, _ in extents), 1 + max((depth for _, depth in extents), default=0)
+        extents = [Extent(1, 0) if isinstance(item, str) else item.extent for item in self.inputs]
+        return Extent(sum(x.leaves for x in extents), 1 + max((x.depth for x in extents), default=0))
 
     def __contains__(self, name: str) -> bool:
         return name in self._places
@@ -99,7 +107,7 @@ class Blocks:
         except ModelError as error:
             raise error if error.path else error.under(*path) from None
         gate = root if isinstance(root, Gate) else Gate(1, (root,))
-        if gate.extent[0] > MAX_STRUCTURE_LENGTH or gate.extent[1] > 3 * MAX_NESTING:
+        if gate.extent.leaves > MAX_STRUCTURE_LENGTH or gate.extent.depth > 3 * MAX_NESTING:
             raise ModelError("with its blocks written out, this is too large or too deep; use fewer", path=path)
         return gate
 

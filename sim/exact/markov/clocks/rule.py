@@ -55,7 +55,7 @@ class _Trial(NamedTuple):
 def rule(time: Distribution, offset: float, speed: float, sharpness: float) -> Rule:
     """For `time` + `offset`, against the chances of up to `sharpness` events that come at rates up to `speed`."""
     if (atoms := time._atoms()) is not None:
-        return Rule(atoms[0] + offset, atoms[1])
+        return Rule(atoms.values + offset, atoms.chances)
     offset += time.shift
     fit = _fit(time, math.floor(math.log2(1e-14 * min(1 / speed, time._typical())) / 8) * 8)
     begins, widths = fit.low + offset, fit.high - fit.low

@@ -8,7 +8,7 @@ import numpy as np
 
 from sim.exact.space import Floats
 from sim.model.distributions import Distribution, Time
-from sim.model.distributions.base import endless_chance
+from sim.model.distributions.base import Atoms, endless_chance
 from sim.model.distributions.integration import moment_about
 
 
@@ -36,7 +36,7 @@ class Span(Distribution):
     @cached_property
     def _bounds(self) -> tuple[float, float]:
         if (atoms := self._atoms()) is not None:
-            return float(atoms[0].min()), float(atoms[0].max())
+            return float(atoms.values.min()), float(atoms.values.max())
         low, high = self.life.support()
         return (max(low - self.age, 0.0), high - self.age) if self.beyond else (low, min(high, self.age))
 
@@ -56,7 +56,7 @@ class Span(Distribution):
     @cached_property
     def _mean(self) -> float:
         if (atoms := self._atoms()) is not None:
-            return float(atoms[0] @ atoms[1])
+            return float(atoms.values @ atoms.chances)
         return math.inf if self.beyond and self.life.expectation() == math.inf else moment_about(self, 0.0, 1)
 
     def _expectation(self) -> float:
@@ -78,11 +78,11 @@ class Span(Distribution):
     def _endless_chance(self) -> float:
         return endless_chance(self.life) / self._tails[1] if self.beyond else 0.0
 
-    def _atoms(self) -> tuple[Floats, Floats] | None:
+    def _atoms(self) -> Atoms | None:
         if (atoms := self.life._atoms()) is None:
             return None
-        inside = (atoms[0] > self.age) == self.beyond
-        return atoms[0][inside] - self.begins, atoms[1][inside] / atoms[1][inside].sum()
+        inside = (atoms.values > self.age) == self.beyond
+        return Atoms(atoms.values[inside] - self.begins, atoms.chances[inside] / atoms.chances[inside].sum())
 
 
 # Named only here, since a class that is born with a name becomes a family that model files can use.

@@ -30,7 +30,7 @@ def breakpoints_of(time: Distribution) -> Floats:
     found = [np.array(time.support())]
     parts = [breakpoints_of(part) for part in getattr(time, "parts", ())]
     if (atoms := time._atoms()) is not None:
-        found.append(atoms[0])
+        found.append(atoms.values)
     elif isinstance(time, Sum):
         sums: Floats = np.zeros(1)
         for part in parts:

@@ -75,10 +75,10 @@ class Kernel:
         return np.array_split(s, min(len(s), 1 + len(s) * numbers // 1_000_000))
 
     def _step(self, s: Complexes) -> Step:
-        parts = [run.transforms(s) for run in self.clock_runs]
+        transforms = [run.transforms(s) for run in self.clock_runs]
         waiting = 1 / (s[:, None] + self._leaving)
-        fired = np.hstack([*(part[0] for part in parts), np.zeros(waiting.shape)]).T
-        spent = np.hstack([*(part[1] for part in parts), waiting]).T
+        fired = np.hstack([*(ends for ends, _ in transforms), np.zeros(waiting.shape)]).T
+        spent = np.hstack([*(stays for _, stays in transforms), waiting]).T
         by_firing, firing_reward, by_rate, state_reward, duration = (
             np.ascontiguousarray((matrix @ values).T).reshape(len(s), self.size, -1)
             for matrices, values in ((self._of_firings, fired), (self._of_time, spent))
