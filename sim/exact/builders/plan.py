@@ -95,7 +95,7 @@ class PlanStep(Step):
         return HOLDING in self.shocks or not self.structure.works(self.units.items())
 
     def _down_regardless(self) -> bool:
-        """Whether the system would be down even without the maintenance and the planned shocks under failure."""
+        """Whether the system would be down even without the maintenance and the planned shocks under way."""
         struck = any(
             phase == HOLDING and not s.planned for s, phase in zip(self.layout.shocks, self.shocks, strict=True)
         )
@@ -130,7 +130,7 @@ class PlanStep(Step):
         group = self.layout.groups[number]
         failure = group.modes[mode]
         if failure.task is not None and not failure.test:
-            self._mend(number, kept, mode, count)
+            self._call_repair(number, kept, mode, count)
         elif failure.task is not None or group.maintenance is not None:
             self._leave(number, kept, mode, count)
 
@@ -144,9 +144,9 @@ class PlanStep(Step):
     def _find(self, number: int, kept: int, mode: int, count: int) -> None:
         if count and self.layout.groups[number].modes[mode].task is not None:
             self._leave(number, kept, mode, -count)
-            self._mend(number, kept, mode, count)
+            self._call_repair(number, kept, mode, count)
 
-    def _mend(self, number: int, kept: int, mode: int, count: int) -> None:
+    def _call_repair(self, number: int, kept: int, mode: int, count: int) -> None:
         group = self.layout.groups[number]
         if group.maintenance is not None:
             self._drop(lambda task: task.kind == "maintenance" and self._is_for(task, number, group.lives.unit(kept)))
