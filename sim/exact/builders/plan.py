@@ -67,7 +67,8 @@ class PlanStep(Step):
 
     def _end_waits(self) -> None:
         while ended := _ended(self.layout, {0: self.delayed}, "wait"):
-            self.wait(ended[1], END)
+            _, place = ended
+            self.wait(place, END)
 
     def _advanced(self, line: Jobs, stage: str) -> Jobs:
         tasks = self.layout.tasks

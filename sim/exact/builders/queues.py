@@ -39,7 +39,7 @@ class Queues:
 
     def wait(self, place: int, to: int) -> None:
         """A delayed job moves on, and asks for its part or joins its queue at the END."""
-        task = self.delayed[place][0]
+        task, _, _ = self.delayed[place]
         self.delayed = merged(sorted([*without(self.delayed, place), (task, to, int(to != END))]))
         if to == END:
             self._ask(task, 1)
@@ -120,7 +120,8 @@ class Queues:
     def _inserted(self, line: Jobs, run: tuple[int, int, int], first: bool) -> Jobs:
         """The line with this run first or last among those of its priority."""
         tasks, place = self.layout.tasks, len(line)
-        level = tasks[run[0]].level
+        task, _, _ = run
+        level = tasks[task].level
         while place and (
             tasks[line[place - 1][0]].level > level or (first and tasks[line[place - 1][0]].level == level)
         ):
@@ -132,15 +133,15 @@ class Queues:
         tasks = self.layout.tasks
 
         def others(line: Line) -> Line:
-            return tuple(run for run in line if not dropped(tasks[run[0]]))
+            return tuple((task, *rest) for task, *rest in line if not dropped(tasks[task]))
 
-        supplied = [run for line in (*self.served, *self.queued) for run in line if dropped(tasks[run[0]])]
+        supplied = [(task, n) for line in (*self.served, *self.queued) for task, _, n in line if dropped(tasks[task])]
         self.delayed = others(self.delayed)
         self.served, self.queued = [*map(others, self.served)], [*map(others, self.queued)]
         self._touched.update(range(len(self.served)))
         for store, shelf in enumerate(self.stores):
             self.stores[store] = shelf._replace(waiting=merged(others(shelf.waiting)))
-            self._stock(store, sum(count for task, _, count in supplied if tasks[task].store == store))
+            self._stock(store, sum(count for task, count in supplied if tasks[task].store == store))
 
     # The crews' choice.
 

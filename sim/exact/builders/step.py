@@ -43,7 +43,7 @@ class Step(Queues):
         """Let the crews choose their jobs, and return the state that results."""
         self._let_crews_choose()
         groups = self.layout.groups
-        units = tuple(sorted([item for item in self.units.items() if item[1] != groups[item[0]].home]))
+        units = tuple(sorted([(number, own) for number, own in self.units.items() if own != groups[number].home]))
         jobs = self.delayed, (*self.served,), (*self.queued,)
         return State(units, tuple(self.shocks), self.idle, self.duty, *jobs, (*self.stores,))
 

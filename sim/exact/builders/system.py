@@ -210,7 +210,7 @@ class SystemRules:
         runs = [(phase, count, load) for phase, count in enumerate(units.running)]
         runs += [(phase, count, load * group.spec.spare_speed) for phase, count in units.spares if phase >= 0]
         for line in (state.delayed, *state.served, *state.queued, *(shelf.waiting for shelf in state.stores)):
-            own = ((tasks[run[0]], run[-1]) for run in line if tasks[run[0]].owner == number)
+            own = ((tasks[task], count) for task, *_, count in line if tasks[task].owner == number)
             runs += [(task.kept, count, 0) for task, count in own if lives.keeps_clock(task.kept, task.mode)]
         clocks = [
             (clock, speed)
@@ -218,7 +218,7 @@ class SystemRules:
             if (clock := lives.phases[phase].clock) is not None
             for _ in range(min(count, 2))
         ]
-        if len(clocks) == 1 and clocks[0][1] not in (0, 1):
+        if len(clocks) == 1 and any(speed not in (0, 1) for _, speed in clocks):
             raise OutOfReach(
                 f"The life of {group.name} is not made of exponential phases, and can pass at another speed than 1."
             )
