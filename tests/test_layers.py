@@ -28,7 +28,7 @@ INSIDE = {
     "engines": "contract,ticks processes,kernel rare",
     "engines/processes": "support core,diagram extensions plant engine",
     "engines/kernel": "runtime rules,tables loops engine",
-    "engines/rare": "base cycles forcing",
+    "engines/rare": "base,columns cycles,forcing",
     "estimate": "settings,statistics experiments long_run,running rare simulation,tracing",
     "exact": "space,amounts markov,structure integrals builders lifetimes measures independent solver,export formulas",
 }

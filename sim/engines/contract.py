@@ -17,7 +17,7 @@ Floats = NDArray[np.float64]
 
 # The columns of a tally. Each is the amount since the previous mark, except CONDITION and CAUSE.
 NORMAL, DEGRADED, IDLE, DOWN = range(4)  # time in each condition
-FAILURES = 4  # system failures: entries into `down`, but for planned spells until they become failures
+FAILURES = 4  # system failures: entries into `down`, but for planned outages until they become failures
 CONDITION = 5  # the condition at the mark
 CAUSE = 6  # the source of the first system failure
 BUSY = 7  # crew time worked, in the pools of limited size
@@ -47,7 +47,7 @@ EVENTS = (
 # The events of a maintenance plan, which are numbered after those above, and what each has as its `unit`.
 # In a component with modes, "failure", "hit", "switch_failure" and "found" add the mode, as in `pump[2].seal`.
 PLAN_EVENTS = (
-    "found",  # the unit whose hidden failure a test, or a down spell, has found; a test that misses leaves no row
+    "found",  # the unit whose hidden failure a test, or an outage, has found; a test that misses leaves no row
     "maintenance_due",  # the unit whose job is raised; a date that is skipped leaves no row
     "maintenance_start",  # the unit or planned shock, in place of "repair_start"
     "maintenance_end",  # the same, in place of "repair_end"
@@ -138,7 +138,7 @@ class Layout:
         shifts = system is not None and any(pool.hours for pool in system.pools.values())
         times, counts = partial(self._claim, time=True), partial(self._claim, time=False)
         # In every experiment.
-        self.planned = times(parts.has_planned_work)  # the part of DOWN that is in planned spells
+        self.planned = times(parts.has_planned_work)  # the part of DOWN that is in planned outages
         self.lost = times(produces)  # the integral of 1 - output
         self.output = counts(produces)  # the output at the mark, from 0 to 1
         self.on_duty = times(shifts)  # crew time on duty and in overtime, in the pools of limited size

@@ -93,9 +93,12 @@ class KernelEngine:
                 n_log=room,
             )
             needed = header["logged"]
-        names, ticks = self._slot_names(), self.tables.ticks_per_unit
+        units, modes = zip(*self._slot_names(), strict=True)
+        ticks = self.tables.ticks_per_unit
         rows = [
-            LogRow(time / ticks, names[slot][event in OF_MODES], NAMES[event], queue, CONDITIONS[condition])
+            LogRow(
+                time / ticks, (modes if event in OF_MODES else units)[slot], NAMES[event], queue, CONDITIONS[condition]
+            )
             for time, slot, event, queue, condition in log[:needed].tolist()
         ]
         return rows, not header["finished"]

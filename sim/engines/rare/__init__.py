@@ -1,6 +1,7 @@
 """Importance sampling, on the kernel's tables and with its rules. Each method is far better on its own models.
 
-cycles/    steers regenerative cycles, for exponential lives
-forcing/   forces failures from the hazard at each age, for lives that wear
-base.py    what their engines share
+cycles/      steers regenerative cycles, for exponential lives
+forcing/     forces failures from the hazard at each age, for lives that wear
+base.py      what their engines share
+columns.py   what both add to the tallies
 """

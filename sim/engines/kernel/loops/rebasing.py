@@ -2,8 +2,9 @@
 
 import numpy as np
 
-from sim.engines.kernel.rules.calendars import read_rota, tally_hours
+from sim.engines.kernel.rules.calendars import read_calendar, tally_hours
 from sim.engines.kernel.runtime.amounts import shift
+from sim.engines.kernel.runtime.header import Header
 from sim.engines.kernel.runtime.memory import (
     NONE,
     amount,
@@ -13,42 +14,42 @@ from sim.engines.kernel.runtime.memory import (
     mode,
     plan,
     pool,
-    rota,
+    shift_calendar,
     slot,
     wear,
 )
-from sim.engines.kernel.runtime.native import Record, routine
+from sim.engines.kernel.runtime.native import routine
 
 REBASE_AT = 2.0**52  # past this, sums of whole ticks would be rounded
 
 
 @routine
-def rebase(k: Record) -> None:
+def rebase(run: Header) -> None:
     """Take the present time from every time that is kept."""
-    for column in range(k.n_amounts):
-        shift(k, column, 0.0)
-        amount(k, column).since = 0
-    for number in range(k.n_slots * k.has_wear):
-        if clock(k, 2 * number).domain != NONE:
-            wear(k, number).changed -= domain(k, clock(k, 2 * number).domain).time
-    for number in range(k.n_slots * k.has_plan):
-        date, every = plan(k, number).date - k.now, mode(k, slot(k, number).mode).every
-        plan(k, number).date = np.fmod(date, every) if date < 0 < every else date
-    for number in range(k.n_rotas):
-        hours = rota(k, number)
-        tally_hours(k, hours)
-        hours.origin = -np.fmod(k.now - hours.origin, hours.every)
-    for number in range(k.n_domains):
-        home = domain(k, number)
-        for position in range(home.base, home.base + home.size):
-            heap_entry(k, position).deadline -= home.time
-        home.top -= home.time
-        home.time = 0
-    for number in range(k.n_pools):
-        pool(k, number).since -= k.now
-        pool(k, number).ended -= k.now
-    k.elapsed += k.now
-    k.now = 0
-    for number in range(k.n_rotas):
-        hours = rota(k, number)
-        hours.since, hours.on_since = 0, read_rota(k, hours)[2]
+    for column in range(run.n_amounts):
+        shift(run, column, 0.0)
+        amount(run, column).since = 0
+    for number in range(run.n_slots * run.has_wear):
+        if clock(run, 2 * number).domain != NONE:
+            wear(run, number).changed -= domain(run, clock(run, 2 * number).domain).time
+    for number in range(run.n_slots * run.has_plan):
+        date, every = plan(run, number).date - run.now, mode(run, slot(run, number).mode).every
+        plan(run, number).date = np.fmod(date, every) if date < 0 < every else date
+    for number in range(run.n_shift_calendars):
+        hours = shift_calendar(run, number)
+        tally_hours(run, hours)
+        hours.origin = -np.fmod(run.now - hours.origin, hours.every)
+    for number in range(run.n_domains):
+        heap = domain(run, number)
+        for position in range(heap.base, heap.base + heap.size):
+            heap_entry(run, position).deadline -= heap.time
+        heap.top -= heap.time
+        heap.time = 0
+    for number in range(run.n_pools):
+        pool(run, number).since -= run.now
+        pool(run, number).ended -= run.now
+    run.elapsed += run.now
+    run.now = 0
+    for number in range(run.n_shift_calendars):
+        hours = shift_calendar(run, number)
+        hours.since, hours.on_since = 0, read_calendar(run, hours).time

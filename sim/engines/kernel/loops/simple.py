@@ -1,10 +1,11 @@
 """A quicker event loop for the commonest systems: hot units that share one head-of-line queue, with no fixed times.
 
 It has no ties to order and no rounds, so a free crew starts at once, and its counters stay in registers. The lives are
-all in one bag, or all in one domain of clocks.
+all in one rate class, or all in one domain of clocks.
 """
 
 import math
+from typing import NamedTuple
 
 import numpy as np
 
@@ -13,13 +14,14 @@ from sim.engines.kernel.loops.rebasing import REBASE_AT, rebase
 from sim.engines.kernel.rules.units import set_working
 from sim.engines.kernel.runtime.amounts import count
 from sim.engines.kernel.runtime.clocks import call_start_clock, remove, start_clock
+from sim.engines.kernel.runtime.header import Header
 from sim.engines.kernel.runtime.memory import (
     ABSORBED,
     AT_MARK,
     NONE,
     PAUSED,
     WENT_DOWN,
-    bag,
+    condition_time,
     detail,
     domain,
     extra,
@@ -27,125 +29,135 @@ from sim.engines.kernel.runtime.memory import (
     heap_entry,
     member,
     pool,
+    rate_class,
     slot,
     source,
-    spell,
     task,
 )
-from sim.engines.kernel.runtime.native import Record, inline, int64, routine, select
+from sim.engines.kernel.runtime.native import inline, int64, routine, select
+from sim.engines.kernel.runtime.rows import DomainRow
 from sim.engines.kernel.runtime.sampling import draw, exponential, uniform
 
-Repair = tuple[float, int]  # when it ends, and the unit
 LIVES = 1  # the domain of the lives, if they are not exponential
 
 
+class Repair(NamedTuple):
+    """A repair under way."""
+
+    end: float
+    unit: int
+
+
 @routine
-def advance_simple(k: Record) -> int:
+def advance_simple(run: Header) -> int:
     """Like `advance_system`."""
     outcome = NONE
     while outcome == NONE:
-        outcome = _run(k, True) if k.n_bags else _run(k, False)
-        if k.now > REBASE_AT:
-            rebase(k)
+        outcome = _run(run, True) if run.n_rate_classes else _run(run, False)
+        if run.now > REBASE_AT:
+            rebase(run)
     return outcome
 
 
 @inline
-def _take_next(k: Record, home: Record) -> int:
+def _take_next(run: Header, heap: DomainRow) -> int:
     """The slot of the domain's first clock, which has run out."""
-    number = heap_entry(k, home.base).clock
-    home.time = home.top
-    remove(k, home, 0)
+    number = heap_entry(run, heap.base).clock
+    heap.time = heap.top
+    remove(run, heap, 0)
     return number >> 1
 
 
 @inline
-def _take_from_bag(k: Record, place: int, size: int) -> int:
-    """The working unit at this place, or none if this failure is void: see `bags.py`."""
-    unit = member(k, place).value
-    if not bag(k, 0).exact and uniform(k) * bag(k, 0).rate >= detail(k, slot(k, unit).group).rate:
+def _take_from_class(run: Header, place: int, size: int) -> int:
+    """The working unit at this place, or none if this failure is void: see `rate_classes.py`."""
+    unit = member(run, place).value
+    if (
+        not rate_class(run, 0).exact
+        and uniform(run) * rate_class(run, 0).rate >= detail(run, slot(run, unit).group).rate
+    ):
         return NONE
-    member(k, place).value = member(k, size - 1).value
+    member(run, place).value = member(run, size - 1).value
     return unit
 
 
 @inline
-def _earliest_repair(k: Record) -> Repair:
+def _earliest_repair(run: Header) -> Repair:
     """Take a repair's end, and its unit, out of the heap."""
-    repairs = domain(k, 0)
+    repairs = domain(run, 0)
     if not repairs.size:
-        return math.inf, 0
-    end, number = repairs.top, heap_entry(k, repairs.base).clock
-    remove(k, repairs, 0)
-    return end, number >> 1
+        return Repair(math.inf, int64(0))
+    end, number = repairs.top, heap_entry(run, repairs.base).clock
+    remove(run, repairs, 0)
+    return Repair(end, int64(number >> 1))
 
 
 @inline
-def _shelve(k: Record, repair: Repair) -> None:
+def _shelve(run: Header, repair: Repair) -> None:
     """Put a repair in the heap, whose own time stays zero so that the ends keep their meaning."""
-    if repair[0] < math.inf:
-        call_start_clock(k, 2 * repair[1] + 1, repair[0])
+    if repair.end < math.inf:
+        call_start_clock(run, 2 * repair.unit + 1, repair.end)
 
 
 @inline
 def _ordered(first: Repair, second: Repair) -> tuple[Repair, Repair]:
-    swap = second[0] < first[0]
-    earlier = select(swap, second[0], first[0]), select(swap, second[1], first[1])
-    return earlier, (select(swap, first[0], second[0]), select(swap, first[1], second[1]))
+    swap = second.end < first.end
+    earlier = Repair(select(swap, second.end, first.end), select(swap, second.unit, first.unit))
+    return earlier, Repair(select(swap, first.end, second.end), select(swap, first.unit, second.unit))
 
 
 @inline
-def _run(k: Record, pooled: bool) -> int:
+def _run(run: Header, pooled: bool) -> int:
     """Returns NONE when the time must be rebased. The queue holds the waiting jobs only, and the heap of repairs all
     but the two that end first."""
-    crews = pool(k, 0)
-    mask = bag(k, 0).mask if pooled else domain(k, LIVES).mask
-    rate = bag(k, 0).rate if pooled else 0.0
-    size = int64(bag(k, 0).size) if pooled else 0
-    condition, degraded, events, now, left = k.condition, k.degraded, k.events, k.now, k.left
+    crews = pool(run, 0)
+    mask = rate_class(run, 0).mask if pooled else domain(run, LIVES).mask
+    rate = rate_class(run, 0).rate if pooled else 0.0
+    size = int64(rate_class(run, 0).size) if pooled else 0
+    condition, degraded, events, now, left = run.condition, run.degraded, run.events, run.now, run.left
     busy, queued, busy_time, queued_time = int64(crews.busy), int64(crews.queued), 0.0, 0.0
-    cost, jobs = k.cost, crews.jobs - busy - queued
-    domain(k, 0).time = 0
-    first = _earliest_repair(k)
-    second = _earliest_repair(k)
+    cost, jobs = run.cost, crews.jobs - busy - queued
+    domain(run, 0).time = 0
+    first = _earliest_repair(run)
+    second = _earliest_repair(run)
     outcome, pick = NONE, 0.0
     while now <= REBASE_AT:
-        if events >= k.pause_at:
+        if events >= run.pause_at:
             outcome = PAUSED
             break
-        ageing, step = (mask >> condition) & 1, first[0] - now
+        ageing, step = (mask >> condition) & 1, first.end - now
         if pooled:
-            hazard, total = exponential(k), rate * (size * ageing)
+            hazard, total = exponential(run), rate * (size * ageing)
             fails = hazard < step * total
             failure = np.rint(hazard / total)
         else:
-            failure = domain(k, LIVES).top - domain(k, LIVES).time if ageing else math.inf
+            failure = domain(run, LIVES).top - domain(run, LIVES).time if ageing else math.inf
             fails = failure < step
         if fails:
             # A true branch, so that a repair's end need not wait for the division.
-            step, pick = min(failure, step), uniform(k) if pooled else 0.0
+            step, pick = min(failure, step), uniform(run) if pooled else 0.0
         if not step < left:
             outcome, step = (ABSORBED, 0.0) if left == math.inf else (AT_MARK if step > left else NONE, left)
         left -= step
         now += step
         if not pooled:
-            domain(k, LIVES).time += step * ageing
-        spell(k, condition).value += step
+            domain(run, LIVES).time += step * ageing
+        condition_time(run, condition).value += step
         busy_time += busy * step
         queued_time += queued * step
         if condition == DOWN:
-            source(k, k.cause).time += step
+            source(run, run.cause).time += step
         if outcome != NONE:
             break
         starting = NONE
         if fails:
-            unit = _take_from_bag(k, int(pick * size), size) if pooled else _take_next(k, domain(k, LIVES))
+            unit = _take_from_class(run, int(pick * size), size) if pooled else _take_next(run, domain(run, LIVES))
             if unit == NONE:
                 continue
             size -= 1
-            number = slot(k, unit).group
-            part = group(k, number)
-            source(k, number).count += 1
+            number = slot(run, unit).group
+            part = group(run, number)
+            source(run, number).count += 1
             part.working -= 1
             degraded += part.degrades
             crews.jobs += 1
@@ -153,53 +165,53 @@ def _run(k: Record, pooled: bool) -> int:
                 crews.visits += busy == 0
                 busy, starting = busy + 1, unit
             else:
-                slot(k, select(queued != 0, crews.last, unit)).later = unit
+                slot(run, select(queued != 0, crews.last, unit)).later = unit
                 crews.first, crews.last = select(queued != 0, crews.first, unit), unit
                 queued += 1
             if part.working == part.need - 1:
-                set_working(k, part, False)
-                if k.blockers and condition != DOWN:
-                    k.cause = number
-                    k.failures += 1
-                    outcome = WENT_DOWN if k.stop_at_down else NONE
+                set_working(run, part, False)
+                if run.blockers and condition != DOWN:
+                    run.cause = number
+                    run.failures += 1
+                    outcome = WENT_DOWN if run.stop_at_down else NONE
         else:
             now, unit = first
-            first, second = second, _earliest_repair(k)
-            part = group(k, slot(k, unit).group)
-            k.cost += task(k, slot(k, unit).task).cost
+            first, second = second, _earliest_repair(run)
+            part = group(run, slot(run, unit).group)
+            run.cost += task(run, slot(run, unit).task).cost
             part.working += 1
             degraded -= part.degrades
             if pooled:
-                member(k, size).value = unit
+                member(run, size).value = unit
                 size += 1
             else:
-                extra(k, unit).born = events + 1
-                start_clock(k, 2 * unit, draw(k, part.life))
+                extra(run, unit).born = events + 1
+                start_clock(run, 2 * unit, draw(run, part.life))
             if queued:
                 queued, starting = queued - 1, crews.first
-                crews.first = slot(k, starting).later
+                crews.first = slot(run, starting).later
             else:
                 busy -= 1
             if part.working == part.need:
-                set_working(k, part, True)
+                set_working(run, part, True)
         if starting != NONE:
-            first, later = _ordered(first, (now + draw(k, slot(k, starting).repair), starting))
+            first, later = _ordered(first, Repair(now + draw(run, slot(run, starting).repair), starting))
             second, later = _ordered(second, later)
-            _shelve(k, later)
+            _shelve(run, later)
         events += 1
-        condition = select(k.blockers != 0, DOWN, select(degraded != 0, DEGRADED, NORMAL))
+        condition = select(run.blockers != 0, DOWN, select(degraded != 0, DEGRADED, NORMAL))
         if outcome != NONE:
             break
-    _shelve(k, first)
-    _shelve(k, second)
+    _shelve(run, first)
+    _shelve(run, second)
     if pooled:
-        bag(k, 0).size = size
-    k.condition, k.degraded, k.failed, k.left = condition, degraded, busy + queued, left
-    k.now = crews.since = domain(k, 0).time = now
-    k.events = k.instants = events
+        rate_class(run, 0).size = size
+    run.condition, run.degraded, run.failed, run.left = condition, degraded, busy + queued, left
+    run.now = crews.since = domain(run, 0).time = now
+    run.events = run.instants = events
     crews.busy, crews.queued = busy, queued
-    count(k, k.at_finished, crews.jobs - busy - queued - jobs)
-    count(k, k.at_job_cost, k.cost - cost)
+    count(run, run.at_finished, crews.jobs - busy - queued - jobs)
+    count(run, run.at_job_cost, run.cost - cost)
     crews.busy_time += busy_time
     crews.queued_time += queued_time
     return outcome

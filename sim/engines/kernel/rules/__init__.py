@@ -5,6 +5,6 @@ units.py, ageing.py           units leave service and return, and their lives ar
 jobs.py, crews.py             a job from its raising to its queue, and the pools that work on it
 stores.py, calendars.py       spare parts, and dates and working hours
 production.py, stages.py      the output, and where the time goes
-plain.py                      a short way through the two commonest events
+plain.py                      a short cut through the two commonest events
 beginning.py, tally.py        a system as new, and the tallies at a mark
 """

@@ -8,8 +8,9 @@ import math
 import numpy as np
 
 from sim.engines.kernel.runtime.clocks import call_for, call_start_clock, start_clock, stop_clock, time_left
+from sim.engines.kernel.runtime.header import Header
 from sim.engines.kernel.runtime.memory import (
-    DUE_TURN,
+    DUE_PRIORITY,
     MAINTENANCE,
     NO_JOB,
     NONE,
@@ -27,149 +28,152 @@ from sim.engines.kernel.runtime.memory import (
     slot,
     wear,
 )
-from sim.engines.kernel.runtime.native import Record, inline, routine
-from sim.engines.kernel.runtime.rate_classes import join_bag, leave_bag
+from sim.engines.kernel.runtime.native import inline, routine
+from sim.engines.kernel.runtime.rate_classes import join_class, leave_class
 from sim.engines.kernel.runtime.sampling import call_draw, draw, exponential
+from sim.engines.kernel.runtime.system_rows import DetailRow, HazardRow, ModeRow
 
 TRIES = 8  # new lives that are drawn in the hope of one that outlasts the age
 
 
 @routine
-def _interpolate(k: Record, curve: Record, x: float, by_age: bool) -> float:
+def _interpolate(run: Header, curve: HazardRow, x: float, by_age: bool) -> float:
     """The cumulative hazard at an age, or the age at a cumulative hazard, which lies before the last knot."""
     low, high = curve.first, curve.end - 1
     while low + 1 < high:
         middle = (low + high) >> 1
-        low, high = (middle, high) if (knot(k, middle).age if by_age else knot(k, middle).level) <= x else (low, middle)
-    one, other = knot(k, low), knot(k, high)
+        low, high = (
+            (middle, high) if (knot(run, middle).age if by_age else knot(run, middle).level) <= x else (low, middle)
+        )
+    one, other = knot(run, low), knot(run, high)
     slope = (other.level - one.level) / (other.age - one.age)
     return one.level + (x - one.age) * slope if by_age else one.age + (x - one.level) / slope
 
 
 @routine
-def _life_beyond(k: Record, way: Record, age: float) -> float:
+def _life_beyond(run: Header, mode_row: ModeRow, age: float) -> float:
     """The rest of a life, given survival to this age (Kijima, J. Appl. Prob. 26, 1989).
 
     It ends at the age T with H(T) = H(age) + E, for the cumulative hazard H and a standard exponential E. A Weibull
     life's H is a power of the age, and has no knots. For any other, a new life that outlasts the age will do as well,
     and is exact, so the knots are used only if none does.
     """
-    curve = hazard(k, way.hazard)
+    curve = hazard(run, mode_row.hazard)
     tabled = curve.first < curve.end
     for _ in range(TRIES * tabled):
-        life = call_draw(k, way.life)
+        life = call_draw(run, mode_row.life)
         if life > age:
             return life - age
-    more, used = exponential(k), max(age - curve.shift, 0.0)
+    added, used = exponential(run), max(age - curve.shift, 0.0)
     if tabled and age < curve.age:
-        level = _interpolate(k, curve, age, True)
+        level = _interpolate(run, curve, age, True)
     else:
         level = curve.level * (used / (curve.age - curve.shift)) ** curve.power
         if level > 1:  # the difference of two great ages would lose its digits
-            return np.rint(used * math.expm1(math.log1p(more / level) / curve.power))
-    if tabled and level + more < curve.level:
-        end = _interpolate(k, curve, level + more, False)
+            return np.rint(used * math.expm1(math.log1p(added / level) / curve.power))
+    if tabled and level + added < curve.level:
+        end = _interpolate(run, curve, level + added, False)
     else:
-        end = curve.shift + (curve.age - curve.shift) * ((level + more) / curve.level) ** (1 / curve.power)
+        end = curve.shift + (curve.age - curve.shift) * ((level + added) / curve.level) ** (1 / curve.power)
     return np.rint(max(end - age, 0.0))
 
 
 @routine
-def _scale_clock(k: Record, number: int, life: int, before: float, speed: float) -> None:
+def _scale_clock(run: Header, number: int, life: int, before: float, speed: float) -> None:
     """Change the speed of a life that is over once it stops. Its length is drawn when it first ages."""
     if not before:
-        start_clock(k, number, np.rint(draw(k, life) / speed))
+        start_clock(run, number, np.rint(draw(run, life) / speed))
     elif not speed:
-        if clock(k, number).position != STOPPED:
-            stop_clock(k, number)
-    elif time_left(k, number) > 0:  # otherwise it runs out at this instant, in its turn
-        start_clock(k, number, np.rint(np.rint(stop_clock(k, number) * before) / speed))
+        if clock(run, number).position != STOPPED:
+            stop_clock(run, number)
+    elif time_left(run, number) > 0:  # otherwise it runs out at this instant, by its priority
+        start_clock(run, number, np.rint(np.rint(stop_clock(run, number) * before) / speed))
 
 
 @routine
-def _set_clock_speed(k: Record, number: int, before: float, speed: float) -> None:
+def _set_clock_speed(run: Header, number: int, before: float, speed: float) -> None:
     """The same for a life that `resumes`. One that is used up just as it stops ends when it ages again."""
-    way, row = mode(k, slot(k, number).mode), wear(k, number)
-    if way.hazard != NONE:
-        now = domain(k, clock(k, 2 * number).domain).time
+    mode_row, row = mode(run, slot(run, number).mode), wear(run, number)
+    if mode_row.hazard != NONE:
+        now = domain(run, clock(run, 2 * number).domain).time
         row.age += (now - row.changed) * before
         row.changed = now
     if not speed:
-        row.rest = np.rint(stop_clock(k, 2 * number) * before)
+        row.rest = np.rint(stop_clock(run, 2 * number) * before)
     elif before or (row.rest == NONE and not row.age):
-        _scale_clock(k, 2 * number, way.life, before, speed)
+        _scale_clock(run, 2 * number, mode_row.life, before, speed)
     else:
-        rest = _life_beyond(k, way, row.age) if row.rest == NONE else row.rest
-        call_start_clock(k, 2 * number, np.rint(rest / speed))
+        rest = _life_beyond(run, mode_row, row.age) if row.rest == NONE else row.rest
+        call_start_clock(run, 2 * number, np.rint(rest / speed))
 
 
 @inline
-def speed_of(more: Record, state: int) -> float:
+def speed_of(details: DetailRow, state: int) -> float:
     """The speed at which a component's units age in this state."""
-    return more.load if state == RUNNING else more.load * more.speed if state == SPARE else 0.0
+    return details.load if state == RUNNING else details.load * details.speed if state == SPARE else 0.0
 
 
 @routine
-def _follow_age(k: Record, number: int, before: float, speed: float) -> None:
+def _follow_age(run: Header, number: int, before: float, speed: float) -> None:
     """An age for maintenance that has been reached counts even if the unit ages no further."""
-    dates = plan(k, number)
+    dates = plan(run, number)
     if not dates.overdue and speed != before:
-        _set_clock_speed(k, number, before, speed)
-        dates.overdue = speed == 0 and wear(k, number).rest == 0
-    if dates.overdue and slot(k, slot(k, number).unit).state <= SPARE and slot(k, number).job == NO_JOB:
-        call_for(k, 2 * number, DUE_TURN)
+        _set_clock_speed(run, number, before, speed)
+        dates.overdue = speed == 0 and wear(run, number).rest == 0
+    if dates.overdue and slot(run, slot(run, number).unit).state <= SPARE and slot(run, number).job == NO_JOB:
+        call_for(run, 2 * number, DUE_PRIORITY)
 
 
 @inline
-def _change_bag(k: Record, number: int, way: Record, state: int) -> None:
-    if slot(k, number).bag != NONE:
-        leave_bag(k, number)
-    holder = way.bag if state == RUNNING else way.spare_bag if state == SPARE else NONE
-    if holder != NONE:
-        join_bag(k, number, holder)
+def _change_class(run: Header, number: int, mode_row: ModeRow, state: int) -> None:
+    if slot(run, number).rate_class != NONE:
+        leave_class(run, number)
+    chosen = mode_row.rate_class if state == RUNNING else mode_row.spare_class if state == SPARE else NONE
+    if chosen != NONE:
+        join_class(run, number, chosen)
 
 
 @routine
-def _set_speed(k: Record, unit: int, more: Record, before: float) -> None:
-    state = slot(k, unit).state
-    speed = speed_of(more, state)
-    for number in range(unit, unit + more.stride):
-        way = mode(k, slot(k, number).mode)
-        if way.life == NONE:
-            _change_bag(k, number, way, state)
-        elif slot(k, number).kind == MAINTENANCE:
-            _follow_age(k, number, before, speed)
+def _set_speed(run: Header, unit: int, details: DetailRow, before: float) -> None:
+    state = slot(run, unit).state
+    speed = speed_of(details, state)
+    for number in range(unit, unit + details.stride):
+        mode_row = mode(run, slot(run, number).mode)
+        if mode_row.life == NONE:
+            _change_class(run, number, mode_row, state)
+        elif slot(run, number).kind == MAINTENANCE:
+            _follow_age(run, number, before, speed)
         elif speed != before:
-            _set_clock_speed(k, number, before, speed)
+            _set_clock_speed(run, number, before, speed)
 
 
 @inline
-def set_state(k: Record, unit: int, state: int, before: float) -> None:
+def set_state(run: Header, unit: int, state: int, before: float) -> None:
     """Put a unit, which aged at the speed `before`, in a state, and have it age as it should there."""
-    row = slot(k, unit)
-    more, way = detail(k, row.group), mode(k, row.mode)
+    row = slot(run, unit)
+    details, mode_row = detail(run, row.group), mode(run, row.mode)
     row.state = state
-    if more.resumes:
-        _set_speed(k, unit, more, before)
-    elif way.life == NONE:
-        _change_bag(k, unit, way, state)
-    elif speed_of(more, state) != before:
-        _scale_clock(k, 2 * unit, way.life, before, speed_of(more, state))
+    if details.resumes:
+        _set_speed(run, unit, details, before)
+    elif mode_row.life == NONE:
+        _change_class(run, unit, mode_row, state)
+    elif speed_of(details, state) != before:
+        _scale_clock(run, 2 * unit, mode_row.life, before, speed_of(details, state))
 
 
 @routine
-def _restore_age(k: Record, number: int, share: float) -> None:
-    row = wear(k, number)
+def _restore_age(run: Header, number: int, share: float) -> None:
+    row = wear(run, number)
     row.rest, row.age = NONE, row.age * (1 - share) if share < 1 else 0.0
-    if slot(k, number).kind == MAINTENANCE and mode(k, slot(k, number).mode).life != NONE:
-        plan(k, number).overdue = False
-        stop_clock(k, 2 * number)
+    if slot(run, number).kind == MAINTENANCE and mode(run, slot(run, number).mode).life != NONE:
+        plan(run, number).overdue = False
+        stop_clock(run, 2 * number)
 
 
 @inline
-def restore(k: Record, number: int, share: float) -> None:
+def restore(run: Header, number: int, share: float) -> None:
     """Remove this share of the age of a slot whose unit is out of service. The age for maintenance loses it all."""
     if share == 1:
-        extra(k, number).born = k.instants
-    if detail(k, slot(k, number).group).resumes:
-        _restore_age(k, number, share)
+        extra(run, number).born = run.instants
+    if detail(run, slot(run, number).group).resumes:
+        _restore_age(run, number, share)

@@ -5,6 +5,7 @@ from sim.engines.kernel.rules.jobs import drop_job, raise_job, report_failure
 from sim.engines.kernel.rules.units import is_stopped, lose, put_in, renew_units, switch_over, take_back, take_out
 from sim.engines.kernel.runtime.amounts import count
 from sim.engines.kernel.runtime.clocks import call_start_clock
+from sim.engines.kernel.runtime.header import Header
 from sim.engines.kernel.runtime.journal import FAILURE, MAINTENANCE_DUE, RENEWAL, note
 from sim.engines.kernel.runtime.memory import (
     FAILED,
@@ -26,162 +27,163 @@ from sim.engines.kernel.runtime.memory import (
     stack,
     task,
 )
-from sim.engines.kernel.runtime.native import Record, inline, routine
+from sim.engines.kernel.runtime.native import inline, routine
+from sim.engines.kernel.runtime.system_rows import DetailRow, GroupRow
 
 
 @inline
-def blame(k: Record, number: int, planned: bool) -> None:
-    """Name the slot whose event this is. A down spell is due to the event that begins it, or makes it a failure."""
-    row = slot(k, number)
-    k.acting = mode(k, row.mode).source
-    if k.blockers == 0:
-        k.culprit, k.culprit_slot, k.culprit_planned = k.acting, row.unit, planned
-    if k.faults == 0:
-        k.fault_culprit, k.fault_slot = k.acting, row.unit
+def note_cause(run: Header, number: int, planned: bool) -> None:
+    """Name the slot whose event this is. An outage is due to the event that begins it, or makes it a failure."""
+    row = slot(run, number)
+    run.acting = mode(run, row.mode).source
+    if run.blockers == 0:
+        run.outage_cause, run.outage_slot, run.outage_planned = run.acting, row.unit, planned
+    if run.faults == 0:
+        run.fault_cause, run.fault_slot = run.acting, row.unit
 
 
 @inline
-def _drop_jobs(k: Record, number: int) -> None:
-    more = detail(k, number)
-    if group(k, number).working < more.count or more.modes < more.stride:
-        for job in range(more.first, more.end + 1):
-            if slot(k, job).job != NO_JOB:
-                drop_job(k, job)
+def _drop_jobs(run: Header, number: int) -> None:
+    details = detail(run, number)
+    if group(run, number).working < details.count or details.modes < details.stride:
+        for job in range(details.first, details.end + 1):
+            if slot(run, job).job != NO_JOB:
+                drop_job(run, job)
 
 
 @routine
-def hold(k: Record, more: Record) -> None:
+def hold(run: Header, details: DetailRow) -> None:
     """The components that this one renews lose their jobs, and raise none until it is restored."""
-    for position in range(more.renews, more.renews_end):
-        held = renewal(k, position).value
-        group(k, held).holders += 1
-        _drop_jobs(k, held)
+    for position in range(details.renews, details.renews_end):
+        held = renewal(run, position).value
+        group(run, held).holders += 1
+        _drop_jobs(run, held)
 
 
 @inline
-def renew(k: Record, number: int) -> bool:
+def renew(run: Header, number: int) -> bool:
     """Renew a component, and say whether that restored it."""
-    more = detail(k, number)
-    note(k, more.end, RENEWAL)
-    count(k, k.at_renewed + number, 1.0)
-    renew_units(k, number)
-    restored, more.stopped = more.stopped != 0, False
+    details = detail(run, number)
+    note(run, details.end, RENEWAL)
+    count(run, run.at_renewed + number, 1.0)
+    renew_units(run, number)
+    restored, details.stopped = details.stopped != 0, False
     return restored
 
 
 @routine
-def _release(k: Record, number: int) -> None:
+def _release(run: Header, number: int) -> None:
     """Renew the components that this one held, and in turn those that they held."""
     depth = 0
     while number != NONE:
-        more = detail(k, number)
-        for position in range(more.renews_end - 1, more.renews - 1, -1):
-            stack(k, depth).value = renewal(k, position).value
+        details = detail(run, number)
+        for position in range(details.renews_end - 1, details.renews - 1, -1):
+            stack(run, depth).value = renewal(run, position).value
             depth += 1
         number = NONE
         while depth and number == NONE:
             depth -= 1
-            held = stack(k, depth).value
-            group(k, held).holders -= 1
-            if renew(k, held):
+            held = stack(run, depth).value
+            group(run, held).holders -= 1
+            if renew(run, held):
                 number = held
 
 
 @inline
-def release(k: Record, number: int) -> None:
+def release(run: Header, number: int) -> None:
     """A component has been restored, or a shock's job has ended."""
-    if detail(k, number).renews < detail(k, number).renews_end:
-        _release(k, number)
+    if detail(run, number).renews < detail(run, number).renews_end:
+        _release(run, number)
 
 
 @inline
-def _awaits_renewal(part: Record, more: Record) -> bool:
-    return part.holders != 0 or (more.stopped != 0 and more.overhaul != 0)
+def _awaits_renewal(part: GroupRow, details: DetailRow) -> bool:
+    return part.holders != 0 or (details.stopped != 0 and details.overhaul != 0)
 
 
 @routine
-def respond(k: Record, number: int) -> None:
+def respond(run: Header, number: int) -> None:
     """Start a component's spares, and deal with the units that have just been lost."""
-    part, more = group(k, number), detail(k, number)
+    part, details = group(run, number), detail(run, number)
     if part.standby:
-        switch_over(k, more)
-    stops = is_stopped(part, more) and not more.stopped
-    more.stopped |= stops
-    if stops and more.overhaul:
-        _drop_jobs(k, number)
+        switch_over(run, details)
+    stops = is_stopped(part, details) and not details.stopped
+    details.stopped |= stops
+    if stops and details.overhaul:
+        _drop_jobs(run, number)
         if not part.holders:
-            raise_job(k, more.end)
-    elif not _awaits_renewal(part, more):
-        for position in range(k.n_lost):
-            report_failure(k, lost(k, position).value)
-    k.n_lost = 0
-    if stops and more.renews < more.renews_end:
-        hold(k, more)
+            raise_job(run, details.end)
+    elif not _awaits_renewal(part, details):
+        for position in range(run.n_lost):
+            report_failure(run, lost(run, position).value)
+    run.n_lost = 0
+    if stops and details.renews < details.renews_end:
+        hold(run, details)
 
 
 @inline
-def fail(k: Record, number: int) -> None:
+def fail(run: Header, number: int) -> None:
     """The life of one of a unit's modes has run out."""
-    blame(k, number, False)
-    lose(k, number, FAILURE)
-    respond(k, slot(k, number).group)
+    note_cause(run, number, False)
+    lose(run, number, FAILURE)
+    respond(run, slot(run, number).group)
 
 
 @inline
-def mend(k: Record, number: int) -> None:
+def restore_unit(run: Header, number: int) -> None:
     """A repair of this slot's mode has ended, or its unit's maintenance."""
-    row = slot(k, number)
-    part, more, share = group(k, row.group), detail(k, row.group), task(k, row.task).restores
-    whole_unit = row.kind == MAINTENANCE or (more.modes == 1 and share == 1)
-    for life in range(row.unit if whole_unit else number, row.unit + more.stride if whole_unit else number + 1):
-        restore(k, life, share)
+    row = slot(run, number)
+    part, details, share = group(run, row.group), detail(run, row.group), task(run, row.task).restores
+    whole_unit = row.kind == MAINTENANCE or (details.modes == 1 and share == 1)
+    for life in range(row.unit if whole_unit else number, row.unit + details.stride if whole_unit else number + 1):
+        restore(run, life, share)
     if row.kind == MAINTENANCE:
-        count(k, k.at_maintained + row.group, 1.0)
-    take_back(k, row.unit)
-    if more.stopped and not is_stopped(part, more):
-        more.stopped = False
-        release(k, row.group)
+        count(run, run.at_maintained + row.group, 1.0)
+    take_back(run, row.unit)
+    if details.stopped and not is_stopped(part, details):
+        details.stopped = False
+        release(run, row.group)
 
 
 @routine
-def follow_main(k: Record, number: int) -> None:
+def follow_main(run: Header, number: int) -> None:
     """A component starts when what it stands by for has stopped. When that works again, its units are spares."""
-    more = detail(k, number)
-    more.wanted = more.run if gate(k, more.main).surplus < 0 else 0
-    if more.wanted:
-        respond(k, number)
+    details = detail(run, number)
+    details.wanted = details.run if gate(run, details.main).surplus < 0 else 0
+    if details.wanted:
+        respond(run, number)
         return
-    more.running = 0
-    unit = more.first
-    while unit < more.end:
-        if slot(k, unit).state == RUNNING:
-            put_in(k, unit, speed_of(more, RUNNING))
-        unit += more.stride
+    details.running = 0
+    unit = details.first
+    while unit < details.end:
+        if slot(run, unit).state == RUNNING:
+            put_in(run, unit, speed_of(details, RUNNING))
+        unit += details.stride
 
 
 @routine
-def fall_due(k: Record, number: int) -> None:
+def fall_due(run: Header, number: int) -> None:
     """Raise a unit's maintenance, unless it has a job or waits to be renewed. By age, it must be in service."""
-    row = slot(k, number)
-    state, every = slot(k, row.unit).state, mode(k, row.mode).every
+    row = slot(run, number)
+    state, every = slot(run, row.unit).state, mode(run, row.mode).every
     if every:
-        call_start_clock(k, 2 * number, every)
+        call_start_clock(run, 2 * number, every)
     else:
-        plan(k, number).overdue = True
-    busy = row.job != NO_JOB or (state == FAILED and slot(k, plan(k, row.unit).failed).job > HIDDEN)
-    if (every or state <= SPARE) and not (busy or _awaits_renewal(group(k, row.group), detail(k, row.group))):
-        note(k, number, MAINTENANCE_DUE)
-        raise_job(k, number)
+        plan(run, number).overdue = True
+    busy = row.job != NO_JOB or (state == FAILED and slot(run, plan(run, row.unit).failed).job > HIDDEN)
+    if (every or state <= SPARE) and not (busy or _awaits_renewal(group(run, row.group), detail(run, row.group))):
+        note(run, number, MAINTENANCE_DUE)
+        raise_job(run, number)
 
 
 @routine
-def begin_maintenance(k: Record, number: int) -> None:
+def begin_maintenance(run: Header, number: int) -> None:
     """A crew takes the unit out of service. The tests for a hidden failure pass over it from now on."""
-    row = slot(k, number)
-    state = slot(k, row.unit).state
+    row = slot(run, number)
+    state = slot(run, row.unit).state
     if state <= SPARE:
-        blame(k, number, True)
-        take_out(k, row.unit, MAINTAINED)
-        respond(k, row.group)
+        note_cause(run, number, True)
+        take_out(run, row.unit, MAINTAINED)
+        respond(run, row.group)
     elif state == FAILED:
-        drop_job(k, plan(k, row.unit).failed)
+        drop_job(run, plan(run, row.unit).failed)

@@ -7,17 +7,18 @@ from sim.engines.kernel.rules.stores import ask_for_part, cancel_part
 from sim.engines.kernel.rules.units import take_back
 from sim.engines.kernel.runtime.amounts import count
 from sim.engines.kernel.runtime.clocks import add_to_round, start_clock, stop_clock
+from sim.engines.kernel.runtime.header import Header
 from sim.engines.kernel.runtime.journal import FOUND, JOB_DROPPED, note
 from sim.engines.kernel.runtime.memory import (
     DELAYED,
-    FOUND_TURN,
+    FOUND_PRIORITY,
     HIDDEN,
     MAINTAINED,
     MAINTENANCE,
     NO_JOB,
     NONE,
     QUEUED,
-    TEST_TURN,
+    TEST_PRIORITY,
     detail,
     link,
     mode,
@@ -25,107 +26,108 @@ from sim.engines.kernel.runtime.memory import (
     store,
     task,
 )
-from sim.engines.kernel.runtime.native import Record, inline, routine
+from sim.engines.kernel.runtime.native import inline, routine
 from sim.engines.kernel.runtime.queues import put_before, unlink
 from sim.engines.kernel.runtime.sampling import draw
+from sim.engines.kernel.runtime.system_rows import ModeRow, TaskRow
 
 
 @inline
-def end_wait(k: Record, number: int) -> None:
+def end_wait(run: Header, number: int) -> None:
     """A slot's job asks for its part, or joins the queue if it needs none."""
-    if not k.has_plan:
-        keep_back(k, number)
-    elif task(k, slot(k, number).task).store == NONE:
-        join_queue(k, number)
+    if not run.has_plan:
+        keep_back(run, number)
+    elif task(run, slot(run, number).task).store == NONE:
+        join_queue(run, number)
     else:
-        ask_for_part(k, number, store(k, task(k, slot(k, number).task).store))
+        ask_for_part(run, number, store(run, task(run, slot(run, number).task).store))
 
 
 @routine
-def raise_job(k: Record, number: int) -> None:
+def raise_job(run: Header, number: int) -> None:
     """Start the course of a slot's job, if it has one."""
-    job = slot(k, number)
+    job = slot(run, number)
     if job.task == NONE:
         return
-    if task(k, job.task).wait == NONE:
-        end_wait(k, number)
+    if task(run, job.task).wait == NONE:
+        end_wait(run, number)
     else:
-        set_job(k, number, DELAYED)
-        start_clock(k, 2 * number + 1, draw(k, task(k, job.task).wait))
+        set_job(run, number, DELAYED)
+        start_clock(run, 2 * number + 1, draw(run, task(run, job.task).wait))
 
 
 @routine
-def drop_job(k: Record, number: int) -> None:
+def drop_job(run: Header, number: int) -> None:
     """Cancel a slot's job or its tests. A unit that was only out for the job returns, with the ages that it had."""
-    job = slot(k, number)
+    job = slot(run, number)
     if job.job == NO_JOB:
         return
-    queue_raised(k)
-    stop_clock(k, 2 * number + 1)
+    queue_raised(run)
+    stop_clock(run, 2 * number + 1)
     if job.job != HIDDEN:
-        note(k, number, JOB_DROPPED)
-    elif mode(k, job.mode).when_down:
-        unlink(k, 2 * number + 1)
-    if job.job > DELAYED and task(k, job.task).store != NONE:
-        cancel_part(k, number, store(k, task(k, job.task).store))
+        note(run, number, JOB_DROPPED)
+    elif mode(run, job.mode).when_down:
+        unlink(run, 2 * number + 1)
+    if job.job > DELAYED and task(run, job.task).store != NONE:
+        cancel_part(run, number, store(run, task(run, job.task).store))
     if job.job >= QUEUED:
-        leave_pool(k, number)
+        leave_pool(run, number)
     else:
-        set_job(k, number, NO_JOB)
-    if job.kind == MAINTENANCE and slot(k, job.unit).state == MAINTAINED:
-        take_back(k, job.unit)
+        set_job(run, number, NO_JOB)
+    if job.kind == MAINTENANCE and slot(run, job.unit).state == MAINTAINED:
+        take_back(run, job.unit)
 
 
 @inline
-def _raise_repair(k: Record, number: int) -> None:
+def _raise_repair(run: Header, number: int) -> None:
     """A repair takes the place of the unit's maintenance."""
-    row = slot(k, number)
-    more = detail(k, row.group)
-    if more.modes < more.stride and row.task != NONE:
-        drop_job(k, row.unit + more.modes)
-    raise_job(k, number)
+    row = slot(run, number)
+    details = detail(run, row.group)
+    if details.modes < details.stride and row.task != NONE:
+        drop_job(run, row.unit + details.modes)
+    raise_job(run, number)
 
 
 @routine
-def _await_tests(k: Record, number: int, way: Record) -> None:
-    set_job(k, number, HIDDEN)
-    if way.detects:
-        await_date(k, 2 * number + 1, TEST_TURN)
-    if way.when_down:
-        put_before(k, 2 * number + 1, k.hidden_line)
+def _await_tests(run: Header, number: int, mode_row: ModeRow) -> None:
+    set_job(run, number, HIDDEN)
+    if mode_row.detects:
+        await_date(run, 2 * number + 1, TEST_PRIORITY)
+    if mode_row.when_down:
+        put_before(run, 2 * number + 1, run.hidden_queue)
 
 
 @inline
-def report_failure(k: Record, number: int) -> None:
+def report_failure(run: Header, number: int) -> None:
     """A unit has failed in this slot's mode. Raise its repair, or await the tests if it is hidden."""
-    way = mode(k, slot(k, number).mode)
-    if way.tested:
-        _await_tests(k, number, way)
+    mode_row = mode(run, slot(run, number).mode)
+    if mode_row.tested:
+        _await_tests(run, number, mode_row)
     else:
-        _raise_repair(k, number)
+        _raise_repair(run, number)
 
 
 @routine
-def find(k: Record, number: int) -> None:
+def find(run: Header, number: int) -> None:
     """A hidden failure comes to light."""
-    note(k, number, FOUND)
-    drop_job(k, number)
-    _raise_repair(k, number)
+    note(run, number, FOUND)
+    drop_job(run, number)
+    _raise_repair(run, number)
 
 
 @inline
-def find_when_down(k: Record) -> None:
+def find_when_down(run: Header) -> None:
     """Have the failures that a down system reveals found, in the order of the file."""
-    number = link(k, k.hidden_line).later
-    while number != k.hidden_line:
-        stop_clock(k, number)
-        add_to_round(k, number, FOUND_TURN)
-        number = link(k, number).later
+    number = link(run, run.hidden_queue).later
+    while number != run.hidden_queue:
+        stop_clock(run, number)
+        add_to_round(run, number, FOUND_PRIORITY)
+        number = link(run, number).later
 
 
 @inline
-def pay(k: Record, work: Record) -> None:
+def pay(run: Header, work: TaskRow) -> None:
     """Count a finished job, and what it costs."""
-    count(k, k.at_finished + work.kind, 1.0)
-    count(k, k.at_job_cost + work.kind, work.cost)
-    k.cost += work.cost
+    count(run, run.at_finished + work.kind, 1.0)
+    count(run, run.at_job_cost + work.kind, work.cost)
+    run.cost += work.cost

@@ -1,6 +1,6 @@
 """The two commonest events, compiled into the loop: a unit of a `plain` component fails, or its repair ends.
 
-They do just what `rules.py` would, for a component with one life and hot or cold spares, in a system with no
+They do just what `components.py` would, for a component with one life and hot or cold spares, in a system with no
 maintenance plan. It is `direct` if it has a repair with no wait.
 """
 
@@ -11,6 +11,7 @@ from sim.engines.kernel.rules.production import carry, work_out
 from sim.engines.kernel.rules.shocks import rest
 from sim.engines.kernel.rules.units import count_working, lose, set_working, spares
 from sim.engines.kernel.runtime.clocks import start_clock
+from sim.engines.kernel.runtime.header import Header
 from sim.engines.kernel.runtime.journal import FAILURE, REPAIR_END, SWITCH_FAILURE, note
 from sim.engines.kernel.runtime.memory import (
     FAILED,
@@ -26,108 +27,109 @@ from sim.engines.kernel.runtime.memory import (
     source,
     task,
 )
-from sim.engines.kernel.runtime.native import Record, inline, routine
+from sim.engines.kernel.runtime.native import inline, routine
 from sim.engines.kernel.runtime.queues import put_before, unlink
-from sim.engines.kernel.runtime.rate_classes import join_bag, leave_bag, pass_place
+from sim.engines.kernel.runtime.rate_classes import join_class, leave_class, pass_place
 from sim.engines.kernel.runtime.sampling import draw, uniform
+from sim.engines.kernel.runtime.system_rows import GroupRow
 
 
 @routine
-def _fail_to_start(k: Record, unit: int, spare: int) -> None:
-    if slot(k, unit).bag != NONE:
-        leave_bag(k, unit)
-    detail(k, slot(k, unit).group).running -= 1
-    lost(k, 0).value, k.n_lost = unit, 1
-    lose(k, spare, SWITCH_FAILURE)
-    respond(k, slot(k, unit).group)
+def _fail_to_start(run: Header, unit: int, spare: int) -> None:
+    if slot(run, unit).rate_class != NONE:
+        leave_class(run, unit)
+    detail(run, slot(run, unit).group).running -= 1
+    lost(run, 0).value, run.n_lost = unit, 1
+    lose(run, spare, SWITCH_FAILURE)
+    respond(run, slot(run, unit).group)
 
 
 @inline
-def _end_event(k: Record, number: int, part: Record) -> None:
-    k.events += 1
+def _end_event(run: Header, number: int, part: GroupRow) -> None:
+    run.events += 1
     if part.carries:
-        k.acting = number
-        carry(k, number)
-        work_out(k)
+        run.acting = number
+        carry(run, number)
+        work_out(run)
 
 
 @inline
-def _take_out(k: Record, unit: int, part: Record) -> bool:
+def _take_out(run: Header, unit: int, part: GroupRow) -> bool:
     """Say whether the unit's job is still to be raised."""
-    row = slot(k, unit)
+    row = slot(run, unit)
     number = row.group
-    k.culprit = number  # it is read only if this event begins a down spell
-    note(k, unit, FAILURE)
-    source(k, number).count += 1
+    run.outage_cause = number  # it is read only if this event begins an outage
+    note(run, unit, FAILURE)
+    source(run, number).count += 1
     row.state = FAILED
-    count_working(k, part, -1)
+    count_working(run, part, -1)
     if part.standby:
-        more = detail(k, number)
-        first = link(k, spares(more)).later
-        if first != spares(more):
-            if uniform(k) >= more.switch:
-                _fail_to_start(k, unit, first >> 1)
+        details = detail(run, number)
+        first = link(run, spares(details)).later
+        if first != spares(details):
+            if uniform(run) >= details.switch:
+                _fail_to_start(run, unit, first >> 1)
                 return False
-            unlink(k, first)
-            slot(k, first >> 1).state = RUNNING
+            unlink(run, first)
+            slot(run, first >> 1).state = RUNNING
             if part.wears:
-                start_clock(k, first, draw(k, part.life))
+                start_clock(run, first, draw(run, part.life))
             else:
-                pass_place(k, unit, first >> 1)
+                pass_place(run, unit, first >> 1)
             return True
-        more.running -= 1
+        details.running -= 1
     if not part.wears:
-        leave_bag(k, unit)
+        leave_class(run, unit)
     if part.working == part.need - 1:
-        set_working(k, part, False)
+        set_working(run, part, False)
     return True
 
 
 @inline
-def fail_plain(k: Record, unit: int, part: Record) -> None:
+def fail_plain(run: Header, unit: int, part: GroupRow) -> None:
     """A unit's life has run out."""
-    if _take_out(k, unit, part):
+    if _take_out(run, unit, part):
         if part.direct:
-            k.raised = unit
+            run.raised = unit
         else:
-            raise_job(k, unit)
-    _end_event(k, slot(k, unit).group, part)
+            raise_job(run, unit)
+    _end_event(run, slot(run, unit).group, part)
 
 
 @inline
-def _put_in(k: Record, unit: int, part: Record) -> None:
-    row = slot(k, unit)
+def _put_in(run: Header, unit: int, part: GroupRow) -> None:
+    row = slot(run, unit)
     if part.wears:
-        extra(k, unit).born = k.instants
+        extra(run, unit).born = run.instants
     if part.standby:
-        more = detail(k, row.group)
-        if more.running == more.wanted:
+        details = detail(run, row.group)
+        if details.running == details.wanted:
             row.state = SPARE
-            put_before(k, 2 * unit, spares(more))
+            put_before(run, 2 * unit, spares(details))
             return
-        more.running += 1
+        details.running += 1
     row.state = RUNNING
     if part.wears:
-        start_clock(k, 2 * unit, draw(k, part.life))
+        start_clock(run, 2 * unit, draw(run, part.life))
     else:
-        join_bag(k, unit, part.bag)
+        join_class(run, unit, part.rate_class)
     if part.working == part.need:
-        set_working(k, part, True)
+        set_working(run, part, True)
 
 
 @inline
-def repair_plain(k: Record, unit: int, part: Record) -> None:
+def repair_plain(run: Header, unit: int, part: GroupRow) -> None:
     """A unit's repair has ended."""
-    row = slot(k, unit)
-    work = task(k, row.task)
-    note(k, unit, REPAIR_END)
-    pay(k, work)
-    if not pool(k, work.pool).lists:
-        end_direct(k, row, work.pool)
+    row = slot(run, unit)
+    work = task(run, row.task)
+    note(run, unit, REPAIR_END)
+    pay(run, work)
+    if not pool(run, work.pool).lists:
+        end_direct(run, row, work.pool)
     else:
-        leave_pool(k, unit)
-    count_working(k, part, 1)
-    _put_in(k, unit, part)
-    if k.rest_after_repair:
-        rest(k)
-    _end_event(k, row.group, part)
+        leave_pool(run, unit)
+    count_working(run, part, 1)
+    _put_in(run, unit, part)
+    if run.rest_after_repair:
+        rest(run)
+    _end_event(run, row.group, part)

@@ -2,6 +2,7 @@
 
 from sim.engines.contract import DOWN, STAGES
 from sim.engines.kernel.runtime.amounts import shift
+from sim.engines.kernel.runtime.header import Header
 from sim.engines.kernel.runtime.memory import (
     FAILED,
     HIDDEN,
@@ -15,7 +16,7 @@ from sim.engines.kernel.runtime.memory import (
     slot,
     task,
 )
-from sim.engines.kernel.runtime.native import Record, inline, routine
+from sim.engines.kernel.runtime.native import inline, routine
 from sim.engines.kernel.runtime.queues import last_in, put_before, unlink
 
 _OF_JOB = tuple(map(STAGES.index, ("no_job", "undiscovered", "wait", "part", "part", "crew", "crew", "repair")))
@@ -23,78 +24,78 @@ _MAINTENANCE = STAGES.index("maintenance")
 
 
 @inline
-def _awaited(k: Record, subject: int) -> int:
+def _awaited(run: Header, subject: int) -> int:
     """The slot of the job that a shock, or a unit that is out of service, waits for."""
-    row = slot(k, subject)
+    row = slot(run, subject)
     if row.kind == SHOCK:
         return subject
-    more = detail(k, row.group)
-    if slot(k, more.end).job != NO_JOB:
-        return more.end
-    if row.state == FAILED and slot(k, plan(k, subject).failed).job >= HIDDEN:
-        return plan(k, subject).failed
-    return subject + more.stride - 1
+    details = detail(run, row.group)
+    if slot(run, details.end).job != NO_JOB:
+        return details.end
+    if row.state == FAILED and slot(run, plan(run, subject).failed).job >= HIDDEN:
+        return plan(run, subject).failed
+    return subject + details.stride - 1
 
 
 @routine
-def _set_stage(k: Record, subject: int, out: bool) -> None:
-    stage, before = NONE, plan(k, subject).stage
+def _set_stage(run: Header, subject: int, out: bool) -> None:
+    stage, before = NONE, plan(run, subject).stage
     if out:
-        job = slot(k, _awaited(k, subject))
-        stage = _MAINTENANCE if job.job == SERVED and task(k, job.task).planned else _OF_JOB[job.job]
-    plan(k, subject).stage = stage
-    if stage != before and slot(k, subject).kind != SHOCK:
+        job = slot(run, _awaited(run, subject))
+        stage = _MAINTENANCE if job.job == SERVED and task(run, job.task).planned else _OF_JOB[job.job]
+    plan(run, subject).stage = stage
+    if stage != before and slot(run, subject).kind != SHOCK:
         if before != NONE:
-            shift(k, k.at_outage_stage + before, -1.0)
+            shift(run, run.at_outage_stage + before, -1.0)
         if out:
-            shift(k, k.at_outage_stage + stage, 1.0)
+            shift(run, run.at_outage_stage + stage, 1.0)
 
 
 @routine
-def go_out(k: Record, subject: int) -> None:
+def go_out(run: Header, subject: int) -> None:
     """A unit leaves service, or a shock begins to hold the system."""
-    put_before(k, 2 * subject, k.out_line)
-    _set_stage(k, subject, True)
+    put_before(run, 2 * subject, run.out_queue)
+    _set_stage(run, subject, True)
 
 
 @routine
-def come_back(k: Record, subject: int) -> None:
+def come_back(run: Header, subject: int) -> None:
     """That is over."""
-    unlink(k, 2 * subject)
-    _set_stage(k, subject, False)
-    if k.lead == subject:
-        k.lead = NONE
+    unlink(run, 2 * subject)
+    _set_stage(run, subject, False)
+    if run.lead == subject:
+        run.lead = NONE
 
 
 @routine
-def _review(k: Record, number: int) -> None:
-    row = slot(k, number)
-    subject, end, stride = row.unit, row.unit + 1, detail(k, row.group).stride
+def _review(run: Header, number: int) -> None:
+    row = slot(run, number)
+    subject, end, stride = row.unit, row.unit + 1, detail(run, row.group).stride
     if row.kind == OVERHAUL:
-        subject, end = detail(k, row.group).first, number
+        subject, end = detail(run, row.group).first, number
     while subject < end:
-        if plan(k, subject).stage != NONE:
-            _set_stage(k, subject, True)
+        if plan(run, subject).stage != NONE:
+            _set_stage(run, subject, True)
         subject += stride
 
 
 @inline
-def set_job(k: Record, number: int, state: int) -> None:
+def set_job(run: Header, number: int, state: int) -> None:
     """Record how far a slot's job has come."""
-    slot(k, number).job = state
-    if k.has_plan:
-        _review(k, number)
+    slot(run, number).job = state
+    if run.has_plan:
+        _review(run, number)
 
 
 @inline
-def follow_spell(k: Record) -> None:
-    """A down spell has the stage of the subject that caused it; once that is back, of the last to go out."""
+def follow_outage(run: Header) -> None:
+    """An outage has the stage of the subject that caused it; once that is back, of the last to go out."""
     stage = NONE
-    if k.condition == DOWN:
-        stage = plan(k, last_in(k, k.out_line) if k.lead == NONE else k.lead).stage
-    if stage != k.down_stage:
-        if k.down_stage != NONE:
-            shift(k, k.at_down_stage + k.down_stage, -1.0)
+    if run.condition == DOWN:
+        stage = plan(run, last_in(run, run.out_queue) if run.lead == NONE else run.lead).stage
+    if stage != run.down_stage:
+        if run.down_stage != NONE:
+            shift(run, run.at_down_stage + run.down_stage, -1.0)
         if stage != NONE:
-            shift(k, k.at_down_stage + stage, 1.0)
-        k.down_stage = stage
+            shift(run, run.at_down_stage + stage, 1.0)
+        run.down_stage = stage

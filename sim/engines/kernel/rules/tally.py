@@ -5,70 +5,81 @@ from sim.engines.contract import COMMON, IDLE
 from sim.engines.kernel.rules.calendars import tally_hours
 from sim.engines.kernel.rules.crews import update_tally
 from sim.engines.kernel.runtime.amounts import count, shift
-from sim.engines.kernel.runtime.memory import amount, cell, detail, group, pool, price, rota, source, spell
-from sim.engines.kernel.runtime.native import Record, inline, routine
+from sim.engines.kernel.runtime.header import Header
+from sim.engines.kernel.runtime.memory import (
+    amount,
+    cell,
+    condition_time,
+    detail,
+    group,
+    pool,
+    price,
+    shift_calendar,
+    source,
+)
+from sim.engines.kernel.runtime.native import inline, routine
 
 
 @inline
-def _bring_up_to_date(k: Record, width: int) -> None:
+def _bring_up_to_date(run: Header, width: int) -> None:
     """Parts in stock and crews with hours are paid for even if this experiment has no column for them."""
-    for number in range(k.n_rotas):
-        tally_hours(k, rota(k, number))
-    for number in range(k.n_prices):
-        column = price(k, number).column
-        shift(k, column, 0.0)
-        k.cost += amount(k, column).total * price(k, number).value
-        amount(k, column).total *= column < width
-    for column in range(COMMON, min(width, k.n_amounts)):
-        shift(k, column, 0.0)
-    if k.whole:  # idle time is no loss
-        count(k, k.at_level_time + k.n_output_levels - 1, spell(k, IDLE).value)
-        count(k, k.at_output, float(k.whole if k.condition == IDLE else k.whole - k.shortfall))
+    for number in range(run.n_shift_calendars):
+        tally_hours(run, shift_calendar(run, number))
+    for number in range(run.n_prices):
+        column = price(run, number).column
+        shift(run, column, 0.0)
+        run.cost += amount(run, column).total * price(run, number).value
+        amount(run, column).total *= column < width
+    for column in range(COMMON, min(width, run.n_amounts)):
+        shift(run, column, 0.0)
+    if run.whole:  # idle time is no loss
+        count(run, run.at_level_time + run.n_output_levels - 1, condition_time(run, IDLE).value)
+        count(run, run.at_output, float(run.whole if run.condition == IDLE else run.whole - run.shortfall))
 
 
 @inline
-def _take_pools(k: Record, start: int, long_run: bool) -> None:
+def _take_pools(run: Header, start: int, long_run: bool) -> None:
     busy = queued = jobs = 0.0
-    for number in range(k.n_pools):
-        crews = pool(k, number)
-        update_tally(k, crews)
+    for number in range(run.n_pools):
+        crews = pool(run, number)
+        update_tally(run, crews)
         busy += crews.busy_time * crews.limited
         queued += crews.queued_time
         jobs += crews.jobs
         if long_run:
-            first = start + k.at_pool_busy + number
-            cell(k, first).value = crews.busy_time
-            cell(k, first + k.n_pools).value = crews.queued_time
-            cell(k, first + 2 * k.n_pools).value = crews.jobs
-            cell(k, start + k.at_visits).value += crews.visits
+            first = start + run.at_pool_busy + number
+            cell(run, first).value = crews.busy_time
+            cell(run, first + run.n_pools).value = crews.queued_time
+            cell(run, first + 2 * run.n_pools).value = crews.jobs
+            cell(run, start + run.at_visits).value += crews.visits
         crews.busy_time = crews.queued_time = crews.jobs = crews.visits = 0
-    cell(k, start + contract.BUSY).value = busy
-    cell(k, start + contract.QUEUED).value = queued
-    cell(k, start + contract.JOBS).value = jobs
+    cell(run, start + contract.BUSY).value = busy
+    cell(run, start + contract.QUEUED).value = queued
+    cell(run, start + contract.JOBS).value = jobs
 
 
 @routine
-def take_tally(k: Record, start: int, width: int) -> None:
+def take_tally(run: Header, start: int, width: int) -> None:
     """Move the tallies to the row at `start`."""
-    if k.n_amounts:
-        _bring_up_to_date(k, width)
+    if run.n_amounts:
+        _bring_up_to_date(run, width)
     for column in range(COMMON, width):
-        row = amount(k, column)
-        cell(k, start + column).value, row.total = row.total / row.scale, 0
+        row = amount(run, column)
+        cell(run, start + column).value, row.total = row.total / row.scale, 0
     for condition in range(4):
-        cell(k, start + condition).value = spell(k, condition).value
-        spell(k, condition).value = 0
-    cell(k, start + contract.FAILURES).value = k.failures
-    cell(k, start + contract.CONDITION).value = k.condition
-    cell(k, start + contract.CAUSE).value = k.cause
-    cell(k, start + contract.COST).value = k.cost
-    k.failures = k.cost = 0
-    for number in range(k.n_groups * (width > k.at_units_out)):
-        cell(k, start + k.at_units_out + number).value = detail(k, number).count - group(k, number).working
-    long_run = width > k.at_pool_busy
-    _take_pools(k, start, long_run)
-    start += k.at_pool_busy + 3 * k.n_pools
-    for number in range(k.n_sources * long_run):
-        cell(k, start + number).value = source(k, number).time
-        cell(k, start + k.n_sources + number).value = source(k, number).count
-        source(k, number).time = source(k, number).count = 0
+        cell(run, start + condition).value = condition_time(run, condition).value
+        condition_time(run, condition).value = 0
+    cell(run, start + contract.FAILURES).value = run.failures
+    cell(run, start + contract.CONDITION).value = run.condition
+    cell(run, start + contract.CAUSE).value = run.cause
+    cell(run, start + contract.COST).value = run.cost
+    run.failures = run.cost = 0
+    for number in range(run.n_groups * (width > run.at_units_out)):
+        cell(run, start + run.at_units_out + number).value = detail(run, number).count - group(run, number).working
+    long_run = width > run.at_pool_busy
+    _take_pools(run, start, long_run)
+    start += run.at_pool_busy + 3 * run.n_pools
+    for number in range(run.n_sources * long_run):
+        cell(run, start + number).value = source(run, number).time
+        cell(run, start + run.n_sources + number).value = source(run, number).count
+        source(run, number).time = source(run, number).count = 0

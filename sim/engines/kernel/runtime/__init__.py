@@ -1,6 +1,9 @@
 """What the kernel's rules stand on.
 
-memory.py                     the layout of every table
+memory.py                     every table, and the codes that they hold
+header.py                     the state of a run that is in no table
+rows.py, system_rows.py       the fields of each table's rows
+records.py                    how those classes become NumPy types
 clocks.py, rate_classes.py    general clocks in heaps, and exponential lives, which need none
 queues.py                     linked lists of units and jobs
 sampling.py, elementary.py    random times, and the functions that they need

@@ -1,8 +1,9 @@
 """The event log of a traced replication."""
 
 from sim.engines.contract import EVENTS, PLAN_EVENTS
+from sim.engines.kernel.runtime.header import Header
 from sim.engines.kernel.runtime.memory import log_row
-from sim.engines.kernel.runtime.native import Record, inline
+from sim.engines.kernel.runtime.native import inline
 
 NAMES = (*EVENTS, *PLAN_EVENTS)
 
@@ -20,10 +21,10 @@ STRIKE, RENEWAL, REST, RECALL, TRANSITION = _numbers("shock renewal idle recall 
 
 
 @inline
-def note(k: Record, subject: int, event: int) -> None:
+def note(run: Header, subject: int, event: int) -> None:
     """Rows beyond the log's end are only counted, so that the caller can try again with room for them."""
-    if k.tracing:
-        if k.logged < k.n_log:
-            log_row(k, k.logged).slot = subject
-            log_row(k, k.logged).event = event
-        k.logged += 1
+    if run.tracing:
+        if run.logged < run.n_log:
+            log_row(run, run.logged).slot = subject
+            log_row(run, run.logged).event = event
+        run.logged += 1

@@ -1,6 +1,6 @@
 """The few pieces of Numba plumbing that let the kernel be written as small functions over tables.
 
-Every function takes one argument for all its state, the record `k`, which holds the tables' addresses. Passing the
+Every function takes one argument for all its state, the header `run`, which holds the tables' addresses. Passing the
 arrays themselves would copy and reference-count each of them at every call.
 """
 
@@ -18,10 +18,12 @@ from numba import types
 from numba.core import event
 from numba.extending import intrinsic
 
+from sim.engines.kernel.runtime.header import Header
 from sim.engines.kernel.runtime.numba_hooks import guard_cache, hooks_work, linked_only, private_options, widened
+from sim.engines.kernel.runtime.records import record
 from sim.model import ModelError
 
-Record = Any  # a row of a table, by reference
+Row = TypeVar("Row")
 Function = TypeVar("Function", bound=Callable[..., Any])
 
 
@@ -30,7 +32,7 @@ def _compiler(*attributes: str, forceinline: bool) -> Callable[[Function], Funct
 
 
 inline = _compiler(forceinline=True)  # compiled into its callers
-# Called. Its loops are over a few domains, bags or gates, and unrolling them would cost more than it saves.
+# Called. Its loops are over a few domains, rate classes or gates, and unrolling them would cost more than it saves.
 routine = _compiler("noinline", "optsize", forceinline=False)
 bulk = _compiler("noinline", forceinline=False)  # called, and with long loops that gain from vector instructions
 
@@ -73,23 +75,23 @@ def load_or_compile(entry_point: Any, header: np.dtype, announce: Callable[[], N
         entry_point(np.zeros(1, header))
 
 
-def table(tables: dict[str, np.dtype], field: str, dtype: np.dtype) -> Callable[[Record, int], Record]:
-    """Add a table to `tables`, and make `row(k, index)`, which finds its rows by the address in that field of `k`."""
-    tables[field] = dtype
+def table(tables: dict[str, np.dtype], field: str, declared: type[Row]) -> Callable[[Header, int], Row]:
+    """Add a table to `tables`, and make `row(run, index)`, which finds a row by the address in that field."""
+    dtype = tables[field] = record(declared)
     row_type = numba.from_dtype(dtype)
 
-    def row(typing_context: Any, k: Any, index: Any) -> Any:
+    def row(typing_context: Any, run: Any, index: Any) -> Any:
         def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
             byte_pointer = ir.IntType(8).as_pointer()
             start = builder.bitcast(arguments[0], byte_pointer)
-            holder = builder.gep(start, [ir.IntType(64)(k.offset(field))])
+            holder = builder.gep(start, [ir.IntType(64)(run.offset(field))])
             base = builder.load(builder.bitcast(holder, byte_pointer.as_pointer()))
             base.set_metadata("invariant.load", builder.module.add_metadata([]))  # tables never move during a run
             number = context.cast(builder, arguments[1], signature.args[1], types.int64)
             address = builder.gep(base, [builder.mul(number, ir.IntType(64)(dtype.itemsize))])
             return builder.bitcast(address, context.get_value_type(row_type))
 
-        return row_type(k, types.int64), generate
+        return row_type(run, types.int64), generate
 
     return intrinsic(row)
 

@@ -1,90 +1,94 @@
-"""Exponential lives, which need no clocks: those of about the same rate share a bag.
+"""Exponential lives, which need no clocks: those of about the same rate share a rate class.
 
 Failures are found by thinning (Lewis and Shedler, Naval Research Logistics Quarterly 26, 1979). Candidates come at the
-constant rate that the bags would have if they were full. Each falls on one place in a bag, and is void if that place is
-empty or paused. Lives have no memory, so after a void one the next may be drawn from the bags as they really are. An
-event then costs the same however many bags there are, unless many places are empty.
+constant rate that the classes would have if they were full. Each falls on one place in a class, and is void if that
+place is empty or paused. Lives have no memory, so after a void one the next may be drawn from the classes as they
+really are. An event then costs the same however many classes there are, unless many places are empty.
 """
 
 import numpy as np
 
-from sim.engines.kernel.runtime.memory import NONE, RUNNING, bag, detail, member, mode, slot
-from sim.engines.kernel.runtime.native import Record, inline, int64
+from sim.engines.kernel.runtime.header import Header
+from sim.engines.kernel.runtime.memory import NONE, RUNNING, detail, member, mode, rate_class, slot
+from sim.engines.kernel.runtime.native import inline, int64
+from sim.engines.kernel.runtime.rows import RateClassRow
 from sim.engines.kernel.runtime.sampling import PLACES, draw, exponential, uniform
 
 SPARSE = 0.75  # of the full rate
 
 
 @inline
-def join_bag(k: Record, life: int, number: int) -> None:
-    """Add a slot's life to a bag."""
-    row, holder = slot(k, life), bag(k, number)
-    row.bag = number
-    row.member = holder.base + holder.size
-    member(k, row.member).value = life
-    holder.size += 1
+def join_class(run: Header, life: int, number: int) -> None:
+    """Add a slot's life to a rate class."""
+    row, class_row = slot(run, life), rate_class(run, number)
+    row.rate_class = number
+    row.member = class_row.base + class_row.size
+    member(run, row.member).value = life
+    class_row.size += 1
 
 
 @inline
-def leave_bag(k: Record, life: int) -> None:
-    """Take a slot's life out of its bag; the bag's last member fills the gap."""
-    row = slot(k, life)
-    holder = bag(k, row.bag)
-    holder.size -= 1
-    end = member(k, holder.base + holder.size)
+def leave_class(run: Header, life: int) -> None:
+    """Take a slot's life out of its rate class; the class's last member fills the gap."""
+    row = slot(run, life)
+    class_row = rate_class(run, row.rate_class)
+    class_row.size -= 1
+    end = member(run, class_row.base + class_row.size)
     last = end.value
-    member(k, row.member).value = last
+    member(run, row.member).value = last
     end.value = NONE
-    slot(k, last).member = row.member
-    row.bag = NONE
+    slot(run, last).member = row.member
+    row.rate_class = NONE
 
 
 @inline
-def pass_place(k: Record, life: int, successor: int) -> None:
-    """Give one life's place in its bag to another."""
-    row, other = slot(k, life), slot(k, successor)
-    member(k, row.member).value = successor
-    other.bag, other.member = row.bag, row.member
-    row.bag = NONE
+def pass_place(run: Header, life: int, successor: int) -> None:
+    """Give one life's place in its rate class to another."""
+    row, other = slot(run, life), slot(run, successor)
+    member(run, row.member).value = successor
+    other.rate_class, other.member = row.rate_class, row.member
+    row.rate_class = NONE
 
 
 @inline
-def _thinned(k: Record, life: int) -> int:
-    """A bag runs at its fastest life's rate, so a life ends with the chance of its own rate over the bag's."""
-    row = slot(k, life)
-    holder = bag(k, row.bag)
-    if (holder.mask >> k.condition) & 1 == 0:
+def _thinned(run: Header, life: int) -> int:
+    """A class runs at its fastest life's rate, so a life ends with the chance of its own rate over the class's."""
+    row = slot(run, life)
+    class_row = rate_class(run, row.rate_class)
+    if (class_row.mask >> run.condition) & 1 == 0:
         return NONE
-    rate = mode(k, row.mode).rate * (1.0 if slot(k, row.unit).state == RUNNING else detail(k, row.group).speed)
-    return life if holder.exact or uniform(k) * holder.rate < rate else NONE
+    rate = mode(run, row.mode).rate * (1.0 if slot(run, row.unit).state == RUNNING else detail(run, row.group).speed)
+    return life if class_row.exact or uniform(run) * class_row.rate < rate else NONE
 
 
 @inline
-def candidate(k: Record) -> int:
+def candidate(run: Header) -> int:
     """The slot whose life the next candidate ends, or none."""
-    life = member(k, int64(draw(k, PLACES))).value
-    return life if k.bags_alike or life == NONE else _thinned(k, life)
+    life = member(run, int64(draw(run, PLACES))).value
+    return life if run.classes_alike or life == NONE else _thinned(run, life)
 
 
 @inline
-def _rate(k: Record, holder: Record) -> float:
-    return holder.rate * (holder.size * ((holder.mask >> k.condition) & 1))
+def _rate(run: Header, class_row: RateClassRow) -> float:
+    return class_row.rate * (class_row.size * ((class_row.mask >> run.condition) & 1))
 
 
 @inline
-def true_race(k: Record) -> tuple[float, int]:
+def true_race(run: Header) -> tuple[float, int]:
     """The time until the next candidate among the lives that really run, and the slot that it would end, or none.
 
     The one after is drawn in the same way if many places are empty.
     """
     total = 0.0
-    for number in range(k.n_bags):
-        total += _rate(k, bag(k, number))
-    k.voided = total < SPARSE * k.full_rate
-    time, point = np.rint(exponential(k) / total), uniform(k) * total
-    for number in range(k.n_bags):
-        holder = bag(k, number)
-        if point < _rate(k, holder):
-            return time, _thinned(k, member(k, holder.base + min(int(point / holder.rate), holder.size - 1)).value)
-        point -= _rate(k, holder)
+    for number in range(run.n_rate_classes):
+        total += _rate(run, rate_class(run, number))
+    run.voided = total < SPARSE * run.full_rate
+    time, point = np.rint(exponential(run) / total), uniform(run) * total
+    for number in range(run.n_rate_classes):
+        class_row = rate_class(run, number)
+        if point < _rate(run, class_row):
+            return time, _thinned(
+                run, member(run, class_row.base + min(int(point / class_row.rate), class_row.size - 1)).value
+            )
+        point -= _rate(run, class_row)
     return time, NONE

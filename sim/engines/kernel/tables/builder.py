@@ -95,7 +95,7 @@ class Tables:
         streams["next"] = streams["end"] = blocks.cumsum()
         streams["start"] = streams["end"] - blocks
         self.reserve("values", blocks.sum())
-        self.reserve("spells", 4)
+        self.reserve("condition_times", 4)
         self.reserve("sources", int(self.settings["n_sources"]) + 1)  # the last takes the time that is nobody's fault
         return self
 

@@ -1,8 +1,10 @@
 """A life's cumulative hazard H = -log(survival), from which `ageing.py` draws the rest of a life of some age."""
 
 import math
+from collections.abc import Callable
 
 import numpy as np
+from numpy.typing import NDArray
 
 from sim.engines.contract import Floats
 from sim.engines.kernel.tables.builder import Tables
@@ -13,6 +15,8 @@ HIGHEST = 640.0  # a float holds little less than the chance of survival at this
 ERROR = 1e-4  # in H between two knots, which is the relative error of a chance; it grows with H beyond 10
 HALVINGS = 45
 MOST_KNOTS = 8192
+
+Probe = Callable[[Floats, Floats, Floats], tuple[Floats, NDArray[np.bool_]]]
 
 
 def add_hazard(tables: Tables, time: Distribution) -> int:
@@ -32,23 +36,36 @@ def add_hazard(tables: Tables, time: Distribution) -> int:
     return tables.add("hazards", age=age * ticks, level=level, power=power, shift=time.shift * ticks, **spans)
 
 
-def _knots(time: Distribution) -> tuple[Floats, Floats]:
-    """Begin with ages of every size, and halve each gap across which H is not straight, or passes out of reach."""
-    ages = np.unique([0.0, *(time.support()[0] + time.typical() * np.array([0, *2.0 ** np.arange(-30, 90)]))])
-    levels = _level(time, ages)
-    doubtful = np.flatnonzero(levels[:-1] < HIGHEST)
-    for _ in range(HALVINGS):
-        middle, straight = ((values[doubtful] + values[doubtful + 1]) / 2 for values in (ages, levels))
-        found = np.clip(_level(time, middle), levels[doubtful], levels[doubtful + 1])
-        bent = (abs(found - straight) > ERROR * np.maximum(found / 10, 1) ** 2) | (levels[doubtful + 1] == HIGHEST)
-        bent &= (ages[doubtful] < middle) & (middle < ages[doubtful + 1]) & (levels[doubtful] < HIGHEST)
-        if not bent.any() or len(ages) > MOST_KNOTS:
+def halve_gaps(x: Floats, y: Floats, probe: Probe, *, halvings: int, most_knots: int) -> tuple[Floats, Floats]:
+    """Add knots to a rising curve, by halving each gap across which it bends.
+
+    `probe(middle, low, high)` is given the gaps' middles and the values at their ends. It returns the values at the
+    middles, and which gaps are bent.
+    """
+    doubtful = np.arange(len(x) - 1)
+    for _ in range(halvings):
+        middle = (x[doubtful] + x[doubtful + 1]) / 2
+        found, bent = probe(middle, y[doubtful], y[doubtful + 1])
+        bent &= (x[doubtful] < middle) & (middle < x[doubtful + 1])
+        if not bent.any() or len(x) > most_knots:
             break
         places = doubtful[bent] + 1
-        ages, levels = np.insert(ages, places, middle[bent]), np.insert(levels, places, found[bent])
+        x, y = np.insert(x, places, middle[bent]), np.insert(y, places, found[bent])
         places += np.arange(len(places))
         doubtful = np.sort(np.concatenate([places - 1, places]))
-    levels = np.maximum.accumulate(levels)
+    return x, np.maximum.accumulate(y)
+
+
+def _knots(time: Distribution) -> tuple[Floats, Floats]:
+    """Begin with ages of every size, and halve each gap across which H is not straight, or passes out of reach."""
+
+    def probe(middle: Floats, low: Floats, high: Floats) -> tuple[Floats, NDArray[np.bool_]]:
+        found = np.clip(_level(time, middle), low, high)
+        bent = abs(found - (low + high) / 2) > ERROR * np.maximum(found / 10, 1) ** 2
+        return found, (bent | (high == HIGHEST)) & (low < HIGHEST)
+
+    ages = np.unique([0.0, *(time.support()[0] + time.typical() * np.array([0, *2.0 ** np.arange(-30, 90)]))])
+    ages, levels = halve_gaps(ages, _level(time, ages), probe, halvings=HALVINGS, most_knots=MOST_KNOTS)
     return ages[levels < HIGHEST], levels[levels < HIGHEST]
 
 

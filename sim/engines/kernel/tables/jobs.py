@@ -71,10 +71,10 @@ class JobTables:
             lists=preempts or crew.hours is not None,
             levels=first,
             levels_end=len(self.levels),
-            rota=self._add_rota(self.pools[name], crew, first_slot + tables.size("rotas")),
+            shift_calendar=self._add_calendar(self.pools[name], crew, first_slot + tables.size("shift_calendars")),
         )
 
-    def _add_rota(self, pool: int, crew: Crew, slot: int) -> int:
+    def _add_calendar(self, pool: int, crew: Crew, slot: int) -> int:
         """Where one span ends as another begins, as at midnight, nothing switches."""
         if crew.hours is None:
             return NONE
@@ -85,7 +85,7 @@ class JobTables:
         for start, end in spans:
             tables.add("spans", start=start, end=end, opens=edges[start % every] % 2, closes=edges[end % every] % 2)
         places = {"first": first, "end": tables.size("spans"), "pool": pool, "slot": slot}
-        return tables.add("rotas", every=every, overtime=crew.overtime, **places)
+        return tables.add("shift_calendars", every=every, overtime=crew.overtime, **places)
 
     def _add_stores(self, first_slot: int) -> None:
         """Each order under way takes a place among the clocks, so there must be room for the most that there can be."""

@@ -44,7 +44,7 @@ class SlotTables:
 
     def mode(self, source: int, **fields: float) -> int:
         """Add the row that like slots share, and return its number."""
-        absent = dict.fromkeys(("life", "hazard", "bag", "spare_bag"), NONE)
+        absent = dict.fromkeys(("life", "hazard", "rate_class", "spare_class"), NONE)
         return self.tables.add("modes", source=source, **absent | fields)
 
     def period(self, calendar: Calendar) -> float:
@@ -56,7 +56,7 @@ class SlotTables:
         """These slots for each of so many units, by default of the group that will be added next. Return the first."""
         first, group = len(self.slots), self.tables.size("groups") if group is None else group
         units = range(first, first + count * len(slots), len(slots))
-        shared = [(*slot[:4], group) for slot in slots]
+        shared = [(slot.kind, slot.mode, slot.task, slot.domain, group) for slot in slots]
         self.slots += [(*fields, unit) for unit in units for fields in shared]
         for offset, slot in enumerate(slots):
             for index, unit in enumerate(units if slot.calendar else ()):
@@ -64,7 +64,7 @@ class SlotTables:
         return first
 
     def lay_out(self, levels: int, has_plan: bool) -> None:
-        """Fill the tables of all the slots that were claimed, with lines for so many levels of priority."""
+        """Fill the tables of all the slots that were claimed, with queues for so many levels of priority."""
         tables, size = self.tables, len(self.slots)
         slots, clocks = tables.reserve("slots", size), tables.reserve("clocks", 2 * size + tables.size("flows"))
         slots["kind"], slots["mode"], slots["task"], domains, slots["group"], slots["unit"] = np.array(self.slots).T
@@ -74,9 +74,9 @@ class SlotTables:
         tables.reserve("wear", size * bool(tables.settings["has_wear"]))
         plans = tables.reserve("plans", size * has_plan)
         plans["first"][list(self.first_dates)] = tables.ticks.exactly(list(self.first_dates.values()))
-        lines = 2 * size + len(tables.layout.sources)
-        end = lines + 2 * levels
-        tables.settings |= {"level_lines": lines, "out_line": end, "hidden_line": end + 1, "share_line": end + 2}
+        queues = 2 * size + len(tables.layout.sources)
+        end = queues + 2 * levels
+        tables.settings |= {"level_queues": queues, "out_queue": end, "hidden_queue": end + 1, "share_queue": end + 2}
         tables.settings |= {"n_slots": size, "n_links": len(tables.reserve("links", end + 3))}
 
     def _add_heaps(self, domains: NDArray[np.int8]) -> None:

@@ -10,7 +10,7 @@ from sim.engines.kernel.runtime.memory import ALWAYS, NONE
 from sim.engines.kernel.tables.builder import Tables
 from sim.engines.kernel.tables.hazards import add_hazard
 from sim.engines.kernel.tables.jobs import JobTables
-from sim.engines.kernel.tables.rate_classes import Kind, add_bags
+from sim.engines.kernel.tables.rate_classes import Kind, add_rate_classes
 from sim.engines.kernel.tables.slots import Slot, SlotTables, mask_of
 from sim.engines.kernel.tables.structure import Feeds, add_flows, add_gates
 from sim.model import CONDITIONS, Component, Shock, System
@@ -61,7 +61,7 @@ class _Builder:
             part.count * (len(part.all_modes) + bool(part.maintenance)) + 1 for part in system.components.values()
         )
         self.jobs = JobTables(system, tables, own + len(system.shocks) + bool(system.duty))
-        self.bags = add_bags(tables, self._exponential_lives())
+        self.rate_classes = add_rate_classes(tables, self._exponential_lives())
         self._add_structure()
         for name, component in system.components.items():
             self._add_component(name, component)
@@ -69,7 +69,7 @@ class _Builder:
             self._add_shock(name, shock)
         tables.settings |= {"n_components": len(self.number), "n_groups": tables.size("groups"), "duty": NONE}
         self._add_duty()
-        for kind, table in ((memory.STORE, "stores"), (memory.HOURS, "rotas")):
+        for kind, table in ((memory.STORE, "stores"), (memory.HOURS, "shift_calendars")):
             self.slots.claim(tables.size(table), [Slot(kind, self.slots.mode(0), domain=ALWAYS)], group=0)
         self.slots.lay_out(len(self.jobs.levels), self.index.has_plan)
         self._add_settings()
@@ -79,15 +79,15 @@ class _Builder:
         return tables
 
     def _exponential_lives(self) -> Counter[Kind]:
-        """The most lives of each mask and rate that can be in the bags at once."""
+        """The most lives of each mask and rate that can be in the rate classes at once."""
         room: Counter[Kind] = Counter()
         for name, part in self.system.components.items():
             running = part.running if part.has_spares and part.spare_speed < 1 else part.count
             waiting = part.count if part.standby_for is not None and part.spare_speed < 1 else part.count - running
             for life in self.index.lives[name]:
                 rate, mask = _pooled_rate(part, life) or 0, mask_of(life.runs_in)
-                room[mask, rate] += running
-                room[mask, rate * part.spare_speed] += waiting
+                room[Kind(mask, rate)] += running
+                room[Kind(mask, rate * part.spare_speed)] += waiting
         return room
 
     def _add_structure(self) -> None:
@@ -112,8 +112,8 @@ class _Builder:
         if rate is None:
             fields["life"], domain = tables.stream(life.time), self.slots.domain(life.runs_in)
         else:
-            for key, speed in (("bag", 1), ("spare_bag", part.spare_speed)):
-                fields[key] = self.bags.get((mask_of(life.runs_in), rate * speed), NONE)
+            for key, speed in (("rate_class", 1), ("spare_class", part.spare_speed)):
+                fields[key] = self.rate_classes.get(Kind(mask_of(life.runs_in), rate * speed), NONE)
             fields["rate"] = rate / tables.ticks_per_unit
         if fields["wears"] and any(job and job.restores < 1 for job in (life.job, part.maintenance)):
             fields["hazard"] = self.hazard(life.time)
@@ -152,7 +152,7 @@ class _Builder:
             "groups",
             need=part.need,
             life=modes[0]["life"],
-            bag=modes[0]["bag"],
+            rate_class=modes[0]["rate_class"],
             wears=any(mode.get("wears") for mode in modes),
             degrades=part.degrades,
             standby=part.has_spares or part.maintenance is not None,
@@ -229,11 +229,12 @@ class _Builder:
 
     def _add_settings(self) -> None:
         tables, has_plan = self.tables, self.index.has_plan
-        counted = ("bags", "gates", "pools", "flows", "output_levels", "rotas", "stores", "prices")
+        counted = ("rate_classes", "gates", "pools", "flows", "output_levels", "shift_calendars", "stores", "prices")
         tables.settings |= {f"n_{name}": tables.size(name) for name in counted}
         tables.settings |= {"n_domains": 1 + len(self.slots.domains), "has_plan": has_plan}
         tables.settings["n_amounts"] = len(tables.amounts) if has_plan or self.system.demand else 0
-        lives_alike = tables.size("bags") + len(self.slots.domains) == 1  # one bag, or one domain besides the repairs'
+        # One rate class, or one domain besides the repairs'.
+        lives_alike = tables.size("rate_classes") + len(self.slots.domains) == 1
         tables.settings["simple"] = (
             lives_alike and len(self.jobs.levels) == 1 and _is_simple(self.system, tables.ticks_per_unit)
         )
@@ -248,7 +249,7 @@ def _lone(slot: int) -> dict[str, int]:
 
 
 def _pooled_rate(part: Component, life: Life) -> float | None:
-    """The rate of a life that needs no clock. A bag's rate is constant, so a shared load rules that out."""
+    """The rate of a life that needs no clock. A rate class's rate is constant, so a shared load rules that out."""
     return None if part.load_sharing else life.time.exponential_rate
 
 

@@ -9,6 +9,7 @@ from sim.engines.contract import Experiment, Plan, Tallies
 from sim.engines.kernel.engine import Batch, private_copies
 from sim.engines.kernel.tables.builder import Tables
 from sim.engines.rare.base import WeightedEngine
+from sim.engines.rare.columns import FIRST_CAUSES
 from sim.engines.rare.cycles import driver, memory
 from sim.engines.rare.cycles.steering_tables import Steering
 from sim.model import Diagram, System
@@ -17,7 +18,7 @@ TIMES = 1 << 22  # roughly the most drawn times that a batch holds
 
 
 class RareEngine(WeightedEngine):
-    """Cycles are weighted, and their rows have the further columns that `memory.py` names."""
+    """Cycles are weighted, and their rows have the further columns that `columns.py` names."""
 
     compiled = driver.perform, memory.HEADER
 
@@ -29,7 +30,7 @@ class RareEngine(WeightedEngine):
 
     def _weighted(self, plan: Plan, seed: np.random.SeedSequence, stop: NDArray[np.int64]) -> Tallies:
         width = self.layout.width(Experiment.CYCLES)
-        rows = np.zeros((plan.replications + 1, 1, width + memory.FIRST_CAUSES + len(self.layout.sources)))
+        rows = np.zeros((plan.replications + 1, 1, width + FIRST_CAUSES + len(self.layout.sources)))
         header = _SteeredBatch(self.tables, self.steering, seed, rows=rows, stop=stop).perform(
             replications=plan.replications,
             width=width,

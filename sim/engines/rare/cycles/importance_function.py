@@ -8,6 +8,7 @@ Windows lie on a geometric grid, and a last column stands for no window.
 import math
 from collections.abc import Sequence
 from functools import cache
+from typing import NamedTuple
 
 import numpy as np
 from scipy.sparse import csr_array
@@ -43,10 +44,17 @@ def window_grid(reduced: ReducedModel) -> Floats:
     return np.geomspace(low, high, min(math.ceil(PER_OCTAVE * math.log2(high / low)), MOST_COLUMNS, room))
 
 
-def strata(time: Distribution, grid: Floats) -> tuple[Floats, Floats]:
+class Strata(NamedTuple):
     """The chances of a time below and above each edge of the columns, from 0 to infinity."""
+
+    below: Floats
+    above: Floats
+
+
+def strata(time: Distribution, grid: Floats) -> Strata:
+    """Cut a time's range at the windows of the grid."""
     below = np.maximum.accumulate(np.concatenate([[0], time.cdf(grid[:-1]), [1]]))
-    return below, np.minimum.accumulate(np.concatenate([[1], time.sf(grid[:-1]), [0]]))
+    return Strata(below, np.minimum.accumulate(np.concatenate([[1], time.sf(grid[:-1]), [0]])))
 
 
 class ImportanceFunction:
@@ -96,7 +104,7 @@ class ImportanceFunction:
 
         @cache
         def of_job(job: Job) -> Floats:
-            beyond = strata(job[-1], self.grid)[1]
+            beyond = strata(job[-1], self.grid).above
             if len(job) == 1:
                 return beyond[1:]
             rest = self.grid[:, None] - np.append(0, np.sqrt(self.grid[1:] * self.grid[:-1]))

@@ -2,8 +2,9 @@
 
 import heapq
 import math
-from collections import Counter
+from collections import defaultdict
 from collections.abc import Iterator
+from typing import NamedTuple
 
 from sim.engines.rare.cycles.reduced_model import END, Event, Job, Move, ReducedModel, Window
 from sim.engines.rare.cycles.simplifications import (
@@ -22,6 +23,13 @@ Outcome = tuple[float, Failed]
 MOST_MOVES = 30_000
 MOST_OUTCOMES = 200  # of one shock
 NEGLIGIBLE = 1e-7  # of the weight of the down nodes
+
+
+class Work(NamedTuple):
+    """A group's job, and how many crews work on it."""
+
+    job: Job
+    crews: float
 
 
 def reduce_system(system: System, leaders: list[int]) -> ReducedModel:
@@ -48,7 +56,7 @@ class _Explorer:
         self.cut_chances = {name: self.loads[name] ** (p.count - p.need + 1) for name, p in system.components.items()}
         self.reduced = ReducedModel(crews=not has_lone_crew(system))
         self.nodes: dict[Failed, int] = {}
-        self.jobs: dict[Failed, dict[int, tuple[Job, float]]] = {}
+        self.jobs: dict[Failed, dict[int, Work]] = {}
 
     def explore(self) -> ReducedModel:
         reduced, self.likeliest, self.down_weight = self.reduced, 0.0, 0.0
@@ -105,18 +113,19 @@ class _Explorer:
         components = self.system.components.keys()
         return not (lost <= components and self.system.gate.works(components - lost))
 
-    def _jobs(self, failed: Failed) -> dict[int, tuple[Job, float]]:
+    def _jobs(self, failed: Failed) -> dict[int, Work]:
         """Each group's job, and how many crews work on it, if they are shared out evenly."""
-        jobs, load = {}, Counter[str]()
+        jobs: dict[int, Work] = {}
+        load: dict[str, float] = defaultdict(int)
         for group, count in failed:
             part = self.parts[group]
             overhaul = part.overhaul if isinstance(part, Component) and self._stopped(group, count) else None
             work = overhaul or part
             if work.repair is not None and not work.repair.never:
-                jobs[group] = ((work.repair, *([work.wait] if work.wait else [])), 1 if overhaul else count)
-                load[self.system.pool_of(part)] += jobs[group][1]
+                jobs[group] = Work((work.repair, *([work.wait] if work.wait else [])), 1 if overhaul else count)
+                load[self.system.pool_of(part)] += jobs[group].crews
         served = {pool: min(1, self.system.pools[pool].size / count) for pool, count in load.items()}
-        return {g: (job, count * served[self.system.pool_of(self.parts[g])]) for g, (job, count) in jobs.items()}
+        return {g: Work(job, count * served[self.system.pool_of(self.parts[g])]) for g, (job, count) in jobs.items()}
 
     def _visit(self, failed: Failed, weight: float) -> list[Event]:
         node, jobs = self.nodes[failed], self.jobs[failed]
@@ -137,7 +146,7 @@ class _Explorer:
         for group, speed in speeds.items():
             after = self._repaired(failed, group)
             target = self._node(after)
-            move = Move(1, target if after else END, self.reduced.windows[target], False, (jobs[group][0],))
+            move = Move(1, target if after else END, self.reduced.windows[target], False, (jobs[group].job,))
             rate, share = (speed, 0.0) if self.as_rates else (0.0, speed / sum(speeds.values()))
             events.append(Event(node, [move], rate, share, 2 * group + 1))
             self._offer(after, weight * speed / total)
@@ -181,7 +190,7 @@ class _Explorer:
             outcomes = [(p * q, _changed(after, victim, n)) for p, after in outcomes for n, q in hits]
             if len(outcomes) > MOST_OUTCOMES:  # the likeliest, and the likeliest that bring the system down
                 outcomes.sort(reverse=True)
-                fatal = [outcome for outcome in outcomes[MOST_OUTCOMES:-1] if self._is_down(outcome[1])]
+                fatal = [(p, after) for p, after in outcomes[MOST_OUTCOMES:-1] if self._is_down(after)]
                 outcomes = [*outcomes[:MOST_OUTCOMES], *fatal[:MOST_OUTCOMES], outcomes[-1]]
         return outcomes
 
@@ -189,15 +198,15 @@ class _Explorer:
         target = self._node(after)
         old, new, counts = self.jobs[failed], self.jobs[after], dict(failed)
         struck = [group for group, count in after if count > counts.get(group, 0) and group in new]
-        jobs = tuple(new[group][0] for group in struck)
+        jobs = tuple(new[group].job for group in struck)
         if self.as_rates or not old:
             return Move(chance, target if after else END, self.reduced.windows[target], False, jobs)
         begun = round(sum(crews for _, crews in new.values()) - sum(crews for _, crews in old.values()))
-        if any(g in old and old[g][0] != new[g][0] for g in struck) or (begun < 1 and self._preempts(struck, old)):
+        if any(g in old and old[g].job != new[g].job for g in struck) or (begun < 1 and self._preempts(struck, old)):
             return Move(chance, target, Window(jobs), self.reduced.windows[target].copies > 1, jobs)
         return Move(chance, target, Window(jobs, begun) if begun > 0 else Window(), True, jobs)
 
-    def _preempts(self, struck: list[int], jobs: dict[int, tuple[Job, float]]) -> bool:
+    def _preempts(self, struck: list[int], jobs: dict[int, Work]) -> bool:
         for part in (self.parts[group] for group in struck):
             pool = self.system.pool_of(part)
             rivals = [self.parts[g].priority for g in jobs if self.system.pool_of(self.parts[g]) == pool]
@@ -211,13 +220,13 @@ class _Explorer:
         stopped = self._stopped(group, count)
         mended = count if stopped and isinstance(part, Component) and part.overhaul else 1
         renewed = part.renews if stopped and not self._stopped(group, count - mended) else ()
-        return tuple(entry for entry in _changed(failed, group, -mended) if self.names[entry[0]] not in renewed)
+        return tuple((g, n) for g, n in _changed(failed, group, -mended) if self.names[g] not in renewed)
 
 
 def _changed(failed: Failed, group: int, change: int) -> Failed:
     counts = dict(failed)
     counts[group] = counts.get(group, 0) + change
-    return tuple(sorted(entry for entry in counts.items() if entry[1]))
+    return tuple(sorted((g, count) for g, count in counts.items() if count))
 
 
 def _binomial(units: int, chance: float) -> list[tuple[int, float]]:

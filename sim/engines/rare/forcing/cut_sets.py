@@ -1,4 +1,4 @@
-"""A rough picture of how a system fails, to aim the forcing: each component's way down, and the likeliest cut sets."""
+"""A rough picture of how a system fails, to aim the forcing: each component's levels, and the likeliest cut sets."""
 
 import heapq
 import math
@@ -21,8 +21,8 @@ EFFORT = 100_000  # roughly the most cut sets that are tried for one gate
 TINY = 1e-100
 
 
-class Rung(NamedTuple):
-    """A row of the table of that name in `memory.py`."""
+class Level(NamedTuple):
+    """The values of a `LevelRow`."""
 
     chance: float
     after: float
@@ -30,7 +30,7 @@ class Rung(NamedTuple):
     power: float
 
 
-def ladder(part: Component, lives: list[Life], outage: float, repair: Cells | None) -> list[Rung]:
+def failure_levels(part: Component, lives: list[Life], outage: float, repair: Cells | None) -> list[Level]:
     """The rough chance that 0, 1, 2, ... more failures stop a component within an outage.
 
     A unit that has been running fails at about one over its mean life. A cold spare starts new, at its first hazard.
@@ -38,7 +38,7 @@ def ladder(part: Component, lives: list[Life], outage: float, repair: Cells | No
     usual = outage * sum(1 / size(life.time) for life in lives if not life.time.never)
     cold = part.has_spares and part.spare_speed == 0 and part.standby_for is None and len(lives) == 1
     fresh, fresh_power = _when_new(lives[0].time, repair) if cold and repair else (usual, 1.0)
-    rungs, start = [Rung(1, 1, 0, 0)], Rung(1, 1, 0, 0)  # `start` is the last rung with its spare yet to be started
+    levels, start = [Level(1, 1, 0, 0)], Level(1, 1, 0, 0)  # `start` is the last level with its spare yet to be started
     for working in range(part.need, part.count + 1):
         running = min(working, part.running)
         new = cold and working < part.count
@@ -47,11 +47,11 @@ def ladder(part: Component, lives: list[Life], outage: float, repair: Cells | No
         power = 1 + (fresh_power - 1) * new * fresh / (aged + fresh) if aged else fresh_power
         chance = max(min(step, 1) * start.after, TINY)
         lost = (1 - part.switch_success) * start.after * part.has_spares
-        rung = Rung(chance, min(chance + lost, 1), start.depth + 1, start.power + power)
+        level = Level(chance, min(chance + lost, 1), start.depth + 1, start.power + power)
         share = chance / (chance + lost)
-        start = rung._replace(depth=start.depth + share, power=start.power + share * power)
-        rungs.append(rung if part.standby_for is None else start._replace(chance=start.after))
-    return rungs
+        start = level._replace(depth=start.depth + share, power=start.power + share * power)
+        levels.append(level if part.standby_for is None else start._replace(chance=start.after))
+    return levels
 
 
 def _when_new(life: Distribution, repair: Cells) -> tuple[float, float]:

@@ -8,7 +8,7 @@ from numpy.typing import NDArray
 from sim.engines.contract import Experiment, Plan, Tallies
 from sim.engines.kernel.engine import Batch, private_copies
 from sim.engines.rare.base import WeightedEngine
-from sim.engines.rare.cycles.memory import FIRST_CAUSES
+from sim.engines.rare.columns import FIRST_CAUSES
 from sim.engines.rare.forcing import driver, memory
 from sim.engines.rare.forcing.forcing_tables import forcing_tables
 from sim.engines.rare.forcing.windows import windows
@@ -19,7 +19,7 @@ CHANGING = ("lives", "parts", "launches")  # the added tables that it does
 
 
 class ForcingEngine(WeightedEngine):
-    """A replication has a row for its warm-up and one for its window, with the columns of `RareEngine`."""
+    """A replication has a row for its warm-up and one for its window, with the further columns of `columns.py`."""
 
     compiled = driver.perform, memory.HEADER
 
@@ -60,7 +60,7 @@ class _ForcedBatch(Batch):
         end, first = state.pop("end"), next(array for array in state.values() if len(array))
         words = (end.ctypes.data - first.ctypes.data) // 8
         self.header["n_state_words"] = words
-        saved = np.zeros(memory.HEADER_WORDS + words, memory.WORD)
+        saved = np.zeros(memory.HEADER_WORDS + words, memory.TABLES["saved_words"])
         self.arrays |= state | {"header_words": self.header, "state_words": first, "saved_words": saved}
 
     def _call(self, header: NDArray[Any]) -> int:

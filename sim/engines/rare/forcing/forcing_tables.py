@@ -13,7 +13,7 @@ from sim.engines.kernel.runtime import sampling
 from sim.engines.kernel.runtime.memory import NONE
 from sim.engines.kernel.tables.builder import Tables
 from sim.engines.kernel.tables.slots import mask_of
-from sim.engines.rare.forcing.cut_sets import ladder, likeliest_cuts
+from sim.engines.rare.forcing.cut_sets import failure_levels, likeliest_cuts
 from sim.engines.rare.forcing.memory import POWERS, TABLES, UNDRAWN
 from sim.engines.rare.forcing.time_tables import Biased, Cells, hazard_pieces
 from sim.model import System
@@ -52,14 +52,16 @@ class _Builder:
                     self._add_lives(number, offset, life)
         self._add_cuts({name: self._add_part(name) for name in system.components})
         self.rows["parts"] += [{} for _ in system.shocks]
-        self._add_blows()
+        self._add_hit_chances()
         self._take_over_lives()
         self._take_over_jobs()
         self._lay_out_streams()
         self.rows["launches"] += [{}] * min(8 + 2 * len(self.rows["lives"]), 200)
         arrays = {name: _array(self.rows[name], kind) for name, kind in TABLES.items()}
-        parts, blows = arrays["parts"], arrays["blows"]
-        has_chances = (parts["switch"] != parts["raised"]).any() or (blows["chance"] != blows["raised"]).any()
+        parts, hit_chances = arrays["parts"], arrays["hit_chances"]
+        has_chances = (parts["switch"] != parts["raised"]).any() or (
+            hit_chances["chance"] != hit_chances["raised"]
+        ).any()
         settings = {"n_lives": len(arrays["lives"]), "n_cuts": len(arrays["cuts"]), "has_chances": has_chances}
         settings["most_launches"] = len(arrays["launches"])
         doubts = [f"hits on {listed(self.struck)}, whose spares may not start, are not made more likely"]
@@ -80,23 +82,23 @@ class _Builder:
         return {"origin": time.support()[0] * self.ticks, "first": first, "end": len(pieces)}
 
     def _add_lives(self, group: int, offset: int, life: Life) -> None:
-        more = self.tables.arrays["details"][group]
+        details = self.tables.arrays["details"][group]
         lasts = job_time(self.system, life.job) if life.job else self._outage(life.owner)
         shared = {"group": group, "mask": mask_of(life.runs_in), "lasts": lasts, "portion": 1 / life.copies}
-        for slot in range(more["first"] + offset, more["end"], more["stride"]):
+        for slot in range(details["first"] + offset, details["end"], details["stride"]):
             self.rows["lives"].append({"slot": slot, **shared, **self.pieces(life.time)})
 
     def _add_part(self, name: str) -> float:
         """Return the rough chance that the whole component stops."""
         part, lives = self.system.components[name], list(self.index.lives[name])
         repair = self.cells(lives[0].job.work) if lives[0].job else None
-        rungs, switch = ladder(part, lives, self._outage(name), repair), part.switch_success
+        levels, switch = failure_levels(part, lives, self._outage(name), repair), part.switch_success
         raised = min(switch, 1 / max(part.count - part.need + 1, 2)) if switch < 1 and part.has_spares else switch
         self.rows["parts"].append(
-            {"rungs": len(self.rows["rungs"]), "switch": switch, "raised": raised, "struck": name in self.struck}
+            {"levels": len(self.rows["levels"]), "switch": switch, "raised": raised, "struck": name in self.struck}
         )
-        self.rows["rungs"] += [rung._asdict() for rung in rungs]
-        return rungs[-1].chance
+        self.rows["levels"] += [level._asdict() for level in levels]
+        return levels[-1].chance
 
     def _add_cuts(self, chances: dict[str, float]) -> None:
         number, members = {name: number for number, name in enumerate(chances)}, self.rows["cut_members"]
@@ -104,16 +106,16 @@ class _Builder:
             self.rows["cuts"].append({"members": len(members), "members_end": len(members) + len(cut)})
             members += [{"value": value} for value in sorted(map(number.__getitem__, cut))]
 
-    def _add_blows(self) -> None:
+    def _add_hit_chances(self) -> None:
         """A steered shock hits half the units that it may, or about four of many."""
         arrays, names = self.tables.arrays, list(self.system.components)
-        for more in arrays["details"][len(names) :]:
-            hits: Any = arrays["hits"][more["hits"] : more["hits_end"]] if more["hits_end"] else []
+        for details in arrays["details"][len(names) :]:
+            hits: Any = arrays["hits"][details["hits"] : details["hits_end"]] if details["hits_end"] else []
             exposed = sum(int(arrays["details"]["count"][row["group"]]) for row in hits)
             for row in hits:
                 chance = -math.expm1(row["log_miss"])
                 raised = chance if names[row["group"]] in self.struck else max(chance, min(0.5, 4 / exposed))
-                self.rows["blows"].append({"chance": chance, "raised": raised})
+                self.rows["hit_chances"].append({"chance": chance, "raised": raised})
 
     def _stream(self, **fields: float) -> int:
         self.streams.append(fields)
@@ -121,7 +123,7 @@ class _Builder:
 
     def _take_over_lives(self) -> None:
         modes = self.tables.arrays["modes"]
-        modes["bag"] = modes["spare_bag"] = NONE
+        modes["rate_class"] = modes["spare_class"] = NONE
         modes["life"][modes["life"] != NONE] = self._stream(family=sampling.FIXED, a=math.inf)
 
     def _add_biased(self, time: Distribution) -> dict[str, float]:

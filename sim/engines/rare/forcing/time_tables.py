@@ -3,9 +3,11 @@
 import math
 
 import numpy as np
+from numpy.typing import NDArray
 from scipy import special
 
 from sim.engines.contract import Floats
+from sim.engines.kernel.tables.hazards import halve_gaps
 from sim.engines.rare.forcing.memory import STEP
 from sim.model.distributions import Distribution, Weibull
 
@@ -24,23 +26,16 @@ def hazard_pieces(time: Distribution) -> tuple[Floats, Floats, Floats]:
     if isinstance(time, Weibull):
         shape, scale = time.shape_and_scale
         return np.log([scale]), np.zeros(1), np.array([shape], float)
+    lowest, highest = np.log([LOWEST, HIGHEST])
+
+    def probe(middle: Floats, low: Floats, high: Floats) -> tuple[Floats, NDArray[np.bool_]]:
+        found = np.clip(_log_hazard(time, middle), low, np.maximum(low, high))
+        bent = abs(found - (low + high) / 2) > ERROR * np.maximum(-found / 20, 1) ** 2
+        return found, bent | ((high == highest) & (low < high))
+
     x = math.log(time.typical()) + np.arange(-24.0, 60.0, 0.5)
-    y, ends = _log_level(time, x), np.log([LOWEST, HIGHEST])
-    doubtful = np.arange(len(x) - 1)
-    for _ in range(HALVINGS):
-        low, high, middle = y[doubtful], y[doubtful + 1], (x[doubtful] + x[doubtful + 1]) / 2
-        found = np.clip(_log_level(time, middle), low, np.maximum(low, high))
-        bent = (abs(found - (low + high) / 2) > ERROR * np.maximum(-found / 20, 1) ** 2) | (
-            (high == ends[1]) & (low < high)
-        )
-        if not bent.any() or len(x) > MOST_KNOTS:
-            break
-        places = doubtful[bent] + 1
-        x, y = np.insert(x, places, middle[bent]), np.insert(y, places, found[bent])
-        places += np.arange(len(places))
-        doubtful = np.sort(np.concatenate([places - 1, places]))
-    y = np.maximum.accumulate(y)
-    inside = (ends[0] < y) & (y < ends[1]) & (np.diff(x, prepend=-np.inf) > 0)
+    x, y = halve_gaps(x, _log_hazard(time, x), probe, halvings=HALVINGS, most_knots=MOST_KNOTS)
+    inside = (lowest < y) & (y < highest) & (np.diff(x, prepend=-np.inf) > 0)
     x, y = x[inside], y[inside]
     powers = np.diff(y) / np.diff(x)
     rising = np.flatnonzero(powers > 0)
@@ -48,7 +43,7 @@ def hazard_pieces(time: Distribution) -> tuple[Floats, Floats, Floats]:
     return x[kept], y[kept], powers[kept]
 
 
-def _log_level(time: Distribution, x: Floats) -> Floats:
+def _log_hazard(time: Distribution, x: Floats) -> Floats:
     ages = time.support()[0] + np.exp(x)
     below = time.cdf(ages)
     with np.errstate(divide="ignore"):

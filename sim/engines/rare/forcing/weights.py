@@ -7,56 +7,56 @@ meanwhile has the weight 1 / (1 + the sum of those ratios), whether it happens i
 
 from sim.engines.contract import DOWN
 from sim.engines.kernel.runtime.memory import ALWAYS, NO_JOB, NONE, domain, slot
-from sim.engines.kernel.runtime.native import Record, inline, routine
+from sim.engines.kernel.runtime.native import inline, routine
 from sim.engines.kernel.runtime.sampling import uniform
-from sim.engines.rare.forcing.memory import launch
+from sim.engines.rare.forcing.memory import ForcingHeader, launch
 
-NOTABLE = 1.5  # a change in the stake by this factor
+NOTABLE = 1.5  # a change in the importance by this factor
 
 
 @inline
-def weight(k: Record) -> float:
+def weight(run: ForcingHeader) -> float:
     """That of the history so far."""
     total = 1.0
-    for number in range(k.n_launches):
-        total += launch(k, number).ratio
+    for number in range(run.n_launches):
+        total += launch(run, number).ratio
     return 1 / total
 
 
 @routine
-def steers(k: Record, share: float) -> bool:
+def steers(run: ForcingHeader, share: float) -> bool:
     """Draw whether a choice is steered. A copy steers this share of them at first, and fewer after each setback."""
-    return k.own != NONE and uniform(k) < share * launch(k, k.own).vigour
+    return run.own != NONE and uniform(run) < share * launch(run, run.own).decay
 
 
 @routine
-def weigh(k: Record, share: float, ratio: float) -> None:
+def weigh(run: ForcingHeader, share: float, ratio: float) -> None:
     """Allow for a choice, whose steered density over the model's is `ratio`."""
-    for number in range(k.n_launches):
-        row = launch(k, number)
-        row.ratio *= 1 + share * row.vigour * (ratio - 1)
+    for number in range(run.n_launches):
+        row = launch(run, number)
+        row.ratio *= 1 + share * row.decay * (ratio - 1)
 
 
 @inline
-def add_launch(k: Record, life_slot: int, ratio: float) -> None:
+def add_launch(run: ForcingHeader, life_slot: int, ratio: float) -> None:
     """This slot's life is about to end."""
-    row = launch(k, k.n_launches)
-    row.ratio, row.vigour, row.setbacks, row.stake, row.slot = ratio, 1.0, 0, k.stake, life_slot
-    k.n_launches += 1
+    row = launch(run, run.n_launches)
+    row.ratio, row.decay, row.setbacks, row.importance, row.slot = ratio, 1.0, 0, run.importance, life_slot
+    run.n_launches += 1
 
 
 @routine
-def review_launches(k: Record, stake_before: float) -> None:
-    """A copy runs until the system is up, its first failure is repaired, and no more is at stake than before that."""
-    kept, own, has_jobs = 0, NONE, domain(k, ALWAYS).size + k.n_unsettled > 0
-    fade = 1.5 if k.has_failed else 4.5 / max(k.depth, 3.0)  # it compounds over the failures that are still needed
-    for number in range(k.n_launches):
-        row = launch(k, number)
-        raised = has_jobs and k.stake > NOTABLE * row.stake
-        if k.condition == DOWN or raised or slot(k, row.slot).job != NO_JOB:
-            setbacks, to = row.setbacks + (NOTABLE * k.stake < stake_before), launch(k, kept)
-            to.ratio, to.stake, to.slot, to.setbacks = row.ratio, row.stake, row.slot, setbacks
-            to.vigour = (1.0 + setbacks) ** -fade
-            own = kept if number == k.own else own
+def review_launches(run: ForcingHeader, importance_before: float) -> None:
+    """A copy runs until the system is up, its first failure is repaired, and the importance is back where it was."""
+    kept, own, has_jobs = 0, NONE, domain(run, ALWAYS).size + run.n_unsettled > 0
+    fade = 1.5 if run.has_failed else 4.5 / max(run.depth, 3.0)  # it compounds over the failures that are still needed
+    for number in range(run.n_launches):
+        row = launch(run, number)
+        raised = has_jobs and run.importance > NOTABLE * row.importance
+        if run.condition == DOWN or raised or slot(run, row.slot).job != NO_JOB:
+            setbacks, to = row.setbacks + (NOTABLE * run.importance < importance_before), launch(run, kept)
+            to.ratio, to.importance, to.slot, to.setbacks = row.ratio, row.importance, row.slot, setbacks
+            to.decay = (1.0 + setbacks) ** -fade
+            own = kept if number == run.own else own
             kept += 1
-    k.n_launches, k.own = kept, own
+    run.n_launches, run.own = kept, own
