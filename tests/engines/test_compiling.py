@@ -88,7 +88,7 @@ def test_the_cache_follows_the_sources_beside_the_function_but_not_an_editors_fi
 
 def test_the_cache_of_a_function_elsewhere_follows_the_kernels_sources(load, monkeypatch):
     name, read = load().__qualname__, Path.read_bytes
-    monkeypatch.setattr(Path, "read_bytes", lambda path: read(path) + b"#" * (path.name == "loop.py"))
+    monkeypatch.setattr(Path, "read_bytes", lambda path: read(path) + b"#" * (path.name == "rounds.py"))
     assert load().__qualname__ != name
 
 
