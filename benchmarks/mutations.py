@@ -43,8 +43,8 @@ BUGS = (
     Bug(
         "a warm spare that steps in keeps its slow ageing",
         "sim/engines/kernel/rules/ageing.py",
-        "np.rint(stop_clock(k, number) * before)",
-        "stop_clock(k, number)",
+        "np.rint(stop_clock(run, number) * before)",
+        "stop_clock(run, number)",
     ),
     Bug(
         "an interrupted job loses its place in the queue",
@@ -61,8 +61,8 @@ BUGS = (
     Bug(
         "a job dropped during its wait still joins the queue",
         "sim/engines/kernel/rules/jobs.py",
-        "    queue_raised(k)\n    stop_clock(k, 2 * number + 1)\n",
-        "    queue_raised(k)\n    if job.job != DELAYED:\n        stop_clock(k, 2 * number + 1)\n",
+        "    queue_raised(run)\n    stop_clock(run, 2 * number + 1)\n",
+        "    queue_raised(run)\n    if job.job != DELAYED:\n        stop_clock(run, 2 * number + 1)\n",
     ),
     Bug(
         "the spare that has waited least steps in",
