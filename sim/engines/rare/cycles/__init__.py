@@ -1,8 +1,14 @@
 """Importance sampling over regenerative cycles, on the kernel's tables and with its transition rules.
 
-`reduced_model.py` and `reduced_system.py` simplify the model, and `importance_function.py` solves the result.
-`steering.py` biases the random choices by importance, `system.py` and `diagram.py` take one step of a cycle, and
-`driver.py` weighs the cycles. A poor reduced model costs precision, but the weights keep every estimate unbiased.
+A poor reduced model costs precision, but the weights keep every estimate unbiased.
+
+reduced_model.py, reduced_system.py    a simplified model of a diagram, and of a system
+simplifications.py, waiting.py         what a system's leaves out, and the phase in which its lone crew is idle
+importance_function.py                 solves the reduced model
+memory.py, steering_tables.py          the tables that hold the result, and what fills them
+steering.py                            biases the random choices by importance
+system.py, jobs.py, diagram.py         one step of a cycle, and the times of a system's jobs
+driver.py, engine.py                   weigh the cycles, and set a batch of them up
 """
 
 from sim.engines.rare.cycles.engine import RareEngine

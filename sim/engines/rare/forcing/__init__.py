@@ -1,6 +1,12 @@
 """Importance sampling for lives that wear: failures are forced from the hazard at each unit's age.
 
-The kernel's rules act on every event, but its lives never end by themselves: `lives.py` keeps their ages and hazards.
-`driver.py` runs a plain history and launches steered copies of it, `steps.py` forces their failures, `importance.py`
-says which failures matter, and `jobs.py` favours long repairs. `weights.py` keeps every estimate unbiased.
+The kernel's rules act on every event, but its lives never end by themselves.
+
+driver.py, weights.py           a plain history with steered copies, and the weights that keep estimates unbiased
+lives.py, steps.py              the lives' ages and hazards, and a step in which a failure is forced
+importance.py, cut_sets.py      which failures matter
+jobs.py, chances.py             make long repairs, hits and failed starts more likely
+memory.py, forcing_tables.py    the added tables, and what fills them
+time_tables.py                  distributions as forcing needs them
+windows.py, engine.py           how long a history runs, and a batch of them
 """
