@@ -22,7 +22,7 @@ from sim.estimate import settings
 from sim.estimate.experiments.experiment import Experiment
 from sim.estimate.running import cluster
 from sim.estimate.running.batches import Batch, Outcome
-from sim.estimate.running.stopping import Campaign
+from sim.estimate.running.stopping import SequentialRun
 
 CORES = 1000
 WORKERS = 2
@@ -100,10 +100,10 @@ def projected(events: float, ledger: Ledger) -> tuple[int, float]:
     )
     experiment = Experiment(cast(Any, SimpleNamespace(settings=options)))
     experiment.name, experiment.design = "projection", cast(Any, SimpleNamespace(cells=10))
-    campaign = Campaign(experiment, 0, KernelEngine(cast(Any, two_of_three())))
-    while not campaign.finished:
-        campaign.run_round(ledger, lambda stage, fraction: None)
-    return campaign.batches, ledger.seconds
+    sequential = SequentialRun(experiment, 0, KernelEngine(cast(Any, two_of_three())))
+    while not sequential.finished:
+        sequential.run_round(ledger, lambda stage, fraction: None)
+    return sequential.batches, ledger.seconds
 
 
 def main() -> None:

@@ -37,6 +37,12 @@ MaxEvents = Annotated[
 ]
 
 
+@options.run_options(
+    "precision confidence max_events max_states seed workers",
+    precision=options.Flag(Precision),
+    confidence=options.Flag(Confidence, 0.99),
+    max_events=options.Flag(MaxEvents),
+)
 def check(
     model_file: options.ModelFile,
     claims: Claims = None,
@@ -45,12 +51,8 @@ def check(
     times: options.Times = None,
     measures: Measures = None,
     horizon: options.Horizon = None,
-    precision: Precision = None,
-    confidence: Confidence = 0.99,
-    max_events: MaxEvents = None,
-    max_states: options.MaxStates = None,
-    seed: options.Seed = None,
-    workers: options.Workers = None,
+    *,
+    given: options.Given,
     fix: Fix = None,
     json: options.Json = False,
     out: options.Out = None,
@@ -74,7 +76,10 @@ def check(
             fix=",".join(fix or ()) or None,
             times=points,
             measures=wanted,
-            **options.passed_on(locals()),
+            start=start,
+            horizon=horizon,
+            progress=progress,
+            **given,
         )
     delivery.hand_over(comparison, summarise(comparison), comparison.to_dict())
     if comparison.verdict == "contradicted":

@@ -8,7 +8,7 @@ from typer import Argument, Option
 import sim
 from sim.cli import options, parsing, terminal
 from sim.cli.output import Delivery
-from sim.cli.studies import Method, deliver
+from sim.cli.studies import deliver
 
 OtherFile = Annotated[Path | None, Argument(metavar="[OTHER]", help="A second design, to compare with MODEL.")]
 Cv = Annotated[
@@ -20,6 +20,7 @@ Only = Annotated[
 ]
 
 
+@options.run_options("method precision confidence max_events max_states seed workers scheduler")
 def compare(
     model_file: options.ModelFile,
     other_file: OtherFile = None,
@@ -28,14 +29,8 @@ def compare(
     settings: options.Settings = None,
     measures: options.Measures = None,
     horizon: options.Horizon = None,
-    method: Method = "auto",
-    precision: options.Precision = None,
-    confidence: options.Confidence = 0.95,
-    max_events: options.MaxEvents = None,
-    max_states: options.MaxStates = None,
-    seed: options.Seed = None,
-    workers: options.Workers = None,
-    scheduler: options.Scheduler = None,
+    *,
+    given: options.Given,
     json: options.Json = False,
     out: options.Out = None,
     plot: options.Plot = None,
@@ -57,5 +52,7 @@ def compare(
     if other_file:
         delivery.spare(other_file)
     with terminal.progress() as progress:
-        study = sim.compare(model, other, measures=wanted, cv=cvs, only=owners, **options.passed_on(locals()))
+        study = sim.compare(
+            model, other, measures=wanted, cv=cvs, only=owners, horizon=horizon, progress=progress, **given
+        )
     deliver(study, delivery)

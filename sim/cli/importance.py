@@ -5,19 +5,13 @@ from sim.cli import options, parsing, studies, terminal
 from sim.cli.output import Delivery
 
 
+@options.run_options()
 def importance(
     model_file: options.ModelFile,
     settings: options.Settings = None,
     start: options.Start = None,
-    method: studies.Method = "auto",
-    precision: options.Precision = None,
-    replications: options.Replications = None,
-    confidence: options.Confidence = 0.95,
-    max_events: options.MaxEvents = None,
-    max_states: options.MaxStates = None,
-    seed: options.Seed = None,
-    workers: options.Workers = None,
-    scheduler: options.Scheduler = None,
+    *,
+    given: options.Given,
     json: options.Json = False,
     out: options.Out = None,
     plot: options.Plot = None,
@@ -30,5 +24,5 @@ def importance(
     model = sim.load(model_file, set=parsing.settings(settings))
     delivery = Delivery.checked(source=model_file, json=json, out=out, plot=plot)
     with terminal.progress() as progress:
-        study = sim.importance(model, **options.passed_on(locals()))
+        study = sim.importance(model, start=start, progress=progress, **given)
     studies.deliver(study, delivery)

@@ -1,7 +1,10 @@
 """The arguments and options that commands share, so that each has one spelling and one help text."""
 
+import inspect
+from collections.abc import Callable
+from functools import wraps
 from pathlib import Path
-from typing import Annotated, Any
+from typing import Annotated, Any, NamedTuple
 
 from typer import Argument, Option
 
@@ -25,6 +28,13 @@ Horizon = Annotated[  # a number, or text with a unit
     Any, Option(metavar="TIME", parser=time, help='The length of a mission, such as "1 year": adds its measures.')
 ]
 
+Method = Annotated[
+    str,
+    Option(
+        metavar="auto|exact|simulation",
+        help="With auto, the exact solver answers what it can, and simulation the rest.",
+    ),
+]
 Engine = Annotated[str, Option(metavar="fast|simpy", help="The compiled kernel, or SimPy processes.")]
 Rare = Annotated[bool, Option("--rare", help="Importance sampling, for a system that seldom fails.")]
 Seed = Annotated[int | None, Option(metavar="N", help="Repeats a run. Without it, one is drawn and reported.")]
@@ -60,12 +70,51 @@ Samples = Annotated[
 ]
 Plot = Annotated[Path | None, Option(metavar="FILE", help="Save a figure as .png, .svg or .pdf.")]
 
-_UNCHANGED = (
-    *("start", "horizon", "method", "engine", "rare", "seed", "precision", "replications", "confidence"),
-    *("max_events", "max_states", "workers", "scheduler", "progress"),
-)
+Given = dict[str, Any]  # the values of a command's run options, under the library's names
+Command = Callable[..., None]
 
 
-def passed_on(variables: dict[str, Any]) -> dict[str, Any]:
-    """Of a command's local variables, the options that the library takes as they are, under the same names."""
-    return {name: variables[name] for name in _UNCHANGED if name in variables}
+class Flag(NamedTuple):
+    """An option's annotation, which holds its help, and its default."""
+
+    annotation: Any
+    default: object = None
+
+
+RUN_OPTIONS = {
+    "method": Flag(Method, "auto"),
+    "precision": Flag(Precision),
+    "replications": Flag(Replications),
+    "confidence": Flag(Confidence, 0.95),
+    "max_events": Flag(MaxEvents),
+    "max_states": Flag(MaxStates),
+    "engine": Flag(Engine, "fast"),
+    "rare": Flag(Rare, False),
+    "seed": Flag(Seed),
+    "workers": Flag(Workers),
+    "scheduler": Flag(Scheduler),
+}
+OF_A_STUDY = "method precision replications confidence max_events max_states seed workers scheduler"
+
+
+def run_options(names: str = OF_A_STUDY, **own: Flag) -> Callable[[Command], Command]:
+    """Put these options in place of a command's keyword `given`, which receives their values.
+
+    `own` has those whose help or default is different in this command.
+    """
+    flags = {name: (RUN_OPTIONS | own)[name] for name in names.split()}
+    shared = [inspect.Parameter(name, inspect.Parameter.KEYWORD_ONLY, **flag._asdict()) for name, flag in flags.items()]
+
+    def decorate(command: Command) -> Command:
+        @wraps(command)
+        def with_options(**values: Any) -> None:
+            given = {name: values.pop(name) for name in flags}
+            command(given=given, **values)
+
+        declared = inspect.signature(command, eval_str=True).parameters.values()
+        parameters = [new for old in declared for new in (shared if old.name == "given" else [old])]
+        with_options.__signature__ = inspect.Signature(parameters)  # type: ignore[attr-defined]
+        with_options.__annotations__ = {one.name: one.annotation for one in parameters}
+        return with_options
+
+    return decorate

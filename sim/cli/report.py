@@ -9,7 +9,12 @@ import sim
 from sim.cli import options, parsing, terminal
 from sim.cli.output import checked_path
 
+Precision = Annotated[
+    float | None, Option(metavar="SHARE", help="The relative half-width to reach, as in 'run'.  [default: 0.01]")
+]
 
+
+@options.run_options("precision confidence max_events max_states seed workers", precision=options.Flag(Precision))
 def report(
     model_file: options.ModelFile,
     out: Annotated[Path, Option(metavar="FILE", help="The page to write, ending in .html.")] = Path("report.html"),
@@ -17,15 +22,8 @@ def report(
     start: options.Start = None,
     times: options.Times = None,
     horizon: options.Horizon = None,
-    precision: Annotated[
-        float | None,
-        Option(metavar="SHARE", help="The relative half-width to reach, as in 'run'.  [default: 0.01]"),
-    ] = None,
-    confidence: options.Confidence = 0.95,
-    max_events: options.MaxEvents = None,
-    max_states: options.MaxStates = None,
-    seed: options.Seed = None,
-    workers: options.Workers = None,
+    *,
+    given: options.Given,
 ) -> None:
     """Write one self-contained HTML page about a model.
 
@@ -40,7 +38,7 @@ def report(
     source = [f"./{model_file}" if str(model_file).startswith("-") else str(model_file)]
     source += [word for pair in settings or () for word in ("--set", pair)]
     with terminal.progress() as progress:
-        page = compose(model, source=source, times=points, **options.passed_on(locals()))
+        page = compose(model, source=source, times=points, start=start, horizon=horizon, progress=progress, **given)
     terminal.warn(page.warnings)
     page.save(out)
     terminal.tell(f"Saved {out} (seed {page.seed})")

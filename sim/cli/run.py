@@ -17,6 +17,7 @@ TOO_WIDE = ("work_limit", "lower_bound", "few_failures")
 TRIAL_STATES = 5_000  # the solver is tried on so few states, which keeps a refusal quick
 
 
+@options.run_options("precision replications confidence max_events engine rare seed workers scheduler")
 def run(
     model_file: options.ModelFile,
     settings: options.Settings = None,
@@ -24,15 +25,8 @@ def run(
     times: options.Times = None,
     measures: options.Measures = None,
     horizon: options.Horizon = None,
-    precision: options.Precision = None,
-    replications: options.Replications = None,
-    confidence: options.Confidence = 0.95,
-    max_events: options.MaxEvents = None,
-    engine: options.Engine = "fast",
-    rare: options.Rare = False,
-    seed: options.Seed = None,
-    workers: options.Workers = None,
-    scheduler: options.Scheduler = None,
+    *,
+    given: options.Given,
     json: options.Json = False,
     out: options.Out = None,
     plot: options.Plot = None,
@@ -47,10 +41,12 @@ def run(
     delivery = Delivery.checked(source=model_file, json=json, out=out, plot=plot)
     if samples:
         delivery = delivery.with_samples(samples, model_file)
-        _require_samples(model, wanted, horizon, rare)
+        _require_samples(model, wanted, horizon, given["rare"])
     with terminal.progress() as progress:
-        result = sim.simulate(model, times=points, measures=wanted, **options.passed_on(locals()))
-    delivery.send(result if rare else _with_advice(result), all_times=points is not None)
+        result = sim.simulate(
+            model, times=points, measures=wanted, start=start, horizon=horizon, progress=progress, **given
+        )
+    delivery.send(result if given["rare"] else _with_advice(result), all_times=points is not None)
 
 
 def _require_samples(model: Model, wanted: list[str] | None, horizon: float | str | None, rare: bool) -> None:

@@ -2,22 +2,12 @@
 
 from __future__ import annotations
 
-from typing import TYPE_CHECKING, Annotated
-
-import typer
+from typing import TYPE_CHECKING
 
 from sim.cli.output import Delivery
 
 if TYPE_CHECKING:
     from sim.studies.study import Study
-
-Method = Annotated[
-    str,
-    typer.Option(
-        metavar="auto|exact|simulation",
-        help="With auto, the exact solver answers what it can, and simulation the rest.",
-    ),
-]
 
 
 def deliver(study: Study, delivery: Delivery) -> None:

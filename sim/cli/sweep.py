@@ -34,6 +34,7 @@ Maximise = Annotated[
 Resume = Annotated[bool, Option("--resume/--no-resume", help="Take up an interrupted sweep where it stopped.")]
 
 
+@options.run_options()
 def sweep(
     model_file: options.ModelFile,
     vary: Vary,
@@ -44,15 +45,8 @@ def sweep(
     settings: options.Settings = None,
     start: options.Start = None,
     horizon: options.Horizon = None,
-    method: studies.Method = "auto",
-    precision: options.Precision = None,
-    replications: options.Replications = None,
-    confidence: options.Confidence = 0.95,
-    max_events: options.MaxEvents = None,
-    max_states: options.MaxStates = None,
-    seed: options.Seed = None,
-    workers: options.Workers = None,
-    scheduler: options.Scheduler = None,
+    *,
+    given: options.Given,
     resume: Resume = True,
     json: options.Json = False,
     out: options.Out = None,
@@ -76,7 +70,10 @@ def sweep(
             maximise=maximise,
             measures=parsing.names(measures, "--measures"),
             resume=resume,
-            **options.passed_on(locals()),
+            start=start,
+            horizon=horizon,
+            progress=progress,
+            **given,
         )
     studies.deliver(study, delivery)
 

@@ -17,7 +17,7 @@ from sim.estimate.experiments.missions import Missions
 from sim.estimate.long_run.experiment import LongRun
 from sim.estimate.rare import scope as rare_scope
 from sim.estimate.running.batches import InPlace, Runner, Threads
-from sim.estimate.running.stopping import Campaign, Progress, run_all
+from sim.estimate.running.stopping import Progress, SequentialRun, run_all
 from sim.model import Model, System
 from sim.model.analysis.index import dynamics
 from sim.model.analysis.properties import beside_process, properties
@@ -87,18 +87,18 @@ def simulate(
     facts = beside_process(subject) if process else properties(subject)
     question = Question(subject, facts, Layout(subject), request, settings)
     if rare and (question.long_run or question.first_failure):
-        simulator, campaigns = _rare_campaigns(question)
+        simulator, runs = _rare_runs(question)
     else:
         simulator = engines.create(engine, subject, process)
         if process and question.long_run:
             question = replace(question, process_scale=simulator.process_time_scale(settings.seed))  # type: ignore[attr-defined]
-        campaigns = [Campaign(experiment, number, simulator) for number, experiment in _experiments(question).items()]
-    experiments = [campaign.experiment for campaign in campaigns]
-    partial, seconds = _run(campaigns, simulator, settings.workers, scheduler, progress)
+        runs = [SequentialRun(experiment, number, simulator) for number, experiment in _experiments(question).items()]
+    experiments = [one.experiment for one in runs]
+    partial, seconds = _run(runs, simulator, settings.workers, scheduler, progress)
     run = {
         "engine": engine,
         "seed": settings.seed,
-        "events": sum(campaign.events for campaign in campaigns),
+        "events": sum(one.events for one in runs),
         "seconds": seconds,
         "confidence": settings.confidence,
         "precision": settings.precision,
@@ -107,8 +107,8 @@ def simulate(
         "replications": {experiment.name: experiment.n for experiment in experiments},
         "method": {experiment.name: experiment.method for experiment in experiments},
     }
-    advice = [] if rare or process or partial else rare_scope.recommendation(model, campaigns)
-    return _result(model, request, campaigns, run, advice)
+    advice = [] if rare or process or partial else rare_scope.recommendation(model, runs)
+    return _result(model, request, runs, run, advice)
 
 
 def simulate_curves(
@@ -118,18 +118,18 @@ def simulate_curves(
     subject, request = dynamics(model), requests.request(model, wanted, times, None)
     settings = options.settings(engine="fast", precision=None, **given)
     missions = Missions(Question(subject, properties(subject), Layout(subject), request, settings))
-    campaign = Campaign(missions, CURVES, engines.create("fast", subject))
-    if _run([campaign], campaign.engine, settings.workers, None, progress)[0]:
+    sequential = SequentialRun(missions, CURVES, engines.create("fast", subject))
+    if _run([sequential], sequential.engine, settings.workers, None, progress)[0]:
         raise KeyboardInterrupt
     run = {"confidence": settings.confidence, "replications": {missions.name: missions.n}}
     curves = missions.findings().curves
-    return Result(model=model, times=request.times, curves=curves, notices=tuple(campaign.notices()), run=run)
+    return Result(model=model, times=request.times, curves=curves, notices=tuple(sequential.notices()), run=run)
 
 
 def _run(
-    campaigns: list[Campaign], engine: Engine, workers: int, scheduler: Any, progress: Progress | None
+    runs: list[SequentialRun], engine: Engine, workers: int, scheduler: Any, progress: Progress | None
 ) -> tuple[bool, float]:
-    """Whether Ctrl-C cut the campaigns short, and the seconds that they took once the engine was ready."""
+    """Whether Ctrl-C cut the runs short, and the seconds that they took once the engine was ready."""
     report = progress or (lambda stage, fraction: None)
     runner: Runner
     if scheduler is None:
@@ -142,7 +142,7 @@ def _run(
     partial, began = False, time.perf_counter()
     with closing(runner):
         try:
-            run_all(campaigns, runner, report)
+            run_all(runs, runner, report)
         except KeyboardInterrupt:
             partial = True
     return partial, time.perf_counter() - began
@@ -159,12 +159,12 @@ def _experiments(question: Question) -> dict[int, Experiment]:
     return {number: kind(question) for number, (kind, wanted) in enumerate(kinds) if wanted}
 
 
-def _rare_campaigns(question: Question) -> tuple[Engine, list[Campaign]]:
+def _rare_runs(question: Question) -> tuple[Engine, list[SequentialRun]]:
     """Weighted cycles replace the long run and the first failure. The curves are those of a plain run."""
     curves = {number: found for number, found in _experiments(question).items() if isinstance(found, Missions)}
     simulator, experiment = _rare_method(question, bool(curves))
-    cycles = Campaign(experiment, RARE_EVENTS, simulator)
-    return simulator, [cycles, *(Campaign(found, number, simulator.plain) for number, found in curves.items())]
+    cycles = SequentialRun(experiment, RARE_EVENTS, simulator)
+    return simulator, [cycles, *(SequentialRun(found, number, simulator.plain) for number, found in curves.items())]
 
 
 def _rare_method(question: Question, curves: bool) -> tuple[Any, Experiment]:
@@ -194,14 +194,14 @@ def _inexact(model: Model) -> list[Notice]:
 
 
 def _result(
-    model: Model, request: requests.Request, campaigns: list[Campaign], run: dict[str, Any], advice: list[Notice]
+    model: Model, request: requests.Request, runs: list[SequentialRun], run: dict[str, Any], advice: list[Notice]
 ) -> Result:
-    found = [campaign.experiment.findings() for campaign in campaigns]
+    found = [one.experiment.findings() for one in runs]
     notices = [notice for part in found for notice in part.notices]
     if run["partial"]:
         notices.insert(0, Notice("interrupted", "The run was interrupted: these estimates are partial."))
     else:
-        notices += [notice for campaign in campaigns for notice in campaign.notices()]
+        notices += [notice for one in runs for notice in one.notices()]
     given = {name for part in found for name in part.names if name.removesuffix("(t)") in request.names}
     notices = [one._replace(measures=tuple(name for name in one.measures if name in given)) for one in notices]
     return Result(
@@ -212,5 +212,5 @@ def _result(
         breakdowns=request.select(part.breakdowns for part in found),
         notices=(*about_model(model), *_inexact(model), *notices, *advice),
         run=run,
-        sampled={name: rows for one in campaigns for name, rows in one.experiment.samples().items()},
+        sampled={name: rows for one in runs for name, rows in one.experiment.samples().items()},
     )

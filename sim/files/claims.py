@@ -9,7 +9,10 @@ from typing import Any, NamedTuple
 from sim.files.tables import time_units
 from sim.files.tables.cells import Amount
 from sim.files.tables.columns import decimal_mark, normalised, read_number
-from sim.files.tables.sheets import NoHeader, SeveralSheets, Table, Title, read_table
+from sim.files.tables.from_workbook import SeveralSheets
+from sim.files.tables.header import NoHeader, Title
+from sim.files.tables.reading import read_table
+from sim.files.tables.table import Table
 from sim.files.tables.titles import BRACKETS, has_factor, left_over
 from sim.files.text import located, read_bytes
 from sim.measures import CURVES

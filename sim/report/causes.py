@@ -6,8 +6,8 @@ from typing import NamedTuple
 
 from sim.model import System
 from sim.model.analysis.index import model_index
-from sim.report.evidence import Evidence
 from sim.report.rounding import last_place, rounded, scaled
+from sim.report.runs import ReportResults
 from sim.report.words import counted
 from sim.results import labels
 from sim.results.digits import Estimate, ends
@@ -53,54 +53,54 @@ class Bars(NamedTuple):
     note: str = ""
 
 
-def _ranked(evidence: Evidence) -> str:
+def _ranked(results: ReportResults) -> str:
     """The breakdown that the first page ranks causes by."""
-    if not evidence.steady:
+    if not results.steady:
         return "first_failure_share"
-    return "production_loss_share" if evidence.produces else "down_time_share"
+    return "production_loss_share" if results.produces else "down_time_share"
 
 
-def pareto(evidence: Evidence) -> Bars | None:
+def pareto(results: ReportResults) -> Bars | None:
     """The largest causes of lost production, or else of down time, or else of the first failure."""
-    name = _ranked(evidence)
-    if len(parts := evidence.parts(name)) < 2:
+    name = _ranked(results)
+    if len(parts := results.parts(name)) < 2:
         return None
     rule = "A loss is put down to the item whose failure or planned work caused it." * (name == "production_loss_share")
     rule += "A stop is put down to whatever began it." * (name == "down_time_share")
-    found = _bars(evidence, f"The largest causes of {_LOSSES[name]}", name, parts, labels.descriptions(evidence.model))
+    found = _bars(results, f"The largest causes of {_LOSSES[name]}", name, parts, labels.descriptions(results.model))
     return found and found._replace(note=rule)
 
 
-def areas(evidence: Evidence) -> Bars | None:
+def areas(results: ReportResults) -> Bars | None:
     """The same losses, summed by area."""
-    name = _ranked(evidence)
+    name = _ranked(results)
     title = "First failures by area" if name == "first_failure_share" else f"{_LOSSES[name].capitalize()} by area"
-    return _bars(evidence, title, name, evidence.parts(f"{name}_by_area"), most=MOST_AREAS)
+    return _bars(results, title, name, results.parts(f"{name}_by_area"), most=MOST_AREAS)
 
 
-def further(evidence: Evidence) -> Iterator[Bars]:
+def further(results: ReportResults) -> Iterator[Bars]:
     """The breakdowns of causes and states that the first page leaves out."""
-    ranked, what = _ranked(evidence), labels.descriptions(evidence.model)
+    ranked, what = _ranked(results), labels.descriptions(results.model)
     names = (f"{ranked}_by_mode", "down_time_share", "first_failure_share", "state_probability")
     for name in (name for name in names if name != ranked):
-        if len(parts := evidence.parts(name)) > 1 and (bars := _bars(evidence, labels.title(name), name, parts, what)):
+        if len(parts := results.parts(name)) > 1 and (bars := _bars(results, labels.title(name), name, parts, what)):
             yield bars
 
 
-def time_and_money(evidence: Evidence) -> list[Bars]:
+def time_and_money(results: ReportResults) -> list[Bars]:
     """The levels of output, planned and unplanned down time, the stages of outages, and the costs by kind."""
-    levels = dict(reversed(evidence.parts("output_level").items()))
-    found = [_bars(evidence, labels.title("output_level"), "output_level", levels, most=None), _planned(evidence)]
+    levels = dict(reversed(results.parts("output_level").items()))
+    found = [_bars(results, labels.title("output_level"), "output_level", levels, most=None), _planned(results)]
     for name in ("down_stage_share", "outage_stage_share"):
-        parts = {_STAGES.get(stage, stage): share for stage, share in evidence.parts(name).items()}
-        found.append(_bars(evidence, labels.title(name), name, parts, most=None))
-    return [bars for bars in (*found, _costs(evidence)) if bars]
+        parts = {_STAGES.get(stage, stage): share for stage, share in results.parts(name).items()}
+        found.append(_bars(results, labels.title(name), name, parts, most=None))
+    return [bars for bars in (*found, _costs(results)) if bars]
 
 
-def _planned(evidence: Evidence) -> Bars | None:
-    if not (evidence.steady and model_index(evidence.model).has_planned_work):
+def _planned(results: ReportResults) -> Bars | None:
+    if not (results.steady and model_index(results.model).has_planned_work):
         return None
-    down, planned = evidence.best("unavailability"), evidence.best("planned_down")
+    down, planned = results.best("unavailability"), results.best("planned_down")
     if not down.value or planned.value is None:
         return None
     # Each end of the difference allows for the worst of both intervals.
@@ -108,37 +108,37 @@ def _planned(evidence: Evidence) -> Bars | None:
     rest = max(down.value - planned.value, 0)
     unplanned = Estimate(rest) if down.low is None else Estimate(rest, max(low - most, 0), high - least)
     parts = {"Unplanned": scaled(unplanned, 1 / down.value), "Planned": scaled(planned, 1 / down.value)}
-    return _bars(evidence, "Planned and unplanned down time", "down_time_share", parts, most=None)
+    return _bars(results, "Planned and unplanned down time", "down_time_share", parts, most=None)
 
 
-def _costs(evidence: Evidence) -> Bars | None:
-    costs = {_KINDS.get(kind, kind.capitalize()): cost for kind, cost in evidence.parts("cost_by_kind").items()}
+def _costs(results: ReportResults) -> Bars | None:
+    costs = {_KINDS.get(kind, kind.capitalize()): cost for kind, cost in results.parts("cost_by_kind").items()}
     if len(costs) < 2 or not (whole := sum(abs(cost.value or 0) for cost in costs.values())):
         return None
-    per = "A year" if evidence.year else f"Per {evidence.model.time_unit or 'unit of time'}"
+    per = "A year" if results.year else f"Per {results.model.time_unit or 'unit of time'}"
     shares = {kind: scaled(cost, 1 / whole) for kind, cost in costs.items()}
-    bars = _rows(shares, {}, whole * (evidence.year or 1), MOST_BARS)
+    bars = _rows(shares, {}, whole * (results.year or 1), MOST_BARS)
     return Bars("Costs by kind", per, bars, "Lost revenue is no payment, and is not among these.")
 
 
-def _hours(evidence: Evidence, name: str) -> float | None:
+def _hours(results: ReportResults, name: str) -> float | None:
     """The hours a year of which a breakdown gives the shares."""
-    if not evidence.year or name.startswith(("first_failure", "outage")):
+    if not results.year or name.startswith(("first_failure", "outage")):
         return None
     whole = "production_loss" if name.startswith("production") else "unavailability" if name.startswith("down") else ""
-    return evidence.in_hours(evidence.year) * ((evidence.best(whole).value or 0) if whole else 1)
+    return results.in_hours(results.year) * ((results.best(whole).value or 0) if whole else 1)
 
 
 def _bars(
-    evidence: Evidence,
+    results: ReportResults,
     title: str,
     name: str,
     parts: Mapping[str, Estimate],
     what: Mapping[str, str] | None = None,
     most: int | None = MOST_BARS,
 ) -> Bars | None:
-    hours = _hours(evidence, name)
-    noun = "area" if most == MOST_AREAS else "item" if isinstance(evidence.model, System) else "state"
+    hours = _hours(results, name)
+    noun = "area" if most == MOST_AREAS else "item" if isinstance(results.model, System) else "state"
     bars = _rows(parts, what or {}, hours, most, noun)
     return Bars(title, "h a year" if hours else "", bars) if bars else None
 

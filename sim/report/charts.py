@@ -9,7 +9,7 @@ import numpy as np
 from sim.estimate.statistics.intervals import proportions
 from sim.model import InspectionChain, Model
 from sim.report.axes import Axis, Chart, axis
-from sim.report.evidence import Evidence, Pair
+from sim.report.runs import Pair, ReportResults
 from sim.report.trend import is_noisy, trend
 from sim.report.words import counted, number, span
 from sim.results import labels
@@ -23,17 +23,17 @@ _INDEPENDENT = (
 )  # the other curves accumulate, and so their errors are smooth
 
 
-def over_time(evidence: Evidence) -> list[Chart]:
+def over_time(results: ReportResults) -> list[Chart]:
     """The charts of the report's curves."""
     meaning = "The chance that the system is not down at time t."
-    charts = [_curve(evidence.early, "availability", "Availability A(t)", "probability", meaning)]
+    charts = [_curve(results.early, "availability", "Availability A(t)", "probability", meaning)]
     meaning = "The share of the demand that is met at time t, on average."
-    charts.append(_curve(evidence.early, "production_availability", "Output", "share of the demand", meaning))
+    charts.append(_curve(results.early, "production_availability", "Output", "share of the demand", meaning))
     meaning = "Expected revenue less costs, from the start to time t."
-    charts.append(_curve(evidence.early, "profit", "Profit G(t)", "money", meaning))
-    meaning = f"The chance of no system failure up to time t. {_reach(evidence.life)}"
-    charts.append(_curve(evidence.life, "reliability", "Reliability R(t)", "probability", meaning))
-    return [chart for chart in (*charts, _distribution(evidence.life)) if chart]
+    charts.append(_curve(results.early, "profit", "Profit G(t)", "money", meaning))
+    meaning = f"The chance of no system failure up to time t. {_reach(results.life)}"
+    charts.append(_curve(results.life, "reliability", "Reliability R(t)", "probability", meaning))
+    return [chart for chart in (*charts, _distribution(results.life)) if chart]
 
 
 def _points(result: Result | None, name: str) -> Sequence[Estimate]:
@@ -132,16 +132,16 @@ def _distribution(life: Pair) -> Chart | None:
     return chart
 
 
-def spread(evidence: Evidence) -> Chart | None:
+def spread(results: ReportResults) -> Chart | None:
     """The histogram of the missions' lost production, or else of their down time; None if all are alike."""
-    name = "mission_production_loss" if evidence.produces else "mission_down_time"
-    if not evidence.mission or (amounts := sampled(evidence.mission, name)) is None:
+    name = "mission_production_loss" if results.produces else "mission_down_time"
+    if not results.mission or (amounts := sampled(results.mission, name)) is None:
         return None
-    word, (scale, unit) = evidence.mission_name, (100, "%") if evidence.produces else evidence.down_time_scale
+    word, (scale, unit) = results.mission_name, (100, "%") if results.produces else results.down_time_scale
     values = scale * np.asarray(amounts)
     if np.ptp(values) <= 1e-9 * values.max():
         return None
-    marked = [scale * float(evidence.mission.measures[f"{name}_p{share}"]) for share in (50, 90)]
+    marked = [scale * float(results.mission.measures[f"{name}_p{share}"]) for share in (50, 90)]
     first, last = np.quantile(values, [0.001, 0.995])
     last = min(last, 3 * marked[1] or last)  # a long tail would squeeze the usual years into one bar
     x = axis([first if first > last / 2 else 0, last] if last > first else [values.min(), values.max()])
@@ -151,7 +151,7 @@ def spread(evidence: Evidence) -> Chart | None:
     caption = f"From {len(values):,} simulated {word}s, each from new."
     if beyond := float(np.mean((values < x.low) | (values > x.high))):
         caption += f" {number(100 * beyond, 1)}% of them lie off the chart."
-    what = labels.with_unit(f"{'production lost' if evidence.produces else 'time down'} in a {word}", unit)
+    what = labels.with_unit(f"{'production lost' if results.produces else 'time down'} in a {word}", unit)
     chart = Chart(f"Good {word}s and bad", caption, what, f"% of {word}s", x, axis([0, shares.max()]))
     chart.draw(
         "bar", "", *([(a, 0), (a, y), (b, y), (b, 0)] for (a, b), y in zip(pairwise(edges), shares, strict=True))
@@ -161,14 +161,14 @@ def spread(evidence: Evidence) -> Chart | None:
     return chart
 
 
-def convergence(evidence: Evidence) -> Iterator[Chart]:
+def convergence(results: ReportResults) -> Iterator[Chart]:
     """The estimate after each round. One that chance did not touch, or that is only a bound, has nothing to show."""
-    for name in ("production_loss" if evidence.produces else "unavailability", "mtsf"):
-        rounds = [(r.replications, r.measures[name]) for r in evidence.rounds if name in r.measures]
+    for name in ("production_loss" if results.produces else "unavailability", "mtsf"):
+        rounds = [(r.replications, r.measures[name]) for r in results.rounds if name in r.measures]
         rounds = [(n, e) for n, e in rounds if e.value and math.isfinite(e.value) and e.low != e.high]
         if len(rounds) < 2:
             continue
-        exact = evidence.exact.measures.get(name, Estimate(None)).value if evidence.exact else None
+        exact = results.exact.measures.get(name, Estimate(None)).value if results.exact else None
         points = [(math.log10(n), estimate) for n, estimate in rounds]
         first, last = math.floor(points[0][0]), math.ceil(points[-1][0] + 0.05)
         powers = range(first, last + 1, 1 + (last - first) // 6)
@@ -177,10 +177,10 @@ def convergence(evidence: Evidence) -> Iterator[Chart]:
         ends = [end for _, estimate in points[-3:][len(points) < 4 :] for end in (estimate.low, estimate.high)]
         y = axis([exact, *ends, *(estimate.value for _, estimate in points)])
         caption = f"The estimate after each round, ending at {rounds[-1][1]}. Early intervals may run off the chart."
-        y_label = _time(evidence.model, "time") if name == "mtsf" else "share"
+        y_label = _time(results.model, "time") if name == "mtsf" else "share"
         chart = Chart(labels.title(name), caption, "replications (logarithmic scale)", y_label, x, y)
         whiskers = ([(at, estimate.low), (at, estimate.high)] for at, estimate in points)
-        chart.draw("whisker", labels.interval_name(evidence.simulated), *whiskers)
+        chart.draw("whisker", labels.interval_name(results.simulated), *whiskers)
         chart.draw("simulated", "simulated", [(at, estimate.value) for at, estimate in points])
         chart.draw("dot", "", *([(at, estimate.value)] for at, estimate in points))
         chart.draw("exact", "exact", [(first, exact), (last, exact)])

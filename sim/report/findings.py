@@ -6,8 +6,8 @@ from collections.abc import Iterator
 from sim.measures import percentile
 from sim.model import System
 from sim.report.assumptions import on_duty
-from sim.report.evidence import Evidence
 from sim.report.rounding import rounded, scaled
+from sim.report.runs import ReportResults
 from sim.report.words import number
 from sim.results import labels
 from sim.results.digits import Printed
@@ -30,27 +30,27 @@ def printed_measure(result: Result | None, name: str) -> Printed | None:
     return labels.shown(name, result.measures)
 
 
-def measures(evidence: Evidence) -> Table:
+def measures(results: ReportResults) -> Table:
     """The simulated measures beside the exact ones, with a mark where an interval misses."""
-    rows, outside, model = [], False, evidence.model
-    for result in filter(None, (evidence.simulated, evidence.mission if evidence.mission_matters else None)):
+    rows, outside, model = [], False, results.model
+    for result in filter(None, (results.simulated, results.mission if results.mission_matters else None)):
         for name, estimate in result.measures.items():
-            simulated, exact = printed_measure(result, name), printed_measure(evidence.exact, name)
+            simulated, exact = printed_measure(result, name), printed_measure(results.exact, name)
             if not simulated or percentile(name) or (name in ("idle", "degraded") and estimate.high == 0):
                 continue
             judged = "unavailability" if name == "availability" else name  # which keeps its digits near 1
-            truth = evidence.exact.measures[judged].value if exact and evidence.exact else None
+            truth = results.exact.measures[judged].value if exact and results.exact else None
             outside |= (missed := _misses(result.measures[judged], truth))
             title = labels.with_unit(
                 _NAMES.get(name, labels.title(name)), labels.unit(name, model.time_unit, model=model)
             )
             rows.append((title, simulated.value, simulated.interval, exact.value + " †" * missed if exact else ""))
-    chance = number(100 * (1 - evidence.simulated.run["confidence"]))
+    chance = number(100 * (1 - results.simulated.run["confidence"]))
     note = (
         f"† Outside the simulated interval. Chance alone does this to about {chance}% of intervals, "
         "and related measures miss together. The command repairsim check tests the agreement."
     )
-    return Table(("Measure", "Simulated", labels.interval_name(evidence.simulated), "Exact"), rows, note * outside)
+    return Table(("Measure", "Simulated", labels.interval_name(results.simulated), "Exact"), rows, note * outside)
 
 
 def _misses(estimate: Estimate, exact: float | None) -> bool:
@@ -60,16 +60,16 @@ def _misses(estimate: Estimate, exact: float | None) -> bool:
     return not estimate.low - slack <= exact <= estimate.high + slack
 
 
-def resources(evidence: Evidence) -> Iterator[tuple[str, Table]]:
+def resources(results: ReportResults) -> Iterator[tuple[str, Table]]:
     """How busy each pool of crews is, and how often each store is short, under their headings."""
-    system = evidence.model
-    if not (isinstance(system, System) and evidence.steady):
+    system = results.model
+    if not (isinstance(system, System) and results.steady):
         return
     unit = system.time_unit
 
     def cell(name: str, part: str, factor: float = 1) -> str:
-        alone = name in evidence.simulated.measures and len(system.pools) == 1
-        found = evidence.best(name) if alone else evidence.parts(name).get(part)
+        alone = name in results.simulated.measures and len(system.pools) == 1
+        found = results.best(name) if alone else results.parts(name).get(part)
         return "" if found is None else str(rounded(scaled(found, factor))).replace("undefined", "none seen")
 
     pools = {name: pool for name, pool in system.pools.items() if 0 < pool.size < math.inf}
@@ -94,10 +94,10 @@ def _some(title: str, header: tuple[str, ...], rows: list[tuple[str, ...]]) -> I
         yield title, Table(header, rows[:MOST_ROWS], note)
 
 
-def work(evidence: Evidence) -> Table:
+def work(results: ReportResults) -> Table:
     """Each experiment's method and replications."""
-    run = evidence.simulated.run
+    run = results.simulated.run
     rows = [(name.capitalize(), run["method"][name], f"{n:,}") for name, n in run["replications"].items() if n]
-    if mission := evidence.mission:
+    if mission := results.mission:
         rows += [("Missions", mission.run["method"][name], f"{n:,}") for name, n in mission.run["replications"].items()]
     return Table(("Experiment", "Method", "Replications"), rows)

@@ -2,25 +2,25 @@
 
 import json
 import shlex
-from collections.abc import Iterable, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass, field
 from html import escape
 from os import PathLike
-from typing import Any
+from typing import Any, Unpack
 
 from jinja2 import Environment, PackageLoader, StrictUndefined
 
-from sim.estimate.running.stopping import Progress
 from sim.estimate.settings import choose_seed
 from sim.model import Model, System
 from sim.report import assumptions, causes, charts, findings, parts, summary, words
 from sim.report.blocks import block_diagram
 from sim.report.drawing import Drawing
-from sim.report.evidence import Evidence, gather
+from sim.report.runs import ReportResults, gather
 from sim.report.states import state_diagram
 from sim.report.timeline import timeline
 from sim.results import requests, saving
 from sim.results.notices import Notice
+from sim.studies.options import Keywords, shared_options
 from sim.version import __version__
 
 SUFFIXES = (".html", ".htm")
@@ -47,42 +47,22 @@ class Report:
         return f'<iframe sandbox title="Report" style="{style}" srcdoc="{escape(self.html)}"></iframe>'
 
 
+@shared_options("seed start times horizon precision confidence max_events max_states workers progress")
 def report(
     model: Model,
     *,
     out: str | PathLike[str] | None = None,
-    seed: int | None = None,
-    start: str | None = None,
-    times: Iterable[float | str] | str | None = None,
-    horizon: float | str | None = None,
-    precision: float | None = None,
-    confidence: float = 0.95,
-    max_events: int | None = None,
-    max_states: int | None = None,
-    workers: int | None = None,
-    progress: Progress | None = None,
+    **keywords: Unpack[Keywords],
 ) -> Report:
     """One self-contained HTML page about a model, saved to `out` if that is given.
 
-    The options are those of `simulate` and `solve`, with lower limits so that a page takes seconds: 60 million events
-    for each experiment, and 2,000 states. The same seed gives the same page. Without a `horizon`, the mission is a
-    year if the model names its unit of time.
+    The limits are lower than those of `simulate` and `solve`, so that a page takes seconds: 60 million events for each
+    experiment, and 2,000 states. The same seed gives the same page. Without a `horizon`, the mission is a year if the
+    model names its unit of time.
     """
     if out is not None:
         saving.check_path(out, SUFFIXES)
-    page = compose(
-        model,
-        seed=seed,
-        start=start,
-        times=times,
-        horizon=horizon,
-        precision=precision,
-        confidence=confidence,
-        max_events=max_events,
-        max_states=max_states,
-        workers=workers,
-        progress=progress,
-    )
+    page = compose(model, **keywords)
     if out is not None:
         page.save(out)
     return page
@@ -94,10 +74,10 @@ def compose(model: Model, *, source: Sequence[str] = (), start: str | None = Non
     options["seed"] = choose_seed(options["seed"])
     asked = requests.request(model, None, () if options["times"] is None else options["times"], options["horizon"])
     options |= {"times": asked.times or None, "horizon": asked.horizon}
-    evidence = gather(model, **options)
+    results = gather(model, **options)
     command = _command(source or ["model.json"], {"start": start, **options})
-    html = _render(evidence, command, bool(source))
-    return Report(html, options["seed"], command, evidence.warnings, tuple(evidence.notices))
+    html = _render(results, command, bool(source))
+    return Report(html, options["seed"], command, results.warnings, tuple(results.notices))
 
 
 def _command(source: Sequence[str], options: dict[str, Any]) -> str:
@@ -116,8 +96,8 @@ def _plain(value: Any) -> Any:
     return saving.printable(value) if type(value) is str else value
 
 
-def _render(evidence: Evidence, command: str, from_file: bool) -> str:
-    model = evidence.model
+def _render(results: ReportResults, command: str, from_file: bool) -> str:
+    model = results.model
     drawings: dict[str, Drawing | None]
     if isinstance(model, System):
         drawings = {"wide": block_diagram(model, WIDE), "narrow": block_diagram(model, NARROW)}
@@ -132,30 +112,30 @@ def _render(evidence: Evidence, command: str, from_file: bool) -> str:
         lstrip_blocks=True,
     )
     return pages.get_template("page.html").render(
-        evidence=evidence,
+        results=results,
         model=model,
-        run=evidence.simulated.run,
+        run=results.simulated.run,
         is_system=isinstance(model, System),
-        verdict=summary.verdict(evidence),
-        headlines=summary.headlines(evidence),
-        years=summary.years(evidence),
-        warnings=summary.warnings(evidence),
-        pareto=causes.pareto(evidence),
-        areas=causes.areas(evidence),
+        verdict=summary.verdict(results),
+        headlines=summary.headlines(results),
+        years=summary.years(results),
+        warnings=summary.warnings(results),
+        pareto=causes.pareto(results),
+        areas=causes.areas(results),
         leading=assumptions.leading(model),
-        spread=charts.spread(evidence),
-        time_and_money=causes.time_and_money(evidence),
-        resources=list(findings.resources(evidence)),
+        spread=charts.spread(results),
+        time_and_money=causes.time_and_money(results),
+        resources=list(findings.resources(results)),
         overview=words.overview(model),
         assumptions=assumptions.further(model),
         parts=parts.tables(model),
         drawings={screen: drawing for screen, drawing in drawings.items() if drawing},
-        measures=findings.measures(evidence),
-        curves=charts.over_time(evidence),
-        causes=list(causes.further(evidence)),
-        timeline=timeline(model, evidence.log),
-        convergence=list(charts.convergence(evidence)),
-        work=findings.work(evidence),
+        measures=findings.measures(results),
+        curves=charts.over_time(results),
+        causes=list(causes.further(results)),
+        timeline=timeline(model, results.log),
+        convergence=list(charts.convergence(results)),
+        work=findings.work(results),
         command=command,
         from_file=from_file,
         description=json.dumps(saving.strict(model.to_dict()), indent=1).splitlines(),

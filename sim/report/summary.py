@@ -6,9 +6,9 @@ from typing import NamedTuple
 
 from sim.measures import STAGE_SHARES
 from sim.model.analysis.index import model_index
-from sim.report.evidence import Evidence
 from sim.report.findings import printed_measure
 from sim.report.rounding import last_place, rest_in_per_cent, rounded, scaled
+from sim.report.runs import ReportResults
 from sim.report.words import length
 from sim.results import labels
 from sim.results.digits import Estimate, ends
@@ -36,151 +36,149 @@ class Headline(NamedTuple):
     meaning: str
 
 
-def headlines(evidence: Evidence) -> list[Headline]:
+def headlines(results: ReportResults) -> list[Headline]:
     """The leading measures: exact where that is known, and otherwise simulated."""
-    if not evidence.steady:
-        return [*_of_the_mission(evidence), _first_failure(evidence)]
-    if evidence.year:
-        return list(_of_a_year(evidence, evidence.year))
-    production = [_kept(evidence, "Production availability", "production_loss", "The share of the demand that is met.")]
-    return [*(production if evidence.produces else []), *_as_measured(evidence, *_MEANINGS)]
+    if not results.steady:
+        return [*_of_the_mission(results), _first_failure(results)]
+    if results.year:
+        return list(_of_a_year(results, results.year))
+    production = [_kept(results, "Production availability", "production_loss", "The share of the demand that is met.")]
+    return [*(production if results.produces else []), *_as_measured(results, *_MEANINGS)]
 
 
 def _basis(estimate: Estimate, interval: str) -> str:
     return "exact" if estimate.low is None and estimate.value is not None else interval or "simulated"
 
 
-def _kept(evidence: Evidence, title: str, loss: str, meaning: str, whole: float = 1) -> Headline:
-    value, interval = rest_in_per_cent(scaled(evidence.best(loss), 1 / whole))
-    return Headline(title, value, "", _basis(evidence.best(loss), interval), meaning)
+def _kept(results: ReportResults, title: str, loss: str, meaning: str, whole: float = 1) -> Headline:
+    value, interval = rest_in_per_cent(scaled(results.best(loss), 1 / whole))
+    return Headline(title, value, "", _basis(results.best(loss), interval), meaning)
 
 
-def _amount(evidence: Evidence, title: str, name: str, factor: float, unit: str, meaning: str) -> Headline:
-    value, interval = rounded(scaled(evidence.best(name), factor))
-    return Headline(title, value, unit, _basis(evidence.best(name), interval), meaning)
+def _amount(results: ReportResults, title: str, name: str, factor: float, unit: str, meaning: str) -> Headline:
+    value, interval = rounded(scaled(results.best(name), factor))
+    return Headline(title, value, unit, _basis(results.best(name), interval), meaning)
 
 
-def _first_failure(evidence: Evidence) -> Headline:
-    unit = "" if evidence.best("mtsf").value == math.inf else evidence.model.time_unit or ""
-    return _amount(evidence, labels.title("mtsf"), "mtsf", 1, unit, "From new.")
+def _first_failure(results: ReportResults) -> Headline:
+    unit = "" if results.best("mtsf").value == math.inf else results.model.time_unit or ""
+    return _amount(results, labels.title("mtsf"), "mtsf", 1, unit, "From new.")
 
 
-def _of_a_year(evidence: Evidence, year: float) -> Iterator[Headline]:
-    model, hours = evidence.model, evidence.in_hours(year)
+def _of_a_year(results: ReportResults, year: float) -> Iterator[Headline]:
+    model, hours = results.model, results.in_hours(year)
     planned = model_index(model).has_planned_work
-    down = "Time with no output at all." if evidence.produces else "Time in which the system does not work."
+    down = "Time with no output at all." if results.produces else "Time in which the system does not work."
     if planned:
-        down = f"Of these, {rounded(scaled(evidence.best('planned_down'), hours)).value} are planned."
-    if evidence.produces:
-        yield _kept(evidence, "Production availability", "production_loss", "The share of the demand that is met.")
-        yield _amount(evidence, "Production lost a year", "production_loss", hours, "h", "In hours of full output.")
+        down = f"Of these, {rounded(scaled(results.best('planned_down'), hours)).value} are planned."
+    if results.produces:
+        yield _kept(results, "Production availability", "production_loss", "The share of the demand that is met.")
+        yield _amount(results, "Production lost a year", "production_loss", hours, "h", "In hours of full output.")
     else:
-        yield _kept(evidence, "Availability", "unavailability", _MEANINGS["availability"])
-    yield _amount(evidence, "Hours down a year", "unavailability", hours, "h", down)
-    spell = evidence.best("mean_down_time")
-    lasts = f"One lasts {rounded(scaled(spell, evidence.in_hours(1))).value} h on average." if spell.value else ""
-    yield _amount(evidence, f"{'Unplanned s' if planned else 'S'}tops a year", "failure_frequency", year, "", lasts)
-    if not evidence.produces:
-        yield _first_failure(evidence)
+        yield _kept(results, "Availability", "unavailability", _MEANINGS["availability"])
+    yield _amount(results, "Hours down a year", "unavailability", hours, "h", down)
+    outage = results.best("mean_down_time")
+    lasts = f"One lasts {rounded(scaled(outage, results.in_hours(1))).value} h on average." if outage.value else ""
+    yield _amount(results, f"{'Unplanned s' if planned else 'S'}tops a year", "failure_frequency", year, "", lasts)
+    if not results.produces:
+        yield _first_failure(results)
     if model.economics:
-        factor, unit = (1e-6, "million") if abs(float(evidence.best("profit_rate"))) * year >= 1e6 else (1, "")
-        yield _amount(evidence, "Profit a year", "profit_rate", year * factor, unit, "Revenue less costs.")
+        factor, unit = (1e-6, "million") if abs(float(results.best("profit_rate"))) * year >= 1e6 else (1, "")
+        yield _amount(results, "Profit a year", "profit_rate", year * factor, unit, "Revenue less costs.")
 
 
-def _of_the_mission(evidence: Evidence) -> Iterator[Headline]:
-    assert evidence.horizon
-    when, (factor, unit) = f"Over {period(evidence)}.", evidence.down_time_scale
-    if evidence.produces:
-        yield _kept(evidence, "Production availability", "mission_production_loss", when)
+def _of_the_mission(results: ReportResults) -> Iterator[Headline]:
+    assert results.horizon
+    when, (factor, unit) = f"Over {period(results)}.", results.down_time_scale
+    if results.produces:
+        yield _kept(results, "Production availability", "mission_production_loss", when)
     else:
-        yield _kept(evidence, "Availability", "mission_down_time", when, evidence.horizon)
-    yield _amount(evidence, "Time down", "mission_down_time", factor, unit, when)
-    yield _amount(evidence, "System failures", "mission_failures", 1, "", when)
+        yield _kept(results, "Availability", "mission_down_time", when, results.horizon)
+    yield _amount(results, "Time down", "mission_down_time", factor, unit, when)
+    yield _amount(results, "System failures", "mission_failures", 1, "", when)
 
 
-def _as_measured(evidence: Evidence, *names: str) -> Iterator[Headline]:
+def _as_measured(results: ReportResults, *names: str) -> Iterator[Headline]:
     for name in names:
-        exact = printed_measure(evidence.exact, name)
-        shown = exact or printed_measure(evidence.simulated, name)
+        exact = printed_measure(results.exact, name)
+        shown = exact or printed_measure(results.simulated, name)
         if shown and shown.value not in ("undefined", "unbounded"):
             basis = "exact" if exact else f"± {shown.margin}" if shown.margin else shown.interval or "simulated"
-            unit = "" if shown.value == "infinite" else labels.unit(name, evidence.model.time_unit)
+            unit = "" if shown.value == "infinite" else labels.unit(name, results.model.time_unit)
             yield Headline(labels.title(name), shown.value, unit, basis, _MEANINGS[name])
 
 
-def period(evidence: Evidence) -> str:
+def period(results: ReportResults) -> str:
     """The mission, as part of a sentence."""
-    if evidence.mission_name == "year":
+    if results.mission_name == "year":
         return "the first year"
-    return f"the first {length(evidence.model, evidence.horizon or 0, digits=10)}" + (
-        "" if evidence.model.time_unit else " units of time"
+    return f"the first {length(results.model, results.horizon or 0, digits=10)}" + (
+        "" if results.model.time_unit else " units of time"
     )
 
 
-def verdict(evidence: Evidence) -> str:
+def verdict(results: ReportResults) -> str:
     """The answer in a sentence or two; empty where the headlines say it all."""
-    if not evidence.mission:
+    if not results.mission:
         return ""
-    word, name = evidence.mission_name, "mission_production_loss" if evidence.produces else "mission_down_time"
-    typical, bad = (evidence.best(f"{name}_p{share}") for share in (50, 90))
-    opening = (
-        "" if evidence.steady else f"This system has no steady long run, so this page is about {period(evidence)}. "
-    )
+    word, name = results.mission_name, "mission_production_loss" if results.produces else "mission_down_time"
+    typical, bad = (results.best(f"{name}_p{share}") for share in (50, 90))
+    opening = "" if results.steady else f"This system has no steady long run, so this page is about {period(results)}. "
     if typical.value is None or bad.value is None:
         return opening
-    later = f" Later {word}s are {change} on average." if (change := _long_run_is(evidence)) else ""
-    if evidence.produces:
+    later = f" Later {word}s are {change} on average." if (change := _long_run_is(results)) else ""
+    if results.produces:
         place = min(0, last_place(scaled(loss, 100) for loss in (typical, bad)))
         usual, worse = (rest_in_per_cent(loss, place).value for loss in (typical, bad))
         text = f"meets {usual} of the demand in a typical {word}, and {worse} in a bad one"
     elif not bad.value:
         text = f"is not down at all in at least nine {word}s out of ten"
     else:
-        factor, unit = evidence.down_time_scale
+        factor, unit = results.down_time_scale
         usual, worse = (f"{rounded(scaled(time, factor)).value} {unit}".strip() for time in (typical, bad))
         text = f"is down for {usual} in a typical {word}, and for {worse} in a bad one"
     return f"{opening}From new, the system {text}.{later}"
 
 
-def years(evidence: Evidence) -> Table | None:
+def years(results: ReportResults) -> Table | None:
     """The mean, the median and the 90th percentile of each amount of a mission."""
-    if not evidence.mission:
+    if not results.mission:
         return None
-    (factor, unit), word = evidence.down_time_scale, evidence.mission_name
-    stops = "Unplanned stops" if model_index(evidence.model).has_planned_work else "Stops"
-    amounts = [("Production lost (%)", "mission_production_loss", 100.0)] * evidence.produces
+    (factor, unit), word = results.down_time_scale, results.mission_name
+    stops = "Unplanned stops" if model_index(results.model).has_planned_work else "Stops"
+    amounts = [("Production lost (%)", "mission_production_loss", 100.0)] * results.produces
     amounts += [(labels.with_unit("Time down", unit), "mission_down_time", factor), (stops, "mission_failures", 1)]
     rows = []
     for title, name, scale in amounts:
-        mean, *spread = (scaled(evidence.mission.measures[name + end], scale) for end in ("", "_p50", "_p90"))
+        mean, *spread = (scaled(results.mission.measures[name + end], scale) for end in ("", "_p50", "_p90"))
         place = max(0, last_place(spread)) if name == "mission_failures" else None
         rows.append((title, str(rounded(mean)), *(str(rounded(amount, place)) for amount in spread)))
-    note = f"{labels.PERCENTILES.replace('mission', word)} Each is {period(evidence)} from new"
-    note += f"; the long run is {change}." if (change := _long_run_is(evidence)) else "."
+    note = f"{labels.PERCENTILES.replace('mission', word)} Each is {period(results)} from new"
+    note += f"; the long run is {change}." if (change := _long_run_is(results)) else "."
     return Table(("", "Mean", "Typical (P50)", "Bad (P90)"), rows, note)
 
 
-def _long_run_is(evidence: Evidence) -> str:
+def _long_run_is(results: ReportResults) -> str:
     """Wear, hidden failures and turnarounds can make it "worse" or "better" than the mission; empty if it is alike."""
-    if not (evidence.steady and evidence.horizon):
+    if not (results.steady and results.horizon):
         return ""
-    first, later = scaled(evidence.best("mission_down_time"), 1 / evidence.horizon), evidence.best("unavailability")
-    if evidence.produces:
-        first, later = evidence.best("mission_production_loss"), evidence.best("production_loss")
+    first, later = scaled(results.best("mission_down_time"), 1 / results.horizon), results.best("unavailability")
+    if results.produces:
+        first, later = results.best("mission_production_loss"), results.best("production_loss")
     (low, high), (least, most) = ends(first), ends(later)
     return "worse" if (1 + UNLIKE) * high < least else "better" if low > (1 + UNLIKE) * most else ""
 
 
-def _bears_on_the_answer(evidence: Evidence, notice: Notice) -> bool:
+def _bears_on_the_answer(results: ReportResults, notice: Notice) -> bool:
     """Where the first page has exact figures, a shortcoming of their simulation does not concern it."""
     shown = [name for name in notice.measures if name not in STAGE_SHARES]
-    exact = evidence.exact if notice in evidence.simulated.notices else None
+    exact = results.exact if notice in results.simulated.notices else None
     solved = {*exact.measures, *exact.breakdowns} - set(exact.run.get("out_of_reach", ())) if exact else set()
     return notice.code not in CAUTIONS and not (shown and solved.issuperset(shown) and notice.code in _OF_SIMULATION)
 
 
-def warnings(evidence: Evidence) -> tuple[list[str], list[str]]:
+def warnings(results: ReportResults) -> tuple[list[str], list[str]]:
     """Those for the first page, with any that doubt the figures first; and the rest."""
-    ranked = sorted(evidence.notices, key=lambda notice: notice.code not in DOUBTS)
-    first = [notice.text for notice in ranked if _bears_on_the_answer(evidence, notice)][:MOST_WARNINGS]
+    ranked = sorted(results.notices, key=lambda notice: notice.code not in DOUBTS)
+    first = [notice.text for notice in ranked if _bears_on_the_answer(results, notice)][:MOST_WARNINGS]
     return first, [notice.text for notice in ranked if notice.text not in first]

@@ -49,7 +49,7 @@ class Timeline:
 
     caption: str
     x: Axis
-    lanes: list[tuple[str, list[tuple[float, float, str]]]]  # name, and each spell's left, width and style
+    lanes: list[tuple[str, list[tuple[float, float, str]]]]  # name, and each bar's left, width and style
     legend: dict[str, str]
     queue: Chart | None
 
@@ -69,9 +69,9 @@ def timeline(model: Model, log: Any) -> Timeline:
     x = axis([start, end], tight=True)
     rows = [row for row in rows if row.time <= end]
     condition = "normal" if isinstance(model, System) else model.states[model.start]
-    system = list(_spells([(0.0, condition), *((row.time, row.condition) for row in rows)], x))
+    system = list(_bars([(0.0, condition), *((row.time, row.condition) for row in rows)], x))
     changes = unit_changes(model, rows) if isinstance(model, System) else _state_changes(model, rows)
-    lanes = [(name, spells) for name, found in changes.items() if (spells := list(_spells(found, x)))]
+    lanes = [(name, bars) for name, found in changes.items() if (bars := list(_bars(found, x)))]
     caption = f"One simulated history, from {span(model, start)} to {span(model, end)}. "
     if failure is not None:
         caption += "This stretch was chosen to show the system's first stop, so it is not a typical one. "
@@ -82,7 +82,7 @@ def timeline(model: Model, log: Any) -> Timeline:
         nearest = sorted(lanes, key=lambda lane: min(abs(left - stop) for left, *_ in lane[1]))[:MOST_LANES]
         lanes = [lane for lane in lanes if lane in nearest]
     lanes = [("System", system), *lanes]
-    used = {style for _, spells in lanes for *_, style in spells}
+    used = {style for _, bars in lanes for *_, style in bars}
     legend = {s: _MEANINGS.get(s, s) for s in ("normal", "degraded", "idle", "down", *_MEANINGS) if s in used}
     return Timeline(caption, x, lanes, legend, _queue(rows, x) if isinstance(model, System) else None)
 
@@ -151,7 +151,7 @@ def _state_changes(model: Any, rows: Sequence[LogRow]) -> dict[str, Changes]:
     return changes
 
 
-def _spells(changes: Changes, x: Axis) -> Iterator[tuple[float, float, str]]:
+def _bars(changes: Changes, x: Axis) -> Iterator[tuple[float, float, str]]:
     distinct = [change for index, change in enumerate(changes) if not index or change[1] != changes[index - 1][1]]
     for (begin, style), (end, _) in pairwise([*distinct, (x.high, "")]):
         if style and ((end > begin and end > x.low) or (style == "strike" and begin >= x.low)):

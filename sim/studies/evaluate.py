@@ -1,82 +1,25 @@
 """One model's measures, each by the best method that reaches it."""
 
 import math
-from collections.abc import Callable, Iterable, Mapping
+from collections.abc import Iterable, Mapping
 from contextlib import suppress
 from dataclasses import dataclass, field, replace
-from typing import Any, NamedTuple, TypeVar
+from typing import NamedTuple, TypeVar
 
 import numpy as np
 
 from sim import measures as names
-from sim.estimate import settings
+from sim.estimate.running.stopping import Progress
 from sim.exact import solve
 from sim.exact.space import OutOfReach
-from sim.model import Model, ModelError
-from sim.results import requests
+from sim.model import Model
 from sim.results.notices import Notice, about_run
 from sim.results.result import Estimate, Result
+from sim.studies.options import Options
 
-METHODS = ("auto", "exact", "simulation")
 PILOT_EVENTS = 2_000_000  # enough to tell whether failures are too seldom for a plain run
 
-Progress = Callable[[str, float | None], None]
 Place = TypeVar("Place")
-
-
-@dataclass(frozen=True)
-class Options:
-    """How a study answers each of its models. Make them with `options`."""
-
-    method: str
-    seed: int
-    precision: float | None
-    replications: int | None
-    confidence: float
-    max_events: int | None
-    max_states: int | None
-    horizon: float | None
-    workers: int | None
-    scheduler: Any = None
-
-
-def options(
-    *,
-    method: str = "auto",
-    seed: int | None = None,
-    precision: float | None = None,
-    replications: int | None = None,
-    confidence: float = 0.95,
-    max_events: int | None = None,
-    max_states: int | None = None,
-    horizon: float | None = None,
-    workers: int | None = None,
-    scheduler: Any = None,
-) -> Options:
-    """Check the options before any work, and draw a seed if none is given."""
-    if method not in METHODS:
-        raise ModelError(f"method: there is no method {method!r}; choose from {', '.join(METHODS)}")
-    run = settings.settings(
-        engine="fast",
-        seed=seed,
-        confidence=confidence,
-        precision=precision,
-        replications=replications,
-        max_events=max_events,
-        workers=workers,
-    )
-    return Options(
-        method=method,
-        seed=run.seed,
-        precision=run.precision,
-        replications=run.replications,
-        confidence=run.confidence,
-        max_events=run.max_events if run.limit_given else None,
-        max_states=None if max_states is None else requests.whole("max_states", max_states),
-        horizon=None if horizon is None else requests.positive("horizon", horizon),
-        workers=workers,
-        scheduler=scheduler,
-    )
 
 
 def independent(how: Options, *place: int) -> Options:
@@ -97,7 +40,7 @@ def step(report: Progress, stage: str, number: int, count: int) -> Progress:
     return within
 
 
-class Precedent(NamedTuple):
+class MethodHint(NamedTuple):
     """What a like model has shown, so that a study need not find it out again."""
 
     refused: frozenset[str] = frozenset()  # the measures that the solver cannot give
@@ -116,10 +59,10 @@ class Evaluation:
     events: int = 0
 
     @property
-    def precedent(self) -> Precedent:
+    def method_hint(self) -> MethodHint:
         """How a like model is to be answered."""
         simulated = {name: method for name, method in self.methods.items() if method != "exact"}
-        return Precedent(frozenset(simulated), "rare" in simulated.values() if simulated else None)
+        return MethodHint(frozenset(simulated), "rare" in simulated.values() if simulated else None)
 
     def take(self, result: Result, wanted: Iterable[str], method: str) -> None:
         """Keep these measures of a result, and its notices about the run."""
@@ -143,10 +86,10 @@ def evaluate(
     measures: Iterable[str],
     how: Options,
     progress: Progress | None = None,
-    precedent: Precedent | None = None,
+    hint: MethodHint | None = None,
 ) -> Evaluation:
     """Measures and breakdowns, but no curves. Ctrl-C is passed on, so that no half-finished answer is used."""
-    wanted, known = list(dict.fromkeys(measures)), precedent or Precedent()
+    wanted, known = list(dict.fromkeys(measures)), hint or MethodHint()
     found = Evaluation()
     if how.method == "exact":
         _solve(model, wanted, how, found)

@@ -6,7 +6,7 @@ from sim import measures as names
 from sim.model import Model, System
 from sim.model.analysis.index import model_index
 from sim.results import labels
-from sim.studies.evaluate import Options
+from sim.studies.options import Options
 
 # A share near 1 has lost the digits that its complement keeps.
 COMPLEMENTS = {"availability": "unavailability", "production_availability": "production_loss"}

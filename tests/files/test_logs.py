@@ -9,7 +9,7 @@ from sim.files import load, read_durations
 from sim.files.logs.timestamps import Timestamps
 from sim.files.tables import dates, time_units
 from sim.files.tables.columns import flags
-from sim.files.tables.sheets import read_table
+from sim.files.tables.reading import read_table
 from sim.model import ModelError
 
 

@@ -13,7 +13,7 @@ from sim.cli import main
 from sim.model import build
 from sim.report import charts
 from sim.report.axes import axis
-from sim.report.evidence import gather
+from sim.report.runs import gather
 
 SCENARIOS = Path(__file__).parents[2] / "scenarios"
 QUICK = {"seed": 1, "precision": 0.05, "max_events": 300_000}

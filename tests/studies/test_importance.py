@@ -7,7 +7,7 @@ from scipy import stats
 import sim
 from sim.results.result import Estimate
 from sim.studies.differences import difference
-from sim.studies.importance.perturbations import stretched
+from sim.studies.stretching import stretched
 
 # In series and paused while down, unavailability is r / (1 + r), where r sums each rate times its mean repair.
 SERIES = sim.System(

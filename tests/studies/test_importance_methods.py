@@ -12,6 +12,7 @@ from sim.model.analysis.index import timers
 from sim.studies import evaluate
 from sim.studies.importance import cycles, factorial, likelihood, perturbations
 from sim.studies.importance.rows import GAINS, measures_of
+from sim.studies.options import Options
 
 SPARED = {"count": 2, "need": 1, "standby": 0.3, "switch_success": 0.9, "failure": {"rate": 0.01}}
 SHAPES = sim.System(
@@ -59,7 +60,7 @@ def solved(model):
 def weighed(model, seeds, precision):
     """For each seed and finding, the estimate and the solver's value."""
     exact = by_key(solved(model))
-    how = evaluate.options(method="simulation", seed=1, precision=precision)
+    how = Options.of(model, method="simulation", seed=1, precision=precision)
     base = evaluate.evaluate(model, measures_of(model), how)
     for seed in range(seeds):
         for subject, name, estimate, _ in likelihood.one_run(
@@ -136,7 +137,7 @@ def test_the_columns_of_a_design_are_orthogonal():
 
 def test_changing_all_at_once_agrees_with_the_solver():
     exact = by_key(solved(SHAPES))
-    how = evaluate.options(method="simulation", seed=1, precision=0.06)
+    how = Options.of(SHAPES, method="simulation", seed=1, precision=0.06)
     base, changes = evaluate.evaluate(SHAPES, measures_of(SHAPES), how), perturbations.perturbations(SHAPES)
     found = factorial.elasticities(SHAPES, changes, measures_of(SHAPES), base, how, quiet)
     assert list(found) == ["unavailability", "mtsf"]

@@ -10,6 +10,7 @@ from scipy import stats
 import sim
 from sim.results.result import Estimate
 from sim.studies import evaluate
+from sim.studies.options import Options
 from sim.studies.sweep import targets
 
 PUMP = {"failure": {"rate": "lam"}, "repair": {"mean": 2}}
@@ -148,7 +149,7 @@ def test_an_unwritable_cache_does_not_stop_a_sweep(cache):
 
 def test_a_model_that_seldom_fails_gets_importance_sampling():
     model = UNIT.with_values({"pump.count": 4, "pump.need": 1, "lam": 1e-4})
-    found = evaluate.evaluate(model, ["mtsf"], evaluate.options(method="simulation", seed=1, precision=0.05))
+    found = evaluate.evaluate(model, ["mtsf"], Options.of(model, method="simulation", seed=1, precision=0.05))
     estimate, exact = found.measures["mtsf"], sim.solve(model, measures=["mtsf"]).measures["mtsf"].value
     assert found.methods == {"mtsf": "rare"}
     assert abs(estimate.value - exact) < 4.5 * (estimate.high - estimate.low) / 3.92

@@ -28,7 +28,7 @@ class Profit:
         return found
 
     def rates(self, sums: Ratios, tail: float, unseen_time: Floats | float) -> Intervals:
-        """`sums` are of losses over time. `unseen_time` is how long to take a spell to last where none was seen."""
+        """`sums` are of losses over time. `unseen_time` is how long to take an outage to last where none was seen."""
         normal, unseen = self.earned[0], self.range * unseen_time + self.dearest
         if self.best > normal:  # something pays better than `normal`, so a loss can be negative
             value, low, high = sums.signed(tail)

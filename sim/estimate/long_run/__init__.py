@@ -1,4 +1,7 @@
-"""The long run. `experiment.py` chooses cycles or windows, and `warm_up.py` checks that these have forgotten the start.
+"""The long run, from regenerative cycles or from windows after a warm-up.
 
-`sums.py` reduces a batch's tallies, `measures.py` makes estimates of the sums, and `goals.py` says when they will do.
+experiment.py, designs.py         the experiment, and its two kinds of replication. Begin here
+window_length.py                  choosing how long the windows are
+window_checks.py, warm_up.py      checking that they have forgotten the start
+sums.py, measures.py, goals.py    the sums of a batch's tallies, the estimates from them, and when these will do
 """

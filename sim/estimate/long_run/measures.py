@@ -106,16 +106,20 @@ class Reader:
         self.found = Findings()
         conditions: Shares = sums["conditions"]
         self.n, self.time = conditions.part.n, conditions.part.denominators[0]
-        self.failures = sums["spells"].numerators[0]
-        spells = self.properties.outage_lengths
+        self.failures = sums["outages"].numerators[0]
+        outage_lengths = self.properties.outage_lengths
         # What has never been seen is taken to last as long as the slowest repair, or for good if that can happen.
-        self.unseen = min(max(spells.values(), default=0), 1e300) if self.properties.reversible else self.time / self.n
-        self.doubt = 0.0 if exact else max(self._doubt(spells), self._duty_doubt()) + drift + lost / (self.time + lost)
+        self.unseen = (
+            min(max(outage_lengths.values(), default=0), 1e300) if self.properties.reversible else self.time / self.n
+        )
+        self.doubt = (
+            0.0 if exact else max(self._doubt(outage_lengths), self._duty_doubt()) + drift + lost / (self.time + lost)
+        )
 
     def findings(self) -> Findings:
         """Every long-run measure and breakdown, with the notices on them."""
         self._conditions()
-        self._spells()
+        self._outages()
         self._splits()
         self._means()
         self._bounded_means()
@@ -125,7 +129,7 @@ class Reader:
         self._warn()
         return self.found
 
-    def _doubt(self, spells: dict[str, float]) -> float:
+    def _doubt(self, outage_lengths: dict[str, float]) -> float:
         """The share of time that the longest-lasting of the seldom seen sources could still account for.
 
         A redundant component may fail often, and yet the overlap that lets it stop the system may never have been seen.
@@ -137,13 +141,13 @@ class Reader:
         seldom = {
             name: count
             for name, count in zip(layout.sources, counts.tolist(), strict=True)
-            if count < SPARSE and name in spells and self.properties.lasting(name)
+            if count < SPARSE and name in outage_lengths and self.properties.lasting(name)
         }
         if not seldom:
             return 0.0
         missed = {count: float(poisson_high(count, self.tail)) - count for count in set(seldom.values())}
         rates = self.properties.onset_rates
-        doubts = [spells[s] * min(missed[n] / self.time, rates.get(s, math.inf)) for s, n in seldom.items()]
+        doubts = [outage_lengths[s] * min(missed[n] / self.time, rates.get(s, math.inf)) for s, n in seldom.items()]
         cascades = [(found, seldom[s]) for s, found in self.properties.cascades.items() if s in seldom]
         return max(doubts + [min(found.length * missed[n] / self.time, found.share) for found, n in cascades])
 
@@ -151,11 +155,11 @@ class Reader:
         """The same for idle periods, which are no source, so that their number is judged from the time spent idle."""
         model = self.question.model
         duty = model.duty if isinstance(model, System) and self.properties.reversible else None
-        if not duty or duty.work.never or not 0 < (spell := length_biased(duty.idle)) < math.inf:
+        if not duty or duty.work.never or not 0 < (idle_time := length_biased(duty.idle)) < math.inf:
             return 0.0
         count = self.sums["conditions"].part.numerators[CONDITIONS.index("idle")] / size(duty.idle)
         missed = float(poisson_high(count, self.tail)) - count if count < SPARSE else 0
-        return spell * min(missed / self.time, 1 / (size(duty.work) + size(duty.idle)))
+        return idle_time * min(missed / self.time, 1 / (size(duty.work) + size(duty.idle)))
 
     def _finish(self, found: Intervals, most: float) -> Intervals:
         if self.exact:
@@ -175,9 +179,9 @@ class Reader:
         self.found.measures |= {"unavailability": shares(DOWN), "availability": shares.complement()(DOWN)}
 
     @np.errstate(all="ignore")
-    def _spells(self) -> None:
-        spells: Ratios = self.sums["spells"]
-        value, low, high = spells.intervals(self.tail, [1, 1, self.unseen])
+    def _outages(self) -> None:
+        outages: Ratios = self.sums["outages"]
+        value, low, high = outages.intervals(self.tail, [1, 1, self.unseen])
         if self.failures:
             high[2] = max(high[2], value[2] + self.doubt * self.time / self.failures)
         rates = self._finish(Intervals(value, low, high), math.inf)

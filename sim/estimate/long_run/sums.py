@@ -22,7 +22,7 @@ NOTHING = total(slice(0))
 class Mean(NamedTuple):
     """The measure `least` + E[amount] / E[per], or a `part` of that breakdown. The amount is never negative.
 
-    Where no amount was seen, one is taken to be `lump`, and `flow` for each unit of time of a spell.
+    Where no amount was seen, one is taken to be `lump`, and `flow` for each unit of time of an outage.
     """
 
     name: str
@@ -76,7 +76,7 @@ class LongRunSums:
         on_duty = by_pool(layout.on_duty.start, layout.pool_on_duty) if has_shifts(layout) else whole
         return {
             "conditions": Shares.among(rows[:, : DOWN + 1]),
-            "spells": Ratios.of(np.stack([failures, failures, unplanned], 1), np.stack([up + down, up, failures], 1)),
+            "outages": Ratios.of(np.stack([failures, failures, unplanned], 1), np.stack([up + down, up, failures], 1)),
             "busy": Ratios.of(by_pool(contract.BUSY, layout.pool_busy), on_duty),
             "queued": Ratios.of(by_pool(contract.QUEUED, layout.pool_queued), by_pool(contract.JOBS, layout.pool_jobs)),
             "losses": Ratios.of(self.profit.losses(rows)[:, None], whole),

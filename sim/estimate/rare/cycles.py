@@ -131,7 +131,7 @@ class RareEvents(Experiment):
         conditions, sums = self.sums["conditions"].part, self.sums
         columns = {name: (conditions, number) for number, name in enumerate(CONDITIONS[:DOWN]) if number}
         columns |= {"unavailability": (conditions, DOWN), "mtsf": (sums["first"], 0)}
-        columns |= {"failure_frequency": (sums["spells"], 0), "mean_down_time": (sums["spells"], 2)}
+        columns |= {"failure_frequency": (sums["outages"], 0), "mean_down_time": (sums["outages"], 2)}
         columns |= {"crew_utilisation": (sums["busy"], 0), "mean_queue_time": (sums["queued"], 0)}
         columns |= {m.name: (sums["means"], place) for place, m in enumerate(self.ratios.means) if m.part is None}
         for place, share in enumerate(self.ratios.shares):
@@ -169,7 +169,7 @@ class RareEvents(Experiment):
 class _Reader(long_run_measures.Reader):
     """Weighted tallies are not counts, so the plain run's allowances for what it seldom saw do not carry over."""
 
-    def _doubt(self, spells: dict[str, float]) -> float:
+    def _doubt(self, outage_lengths: dict[str, float]) -> float:
         return 0.0
 
     def _warn(self) -> None:

@@ -5,7 +5,7 @@ import math
 from sim.engines.rare.forcing.windows import windows
 from sim.estimate.experiments.first_failure import FirstFailure
 from sim.estimate.long_run.experiment import LongRun
-from sim.estimate.running.stopping import Campaign
+from sim.estimate.running.stopping import SequentialRun
 from sim.measures import FIRST_FAILURE, is_first_failure
 from sim.model import Diagram, InspectionChain, Model, ModelError, System
 from sim.model.analysis.index import Life, model_index
@@ -75,23 +75,23 @@ def require(model: Model, request: Request, engine: str, has_process: bool) -> N
         )
 
 
-def recommendation(model: Model, campaigns: list[Campaign]) -> list[Notice]:
+def recommendation(model: Model, runs: list[SequentialRun]) -> list[Notice]:
     """Advice for a plain run that saw too few failures, if importance sampling would apply."""
-    if any(map(_starved, campaigns)) and not obstacles(model):
+    if any(map(_starved, runs)) and not obstacles(model):
         text = "This system fails too seldom for plain simulation. Try --rare, which uses importance sampling."
         return [Notice("try_rare", text)]
     return []
 
 
-def _starved(campaign: Campaign) -> bool:
-    experiment = campaign.experiment
+def _starved(sequential: SequentialRun) -> bool:
+    experiment = sequential.experiment
     if isinstance(experiment, FirstFailure):
         failures = experiment.failures
     elif isinstance(experiment, LongRun):
-        failures = experiment.sums["spells"].numerators[0] if experiment.sums else 0
+        failures = experiment.sums["outages"].numerators[0] if experiment.sums else 0
     else:
         return False
-    return campaign.events > SELDOM * max(failures, 1) and (failures < FEW or bool(campaign.notices()))
+    return sequential.events > SELDOM * max(failures, 1) and (failures < FEW or bool(sequential.notices()))
 
 
 def _wearing(system: System) -> list[Life]:

@@ -56,8 +56,8 @@ def _record(experiment: Experiment, *, afresh: bool) -> None:
         rounds.append(Round(experiment.name, experiment.n, experiment.findings().measures))
 
 
-class Campaign:
-    """The progress of one experiment. Work is its events, and some for starting each replication."""
+class SequentialRun:
+    """One experiment, run in rounds until it may stop. Work is its events, and some for starting each replication."""
 
     def __init__(self, experiment: Experiment, number: int, engine: Engine) -> None:
         self.experiment = experiment
@@ -180,8 +180,8 @@ class Campaign:
             yield Batch(design, share, allowance, self.settings.seed, (self.number, first + index))
 
 
-def run_all(campaigns: list[Campaign], runner: Runner, progress: Progress) -> None:
+def run_all(runs: list[SequentialRun], runner: Runner, progress: Progress) -> None:
     """Take the experiments' rounds in turn, so that a run stopped early has something to say of each."""
-    while unfinished := [campaign for campaign in campaigns if not campaign.finished]:
-        for campaign in unfinished:
-            campaign.run_round(runner, lambda stage, _: progress(stage, min(c.fraction for c in campaigns)))
+    while unfinished := [one for one in runs if not one.finished]:
+        for one in unfinished:
+            one.run_round(runner, lambda stage, _: progress(stage, min(each.fraction for each in runs)))

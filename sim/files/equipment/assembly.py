@@ -7,7 +7,7 @@ from typing import Any
 
 from sim.files.equipment.rows import Item
 from sim.files.models.model_writer import Commented
-from sim.files.tables.sheets import folded
+from sim.files.tables.table import folded
 from sim.model import ModelError
 from sim.model.errors import listed
 

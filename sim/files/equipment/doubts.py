@@ -7,7 +7,7 @@ from collections.abc import Iterator, Mapping
 from sim.files.equipment.rows import Item
 from sim.files.equipment.titles import Column
 from sim.files.tables.cells import SUMMARIES
-from sim.files.tables.sheets import folded
+from sim.files.tables.table import folded
 from sim.model.errors import listed, shown
 from sim.results.notices import Notice
 

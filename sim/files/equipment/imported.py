@@ -13,7 +13,8 @@ from sim.files.equipment.rows import Item, RowReader, is_config
 from sim.files.equipment.titles import MEANINGS, Column, TagTitle, understand, unread_words
 from sim.files.models import model_writer
 from sim.files.models.yaml_document import MAX_YAML_CHARACTERS, MAX_YAML_VALUES
-from sim.files.tables.sheets import Table, folded, read_table
+from sim.files.tables.reading import read_table
+from sim.files.tables.table import Table, folded
 from sim.model import ModelError, System, build
 from sim.model.errors import listed, shown
 from sim.model.limits import MAX_COMPONENTS

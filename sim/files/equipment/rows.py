@@ -12,7 +12,7 @@ from sim.files.equipment.titles import SHARES, TIMES, Column, rate_unit, under_t
 from sim.files.tables import spelled_times, time_units
 from sim.files.tables.cells import Amount, format_advice
 from sim.files.tables.columns import decimal_mark, flag_word, is_missing, meaning, normalised, read_number
-from sim.files.tables.sheets import Table
+from sim.files.tables.table import Table
 from sim.model import ModelError
 from sim.model.errors import shown
 from sim.model.reading.fields import name

@@ -6,7 +6,8 @@ from typing import NamedTuple
 
 from sim.files.tables import time_units
 from sim.files.tables.cells import plain
-from sim.files.tables.sheets import Table, Title
+from sim.files.tables.header import Title
+from sim.files.tables.table import Table
 from sim.files.tables.titles import BRACKETS, left_over
 from sim.model.errors import ModelError, listed, shown
 from sim.results.notices import Notice

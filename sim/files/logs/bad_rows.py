@@ -5,7 +5,7 @@ from collections.abc import Callable, Sequence
 from dataclasses import fields
 from typing import TypeVar
 
-from sim.files.tables.sheets import Table
+from sim.files.tables.table import Table
 from sim.model.errors import ModelError, listed
 
 MOST_LISTED = 200

@@ -11,7 +11,7 @@ from sim.files.logs import unnamed_columns
 from sim.files.logs.remedies import naming
 from sim.files.logs.selection import Selection
 from sim.files.logs.unnamed_columns import Column
-from sim.files.tables.sheets import label
+from sim.files.tables.table import label
 from sim.files.tables.time_units import named_in
 from sim.model.errors import shown
 from sim.results.notices import Notice

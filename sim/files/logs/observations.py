@@ -16,7 +16,7 @@ from sim.files.logs.timestamps import Spans, Timestamps
 from sim.files.tables import dates, time_units
 from sim.files.tables.columns import is_missing, whole_numbers
 from sim.files.tables.durations import durations
-from sim.files.tables.sheets import Table, on_lines
+from sim.files.tables.table import Table, on_lines
 from sim.model.errors import shown
 from sim.results.notices import Notice
 

@@ -8,7 +8,7 @@ from typing import Any, NamedTuple
 
 from sim.files.logs.timestamps import Spans
 from sim.files.tables.columns import flag_word, is_missing, meaning
-from sim.files.tables.sheets import folded
+from sim.files.tables.table import folded
 
 MOST_VALUES = 2000  # of a column of free text, which are enough to judge by
 _NEGATED = r"(?<!un-)(?<!un )(?<!non-)(?<!non )(?<!not )(?<!no )(?<!nicht )"

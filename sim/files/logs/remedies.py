@@ -3,7 +3,7 @@
 import shlex
 from collections.abc import Iterable
 
-from sim.files.tables.sheets import label
+from sim.files.tables.table import label
 
 
 def naming(option: str, title: str) -> str:

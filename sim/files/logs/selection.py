@@ -13,7 +13,8 @@ from sim.files.logs.remedies import with_values
 from sim.files.logs.unnamed_columns import Check, Column
 from sim.files.tables.cells import unreadable
 from sim.files.tables.columns import flag_word, flags, is_missing, meaning
-from sim.files.tables.sheets import Table, folded, on_lines, read_table
+from sim.files.tables.reading import read_table
+from sim.files.tables.table import Table, folded, on_lines
 from sim.model.errors import listed, shown
 from sim.results.notices import Notice
 

@@ -5,7 +5,7 @@ from collections import Counter
 from collections.abc import Iterator
 
 from sim.files.logs.remedies import with_values
-from sim.files.tables.sheets import Table, label, on_lines
+from sim.files.tables.table import Table, label, on_lines
 from sim.model.errors import listed, shown
 from sim.results.notices import Notice
 

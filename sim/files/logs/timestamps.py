@@ -7,7 +7,7 @@ from typing import Any
 
 from sim.files.tables import dates, time_units
 from sim.files.tables.columns import decimal_mark, is_missing, normalised, read_number
-from sim.files.tables.sheets import Cells, Table, on_lines
+from sim.files.tables.table import Cells, Table, on_lines
 from sim.model.errors import ModelError, shown
 from sim.results.notices import Notice
 

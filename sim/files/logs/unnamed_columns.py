@@ -9,7 +9,7 @@ from typing import Any
 
 from sim.files.logs.remedies import with_values
 from sim.files.tables.columns import flag_word, is_missing, meaning, normalised, read_number
-from sim.files.tables.sheets import Table, folded
+from sim.files.tables.table import Table, folded
 from sim.files.tables.time_units import named_in, title_words
 from sim.model.errors import listed, shown
 from sim.results.notices import Notice

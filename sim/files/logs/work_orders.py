@@ -9,7 +9,7 @@ from typing import NamedTuple
 from sim.files.logs.order_kinds import Kind
 from sim.files.logs.timestamps import Spans
 from sim.files.tables.columns import is_missing
-from sim.files.tables.sheets import Table, label, on_lines
+from sim.files.tables.table import Table, label, on_lines
 from sim.model.errors import shown
 from sim.results.notices import Notice
 

@@ -6,7 +6,7 @@ from collections.abc import Sequence
 from typing import Any
 
 from sim.files.tables.cells import format_advice, plain, unreadable, with_exponent
-from sim.files.tables.sheets import Table
+from sim.files.tables.table import Table
 from sim.model.errors import ModelError, shown
 
 _NUMBERS = {

@@ -9,7 +9,7 @@ from typing import Any
 
 from sim.files.tables import spelled_times
 from sim.files.tables.columns import normalised
-from sim.files.tables.sheets import Cells, Table
+from sim.files.tables.table import Cells, Table
 from sim.model.errors import ModelError, shown
 
 DAY_FIRST, MONTH_FIRST, YEAR_FIRST = "day first", "month first", "year first"

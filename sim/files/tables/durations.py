@@ -11,7 +11,8 @@ from typing import Any
 from sim.files.tables import spelled_times, time_units
 from sim.files.tables.cells import SUMMARIES, Amount, format_advice
 from sim.files.tables.columns import decimal_mark, is_missing, normalised, read_number
-from sim.files.tables.sheets import Cells, Table, on_lines, read_table
+from sim.files.tables.reading import read_table
+from sim.files.tables.table import Cells, Table, on_lines
 from sim.files.tables.titles import doubt_about, has_factor
 from sim.model.errors import ModelError, shown
 from sim.results.notices import Notice

@@ -41,14 +41,14 @@ class Trials(NamedTuple):
         at_files = [replace(row, note=row.note or "at the file's values") for row in own]
         if any(row.verdict == CONTRADICTED for row in own):
             return at_files
-        variation, dice = Variation(self.parameters, claims[0]), random.Random(self.settings.seed)
+        variation, rng = Variation(self.parameters, claims[0]), random.Random(self.settings.seed)
         is_curve = claims[0].whole_curve
-        if is_curve and (against := _against(self._judged(claims, Point(self.parameters.model, {}), dice))):
+        if is_curve and (against := _against(self._judged(claims, Point(self.parameters.model, {}), rng))):
             return [against, *at_files]
         found: list[list[Row]] = []  # for each point
-        for point in variation.points(SIMULATED_POINTS if few else SOLVED_POINTS, dice, few=few):
+        for point in variation.points(SIMULATED_POINTS if few else SOLVED_POINTS, rng, few=few):
             self.progress("formula", None)
-            found.append(self._judged(claims, point, dice, may_simulate=few))
+            found.append(self._judged(claims, point, rng, may_simulate=few))
             if any(row.verdict == CONTRADICTED for row in found[-1]):
                 break
         if not is_curve:
@@ -69,7 +69,7 @@ class Trials(NamedTuple):
         return self.rows(own, few=False)[0]
 
     def _judged(
-        self, claims: Sequence[Claim], point: Point, dice: random.Random, *, may_simulate: bool = False
+        self, claims: Sequence[Claim], point: Point, rng: random.Random, *, may_simulate: bool = False
     ) -> list[Row]:
         """No rows, if the formula has no value there or no method reaches the point."""
         first, quantities = claims[0], [claim.quantity for claim in claims]
@@ -77,7 +77,7 @@ class Trials(NamedTuple):
         if first.whole_curve:
             quantities = [Quantity(first.quantity.name, time) for time in (0.0, *on_every_scale(point.model))]
         elif first.quantity.name in verification.TRANSFORMS:
-            s = float(f"{dice.uniform(0.5, 2) / dice.choice(on_every_scale(point.model)):.4g}")
+            s = float(f"{rng.uniform(0.5, 2) / rng.choice(on_every_scale(point.model)):.4g}")
             more = {symbols.laplace_variable(point.model): s}
             point = point._replace(values={**point.values, **more})
         there = []
@@ -87,7 +87,7 @@ class Trials(NamedTuple):
         with suppress(ModelError, exact.OutOfReach):
             rows = _rows(there, "exact", self._solved(point.model, there, *more.values()), point) if there else []
             if may_simulate and there and not rows:
-                there = dice.sample(there, min(len(there), len(claims)))  # Bonferroni's rule has counted so many
+                there = rng.sample(there, min(len(there), len(claims)))  # Bonferroni's rule has counted so many
                 rows = _rows(there, "fast", self._simulated(point, there, 1), point)
                 if any(row.witnesses for row in rows):  # a fault shows again in a longer run, and chance does not
                     rows = _rows(there, "fast", self._simulated(point, there, 4), point)

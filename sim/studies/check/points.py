@@ -18,7 +18,7 @@ from sim.model.errors import dotted
 from sim.model.expressions.arithmetic import NAME
 from sim.model.schema.kinds import edited
 from sim.studies.check.claims import Claim
-from sim.studies.importance.perturbations import stretched
+from sim.studies.stretching import stretched
 
 DECADES = 2.0  # either way from the file's values; simulation, and curves, keep within a quarter of that
 DRAWS = 5  # at most, for each point that is wanted
@@ -72,7 +72,7 @@ class Variation:
     def __bool__(self) -> bool:
         return self.has_numbers or bool(self.reshaped)
 
-    def points(self, count: int, dice: random.Random, *, few: bool) -> Iterator[Point]:
+    def points(self, count: int, rng: random.Random, *, few: bool) -> Iterator[Point]:
         """First the file's values with each shape. Then, by turns, values around the file's and values around 1.
 
         Around 1 every rate is like every other, so that no term of a formula is too small to matter.
@@ -80,17 +80,17 @@ class Variation:
         own = self.parameters.model
         for number in range(len(SHAPES) if self.reshaped and not (few and self.has_numbers) else 0):
             yield self._shaped(Point(own, {name: own.parameters[name] for name in self.names}), number)
-        drawn = (self._drawn(number, dice, few) for number in range(DRAWS * count if self.has_numbers else 0))
+        drawn = (self._drawn(number, rng, few) for number in range(DRAWS * count if self.has_numbers else 0))
         yield from islice((point for point in drawn if not _is_degenerate(point.model, own)), count)
 
-    def _drawn(self, number: int, dice: random.Random, few: bool) -> Point:
+    def _drawn(self, number: int, rng: random.Random, few: bool) -> Point:
         near_one = number % 2 == 1
         decades = DECADES / (4 if few or self.quantity.time is not None else 1 + near_one)
-        model = self.parameters.elsewhere(self.names, dice, decades, near_one=near_one)
+        model = self.parameters.elsewhere(self.names, rng, decades, near_one=near_one)
         point = Point(model, {name: model.parameters[name] for name in self.names})
         for time in symbols.times(model):
             if time.path in self.rescaled and 0 < (mean := time.distribution.expectation()) < math.inf:
-                other = float(f"{(1 if near_one else mean) * 10 ** dice.uniform(-decades, decades):.4g}")
+                other = float(f"{(1 if near_one else mean) * 10 ** rng.uniform(-decades, decades):.4g}")
                 point = _with_mean(point, time, other)
         return self._shaped(point, number) if few or number % 3 == 2 else point
 

@@ -3,7 +3,7 @@
 import time
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
-from typing import Any
+from typing import Any, Unpack
 
 import numpy as np
 
@@ -25,6 +25,7 @@ from sim.studies.check.points import on_every_scale
 from sim.studies.check.quantities import Quantity, asked
 from sim.studies.check.record import METHODS
 from sim.studies.check.verdicts import Answer, Row, judge_claim, judge_methods
+from sim.studies.options import Keywords, Options, progress_of, shared_options
 
 SIMPY_EVENTS = 100_000  # in all; with the two limits below, a check takes some ten seconds
 KERNEL_FACTOR = 100  # the kernel's work limit over SimPy's
@@ -35,6 +36,7 @@ SECOND_RUN = 4  # the work of a run that confirms a disagreement, over that of t
 UNASKED_TIMES = 4
 
 
+@shared_options("horizon start seed precision confidence max_events max_states workers progress", confidence=0.99)
 def check(
     model: Model,
     *,
@@ -43,15 +45,7 @@ def check(
     fix: Fixed = None,
     times: Iterable[float | str] | None = None,
     measures: Iterable[str] | None = None,
-    horizon: float | str | None = None,
-    start: str | None = None,
-    seed: int | None = None,
-    precision: float | None = None,
-    confidence: float = 0.99,
-    max_events: int | None = None,
-    max_states: int | None = None,
-    workers: int | None = None,
-    progress: Progress | None = None,
+    **keywords: Unpack[Keywords],
 ) -> Comparison:
     """Compare SimPy, the kernel and the exact solver with each other, and with any claims.
 
@@ -65,32 +59,24 @@ def check(
     confidence: the chance that right methods and right claims meet no contradiction in the whole check.
     max_events: SimPy's work limit in all. The kernel's is 100 times as much, or its usual one if `precision` is given.
 
-    The other options are those of `simulate` and `solve`. Ctrl-C returns what there is, with `run["partial"]` true.
+    Ctrl-C returns what there is, with `run["partial"]` true.
     """
     began = time.perf_counter()
-    model = requests.starting(model, start)
+    model = requests.starting(model, keywords["start"])
     fixed = fixed_values(model, fix)
     model = model.with_values(fixed) if fixed else model
-    length = None if horizon is None else requests.positive("horizon", requests.time_of(model, "horizon", horizon))
-    stated = Claims(model, length, fixed)
+    how = Options.of(model, **keywords)
+    stated = Claims(model, how.horizon, fixed)
     stated.add(() if claims is None else claims)
     stated.add_transforms({} if transforms is None else transforms)
     request, grid = _request(stated, measures, times)
     claimed, quantities = stated.at(grid, only=times is not None), asked(model, request)
-    settings = options.settings(
-        engine="fast",
-        seed=seed,
-        confidence=confidence,
-        precision=precision,
-        replications=None,
-        max_events=max_events,
-        workers=workers,
-    )
+    settings = how.settings
     # Bonferroni's rule, which holds however the two engines' intervals depend on each other.
     elsewhere = SIMULATED_POINTS * sum(bool(claim.formula) for claim in claimed)
     level = 1 - (1 - settings.confidence) / (2 * max(len(quantities), 1) + elsewhere)
-    limit, tried = MAX_STATES if max_states is None else max_states, None
-    methods = _Methods(model, request, settings, level, precision is not None, progress or (lambda stage, share: None))
+    limit, tried = how.max_states or MAX_STATES, None
+    methods = _Methods(model, request, settings, level, keywords["precision"] is not None, progress_of(keywords))
     try:
         methods.solve(limit)
         methods.simulate("fast", quantities)

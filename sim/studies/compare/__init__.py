@@ -1,20 +1,21 @@
 """`compare`: one model under other shapes of repair time, or two designs."""
 
 from collections.abc import Iterable
-from typing import Any
+from typing import Unpack
 
 from sim.model import Model, ModelError
 from sim.model.errors import shown
 from sim.results import requests
 from sim.studies.compare.designs import compare_designs
 from sim.studies.compare.shapes import compare_shapes
-from sim.studies.evaluate import Options, Progress, options
 from sim.studies.measures import further_defaults, is_single, with_complements
+from sim.studies.options import Keywords, Options, progress_of, shared_options
 from sim.studies.study import Study
 
 __all__ = ["compare"]
 
 
+@shared_options("method horizon precision confidence seed max_events max_states workers scheduler progress")
 def compare(
     model: Model,
     other: Model | None = None,
@@ -22,43 +23,23 @@ def compare(
     measures: Iterable[str] | None = None,
     cv: Iterable[float] | float | None = None,
     only: Iterable[str] | str | None = None,
-    method: str = "auto",
-    horizon: float | str | None = None,
-    precision: float | None = None,
-    confidence: float = 0.95,
-    seed: int | None = None,
-    max_events: int | None = None,
-    max_states: int | None = None,
-    workers: int | None = None,
-    scheduler: Any = None,
-    progress: Progress | None = None,
+    **keywords: Unpack[Keywords],
 ) -> Study:
     """Hold the mean of every repair in `model` and change its shape; or, given `other`, compare the two designs.
 
     measures: by default availability, MTSF, production and the model's own; for two designs, money too.
     cv: the coefficients of variation to try; by default 0.5, 1, 1.5 and 2.
     only: the components, shocks or clocks whose times change shape; by default all.
-    method: "exact", "simulation", or "auto" for the exact solver where it applies and simulation elsewhere.
 
-    The other options are those of `simulate` and `solve`, and apply to each model that is answered.
+    The other options apply to each model that is answered.
     """
     models = [model] if other is None else [model, other]
     for one in models:
         if not isinstance(one, Model):
             raise ModelError(f"expected a model, but found {shown(one)}; read a file with sim.load")
-    how = options(
-        method=method,
-        seed=seed,
-        precision=precision,
-        confidence=confidence,
-        max_events=max_events,
-        max_states=max_states,
-        horizon=requests.time_of(model, "horizon", horizon),
-        workers=workers,
-        scheduler=scheduler,
-    )
+    how = Options.of(model, **keywords)
     wanted = _measures(models, measures, how)
-    report = progress or (lambda stage, fraction: None)
+    report = progress_of(keywords)
     if other is None:
         return compare_shapes(model, wanted, cv, only, how, report)
     if cv is not None or only is not None:

@@ -7,6 +7,7 @@ from functools import partial
 
 import pandas as pd
 
+from sim.estimate.running.stopping import Progress
 from sim.measures import is_first_failure, is_long_run, is_mission, percentile
 from sim.model import Model, ModelError
 from sim.results import labels
@@ -18,8 +19,9 @@ from sim.results.text_tables import Table
 from sim.studies.compare import pairing, wording
 from sim.studies.compare.plots import plot_designs
 from sim.studies.differences import change, ends, negated, sign
-from sim.studies.evaluate import Evaluation, Options, Progress, evaluate, independent, step
+from sim.studies.evaluate import Evaluation, evaluate, independent, step
 from sim.studies.measures import COMPLEMENTS, percentile_note
+from sim.studies.options import Options
 from sim.studies.study import About, Study, in_words, study
 
 COLUMNS = (
@@ -98,7 +100,7 @@ def _rows(
             warnings += [notice.at(label) for notice in one.notices]
         elif again := [name for name in rest if one.methods[name] != "exact"]:
             within = step(progress, f"design {label}", side, 2)
-            full = evaluate(model, again, independent(how, 3, side), within, one.precedent)
+            full = evaluate(model, again, independent(how, 3, side), within, one.method_hint)
             one.measures |= full.measures
             one.breakdowns |= full.breakdowns
             one.methods |= full.methods

@@ -11,13 +11,15 @@ from dataclasses import dataclass, replace
 import numpy as np
 from numpy.typing import NDArray
 
+from sim.estimate.running.stopping import Progress
 from sim.estimate.settings import MAX_EVENTS
 from sim.measures import BREAKDOWNS
 from sim.model import Model
 from sim.results.notices import about_run
 from sim.results.result import Estimate
 from sim.studies.differences import change
-from sim.studies.evaluate import Options, Progress, independent, simulated
+from sim.studies.evaluate import independent, simulated
+from sim.studies.options import Options
 
 BLOCKS = 20
 LOOSEST = 0.15  # the precision of one block; any rougher, and its value would be skewed and its ratios biased

@@ -5,6 +5,7 @@ from functools import partial
 
 import pandas as pd
 
+from sim.estimate.running.stopping import Progress
 from sim.model import Diagram, Model
 from sim.results import labels
 from sim.results.digits import printed
@@ -15,8 +16,9 @@ from sim.studies.compare import variants, wording
 from sim.studies.compare.plots import plot_shapes
 from sim.studies.compare.variants import EXPONENTIAL, GIVEN, Shape
 from sim.studies.differences import ends, relative_error
-from sim.studies.evaluate import Evaluation, Options, Progress, evaluate, independent, notice_places, step
+from sim.studies.evaluate import Evaluation, evaluate, independent, notice_places, step
 from sim.studies.measures import percentile_note
+from sim.studies.options import Options
 from sim.studies.study import About, Study, in_words, study
 
 COLUMNS = ("shape", "cv", "measure", "value", "low", "high", "error", "error_low", "error_high", "method")
@@ -87,8 +89,8 @@ def _evaluated(
         for number, shape in enumerate(dict.fromkeys([EXPONENTIAL, GIVEN, *models])):
             within = step(progress, str(shape), number, len(models))
             if models[shape] not in answers:
-                precedent = answers[models[EXPONENTIAL]].precedent if answers else None
-                answers[models[shape]] = evaluate(models[shape], measures, independent(how, number), within, precedent)
+                hint = answers[models[EXPONENTIAL]].method_hint if answers else None
+                answers[models[shape]] = evaluate(models[shape], measures, independent(how, number), within, hint)
     except KeyboardInterrupt:
         if not answers:
             raise

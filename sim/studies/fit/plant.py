@@ -15,7 +15,7 @@ from sim.files.logs.selection import Selection
 from sim.files.logs.shared_stops import remedy
 from sim.files.logs.work_orders import History
 from sim.files.models.model_writer import Commented, one_line, write_model
-from sim.files.tables.sheets import on_lines
+from sim.files.tables.table import on_lines
 from sim.model.errors import listed, shown
 from sim.results.notices import Notice
 from sim.results.text_tables import Table
@@ -108,7 +108,7 @@ def _component(group: Group) -> Commented:
     if group.histories[0].kind is not None:
         keys["count"] = Commented(len(group.histories), listed((one.name for one in group.histories), most=8))
     for key, figure in _figures(group):
-        keys[key] = Commented(figure.distribution, "; ".join(filter(None, (figure.evidence, figure.doubt))))
+        keys[key] = Commented(figure.distribution, "; ".join(filter(None, (figure.basis, figure.doubt))))
     return Commented(keys, counted(sum(history.rows for history in group.histories), "row"))
 
 

@@ -12,7 +12,7 @@ from sim.files.logs.log_options import LogOptions
 from sim.files.logs.observations import read_observations
 from sim.files.logs.selection import Selection
 from sim.files.models.model_writer import one_line
-from sim.files.tables.sheets import Table as Log
+from sim.files.tables.table import Table as Log
 from sim.results.digits import printed
 from sim.results.notices import Notice
 from sim.results.result import Estimate

@@ -36,7 +36,7 @@ _FAILURE, _NO_START, _WAIT_END, _BEGUN, _REPAIRED = map(
 
 
 def applies(model: Model) -> bool:
-    """Whether the model regenerates, and its log shows each job's time whole and each spell that it is down."""
+    """Whether the model regenerates, and its log shows each job's time whole and each outage."""
     if not isinstance(model, System) or not SCOPE.covers(model):
         return False
     lives = [life for each in model_index(model).lives.values() for life in each if not life.time.never]

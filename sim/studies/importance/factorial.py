@@ -14,12 +14,14 @@ from dataclasses import replace
 import numpy as np
 
 from sim.engines.contract import Floats
+from sim.estimate.running.stopping import Progress
 from sim.measures import is_long_run
 from sim.model import Model
 from sim.model.schema.kinds import edited
 from sim.results.digits import Estimate, ends
-from sim.studies.evaluate import Evaluation, Options, Progress, independent, simulated, step
+from sim.studies.evaluate import Evaluation, independent, simulated, step
 from sim.studies.importance.perturbations import Perturbation
+from sim.studies.options import Options
 
 STEP = 1.1  # the effects of three quantities together do not cancel, and bias an elasticity by the square of its log
 WORK = 14  # all the short runs together are as long as this many full ones, and as precise as two for each quantity

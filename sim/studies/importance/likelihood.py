@@ -20,14 +20,16 @@ from numpy.typing import NDArray
 from sim import engines
 from sim.engines.contract import Experiment, Floats, LogRow, Plan, Tallies
 from sim.estimate.running.batches import Batch, InPlace, Runner
+from sim.estimate.running.stopping import Progress
 from sim.estimate.settings import MAX_EVENTS
 from sim.model import Model, ModelError, System
 from sim.model.analysis.index import Timer, model_index
 from sim.results.digits import Estimate, ends
-from sim.studies.evaluate import Evaluation, Options, Progress
+from sim.studies.evaluate import Evaluation
 from sim.studies.importance import cycles
 from sim.studies.importance.cycles import Cycles
 from sim.studies.importance.perturbations import SIMULATED_STEP
+from sim.studies.options import Options
 
 RATIOS = {
     "production_loss": (cycles.LOST, cycles.LENGTH),

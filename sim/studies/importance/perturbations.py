@@ -9,12 +9,11 @@ from typing import Any, NamedTuple
 
 from sim.model import Diagram, InspectionChain, Model, Rules, System, Transition
 from sim.model.analysis.index import Chance, Timer, dynamics, event_rates, model_index, timers
-from sim.model.distributions import Distribution
 from sim.model.errors import KeyPath
 from sim.model.reading.part import in_numbers
+from sim.studies.stretching import stretched
 
 SIMULATED_STEP = 1.25  # a smaller change would drown in the runs' errors
-_TIMES = ("mean", "scale", "value", "low", "high", "mode", "shift", "sd")
 
 Edits = dict[KeyPath, Any]
 
@@ -94,27 +93,6 @@ def _of_down_states(diagram: Diagram) -> Iterator[Improvement]:
         }
         if edits:
             yield Improvement("gain", state, "prevented", edits)
-
-
-def stretched(time: Distribution, factor: float) -> dict[str, Any]:
-    """The description of `factor` times the time: its shape stays, whatever its family."""
-    return _stretch(in_numbers(time), factor)
-
-
-def _stretch(description: dict[str, Any], factor: float) -> dict[str, Any]:
-    rules: dict[str, Callable[[Any], Any]] = {
-        **dict.fromkeys(_TIMES, lambda time: time * factor),
-        "rate": lambda rate: rate / factor,
-        "mu": lambda mu: mu + math.log(factor),
-        "values": lambda times: [time * factor for time in times],
-        "generator": lambda rows: [[rate / factor for rate in row] for row in rows],
-        "parts": lambda parts: [_stretch(part, factor) for part in parts],
-    }
-    changed = {key: rules[key](x) if key in rules else x for key, x in description.items() if x is not None}
-    if description["dist"] == "scipy":
-        given = description.get("arguments") or {}
-        changed["arguments"] = {**given, "loc": given.get("loc", 0) * factor, "scale": given.get("scale", 1) * factor}
-    return changed
 
 
 def _rescaled(timer: Timer, factor: float) -> Edits:

@@ -16,8 +16,8 @@ from sim.results.digits import ends
 from sim.results.notices import Notice
 from sim.results.saving import printable
 from sim.results.text_tables import Table
-from sim.studies.evaluate import Options
 from sim.studies.importance.rows import GAINS, SHARES, Row, measures_of
+from sim.studies.options import Options
 from sim.studies.study import About, Study, in_words, study
 
 if TYPE_CHECKING:

@@ -4,10 +4,11 @@ import math
 from collections.abc import Iterator
 from contextlib import suppress
 from dataclasses import replace
-from typing import Any
+from typing import Unpack
 
 import numpy as np
 
+from sim.estimate.running.stopping import Progress
 from sim.exact.space import OutOfReach
 from sim.model import Model, ModelError
 from sim.model.analysis.index import dynamics
@@ -19,11 +20,12 @@ from sim.results.requests import starting
 from sim.results.result import Estimate
 from sim.studies import evaluate
 from sim.studies.differences import difference, negated, sign
-from sim.studies.evaluate import Evaluation, Options, Precedent, Progress, step
+from sim.studies.evaluate import Evaluation, MethodHint, step
 from sim.studies.importance import factorial, likelihood, perturbations
 from sim.studies.importance.perturbations import SIMULATED_STEP, Improvement, Perturbation
 from sim.studies.importance.ranking import ranked_study
 from sim.studies.importance.rows import GAINS, Row, causes_of, measures_of
+from sim.studies.options import Keywords, Options, progress_of, shared_options
 from sim.studies.study import Study
 
 EXACT_STEP = 1.001
@@ -31,42 +33,21 @@ ROUNDING = 1e-11  # relative; two exact answers this close are the same
 MANY_RUNS = 12  # with more parts than this to make perfect in turn, those that show no effect are left out
 
 
+@shared_options("method start seed precision replications confidence max_events max_states workers scheduler progress")
 def importance(
     model: Model,
-    *,
-    method: str = "auto",
-    start: str | None = None,
-    seed: int | None = None,
-    precision: float | None = None,
-    replications: int | None = None,
-    confidence: float = 0.95,
-    max_events: int | None = None,
-    max_states: int | None = None,
-    workers: int | None = None,
-    scheduler: Any = None,
-    progress: Progress | None = None,
+    **keywords: Unpack[Keywords],
 ) -> Study:
     """The causes of failure and down time, the gain from making each part perfect, and elasticities, all ranked.
 
     An elasticity of 2 means that 1% more of a rate, a mean time or a chance's odds gives 2% more of the measure.
     A system with a `demand` is ranked by lost production first.
-    method: "auto" solves exactly what it can and simulates the rest; or "exact", or "simulation".
 
-    The other options are those of `simulate` and `solve`. Ctrl-C returns the rows so far.
+    Ctrl-C returns the rows so far.
     """
-    how = evaluate.options(
-        method=method,
-        seed=seed,
-        precision=precision,
-        replications=replications,
-        confidence=confidence,
-        max_events=max_events,
-        max_states=max_states,
-        workers=workers,
-        scheduler=scheduler,
-    )
-    model = starting(model, start)
-    run = _Run(model, how, progress or (lambda stage, fraction: None))
+    how = Options.of(model, **keywords)
+    model = starting(model, keywords["start"])
+    run = _Run(model, how, progress_of(keywords))
     interrupted = False
     try:
         run.answer()
@@ -110,14 +91,16 @@ class _Run:
         """Each run has its own seed, so that the errors of two runs are independent and can be combined."""
         return replace(self.how, seed=int(self.seeds.integers(2**63)))
 
-    def _evaluate(self, model: Model, measures: list[str], case: str, report: Progress, known: Precedent) -> Evaluation:
+    def _evaluate(
+        self, model: Model, measures: list[str], case: str, report: Progress, known: MethodHint
+    ) -> Evaluation:
         found = evaluate.evaluate(model, measures, self._reseeded(), report, known)
         self.notices += [notice.at(case and f"With {case}") for notice in found.notices]
         return found
 
     def _baseline(self) -> None:
         causes, within = causes_of(self.model), step(self.report, "finding the causes", 0, 1)
-        self.base = base = self._evaluate(self.model, [*self.measures, *causes], "", within, Precedent())
+        self.base = base = self._evaluate(self.model, [*self.measures, *causes], "", within, MethodHint())
         for name in self.measures:
             self._add(Row("baseline", "", "", name, base.measures[name], base.methods[name]))
         for name, (section, measure) in causes.items():
@@ -171,7 +154,7 @@ class _Run:
     def _simulate(self, change: Perturbation, report: Progress) -> None:
         names, case = self._open(change), f"the {change.quantity} of {change.part} times"
         more, less = (
-            self._evaluate(edited(self.model, change.edits(x)), names, f"{case} {x:g}", report, self.base.precedent)
+            self._evaluate(edited(self.model, change.edits(x)), names, f"{case} {x:g}", report, self.base.method_hint)
             for x in (SIMULATED_STEP, 1 / SIMULATED_STEP)
         )
         self._add_slopes(change, names, more, less, SIMULATED_STEP)
@@ -215,7 +198,7 @@ class _Run:
             self.notices.append(Notice("left_out", f"There is no gain for {one.part}: {error}."))
             return
         # One part the less can bring a small model within the solver's reach, or make its failures rare.
-        known = self.base.precedent if len(perturbations.perturbations(self.model)) > MANY_RUNS else Precedent()
+        known = self.base.method_hint if len(perturbations.perturbations(self.model)) > MANY_RUNS else MethodHint()
         names = self._unknown(one)
         found = self._evaluate(improved, names, f"{one.part} {one.change}", report, known)
         for name in names:

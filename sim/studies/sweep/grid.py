@@ -11,8 +11,8 @@ from numbers import Integral, Real
 from sim.model import Model, ModelError
 from sim.model.errors import shown
 from sim.results import requests
-from sim.studies.evaluate import Options
 from sim.studies.measures import further_defaults, is_single, spelled
+from sim.studies.options import Options
 
 MOST_POINTS = 10_000
 _WITH_UNIT = re.compile(r"[\d.]+([eE][+-]?\d+)?\s*[A-Za-z]+")

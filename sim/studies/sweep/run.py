@@ -4,27 +4,30 @@ import itertools
 from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import asdict, dataclass, field, replace
 from functools import cached_property, partial
-from typing import Any
+from typing import Any, Unpack
 
+from sim.estimate.running.stopping import Progress
 from sim.exact.space import OutOfReach
 from sim.model import Model, ModelError
 from sim.model.reading.part import plain
 from sim.results.notices import Notice
-from sim.results.requests import starting, time_of
+from sim.results.requests import starting
 from sim.studies import evaluate
-from sim.studies.evaluate import Evaluation, Options, Progress, step
+from sim.studies.evaluate import Evaluation, step
 from sim.studies.measures import spelled, with_complements
+from sim.studies.options import Keywords, Options, progress_of, shared_options
 from sim.studies.study import About, Study, in_words, study
 from sim.studies.sweep import grid, maintenance, optimum, targets, text
 from sim.studies.sweep.checkpoint import Checkpoint
 from sim.studies.sweep.counts import whole_parameters
 from sim.studies.sweep.grid import Grid, Point, Value
+from sim.studies.sweep.method_hints import MethodHints
 from sim.studies.sweep.optimum import Objective, Optimum
 from sim.studies.sweep.plot import sweep_figure
-from sim.studies.sweep.precedents import Precedents
 from sim.studies.sweep.text import Swept
 
 
+@shared_options()
 def sweep(
     model: Model,
     vary: Mapping[str, Iterable[Value]],
@@ -34,18 +37,7 @@ def sweep(
     minimise: str | None = None,
     maximise: str | None = None,
     resume: bool = True,
-    method: str = "auto",
-    start: str | None = None,
-    horizon: float | str | None = None,
-    seed: int | None = None,
-    precision: float | None = None,
-    replications: int | None = None,
-    confidence: float = 0.95,
-    max_events: int | None = None,
-    max_states: int | None = None,
-    workers: int | None = None,
-    scheduler: Any = None,
-    progress: Progress | None = None,
+    **keywords: Unpack[Keywords],
 ) -> Study:
     """A table with a row for each combination of the values in `vary`, such as {"pump.count": [2, 3, 4]}.
 
@@ -53,34 +45,22 @@ def sweep(
     target: a goal such as {"availability": 0.999}, which is sought along the first name in `vary`.
     minimise, maximise: a measure, such as "cost_rate", whose best value is sought along that name too.
     resume: take up the points that an interrupted sweep of the same model and options had finished.
-    method: "auto" solves exactly what it can and simulates the rest; or "exact", or "simulation".
 
-    The other options are those of `simulate` and `solve`. Ctrl-C returns the points so far.
+    Ctrl-C returns the points so far.
     """
-    how = evaluate.options(
-        method=method,
-        horizon=time_of(model, "horizon", horizon),
-        seed=seed,
-        precision=precision,
-        replications=replications,
-        confidence=confidence,
-        max_events=max_events,
-        max_states=max_states,
-        workers=workers,
-        scheduler=scheduler,
-    )
-    points = grid.grid(starting(model, start), vary)
+    how = Options.of(model, **keywords)
+    points = grid.grid(starting(model, keywords["start"]), vary)
     goal = None if target is None else targets.goal(model, target)
     if aim := optimum.objective(minimise, maximise):
         aim = replace(aim, measure=spelled(model, [aim.measure])[0])
     if goal or aim:
         _require_numbers("target" if goal else "maximise" if maximise else "minimise", points)
     wanted = grid.checked_measures(points, measures, how, [one.measure for one in (goal, aim) if one])
-    options = {**vars(how), "seed": None if seed is None else how.seed, "workers": None, "scheduler": None}
+    options = {**vars(how), "seed": None if keywords["seed"] is None else how.seed, "workers": None, "scheduler": None}
     checkpoint = Checkpoint([plain(points.model), points.axes, wanted, str(goal), str(aim), options])
     if not resume:
         checkpoint.discard()
-    run = _Run(points, wanted, how, checkpoint, progress or (lambda stage, fraction: None))
+    run = _Run(points, wanted, how, checkpoint, progress_of(keywords))
     try:
         run.cover_grid()
         answers = _Answers(goal, aim, list(run.seek(goal)) if goal else [], list(run.optimise(aim)) if aim else [])
@@ -119,21 +99,21 @@ class _Run:
         self.how = how if seed is None else replace(how, seed=seed)
         self.measures = with_complements(wanted)
         self.within = report  # hears of the run under way
-        self.precedents = Precedents()
+        self.hints = MethodHints()
         for point, found in self.done.items():
-            if found.precedent.refused:
-                self.precedents.note(points.model_at(point), found)
+            if found.method_hint.refused:
+                self.hints.note(points.model_at(point), found)
 
     def at(self, point: Point) -> Evaluation:
         if point not in self.done:
             try:
                 model = self.grid.model_at(point)
-                found = evaluate.evaluate(model, self.measures, self.how, self.within, self.precedents.of(model))
+                found = evaluate.evaluate(model, self.measures, self.how, self.within, self.hints.of(model))
             except OutOfReach as refusal:
                 raise OutOfReach(f"At {self.grid.label(point)}: {reason}" for reason in refusal.reasons) from None
             except ModelError as error:
                 raise ModelError(f"at {self.grid.label(point)}: {error}") from None
-            self.precedents.note(model, found)
+            self.hints.note(model, found)
             self.checkpoint.add(self.how.seed, point, found)
             self.done[point] = found
         return self.done[point]

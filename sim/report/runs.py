@@ -44,7 +44,7 @@ class Pair:
 
 
 @dataclass(frozen=True)
-class Evidence:
+class ReportResults:
     """All the results that a page shows."""
 
     model: Model
@@ -117,7 +117,7 @@ def gather(
     max_events: int | None = None,
     max_states: int | None = None,
     **options: Any,
-) -> Evidence:
+) -> ReportResults:
     """Make every run that the page needs. The options are those of `report`, with the seed chosen."""
     request = requests.request(model, None, times, horizon)
     limit = requests.whole("max_states", MAX_STATES if max_states is None else max_states)
@@ -146,7 +146,7 @@ def gather(
     shown = [result for result in (simulated, mission, early.simulated, life.simulated) if result]
     found = [*_unsteady(facts), *(notice for result in shown for notice in result.notices), *runs.doubts]
     notices, unsolved = [*{notice.text: notice for notice in found}.values()], [*dict.fromkeys(runs.unsolved)]
-    return Evidence(
+    return ReportResults(
         model,
         simulated,
         exact,

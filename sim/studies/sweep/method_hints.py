@@ -6,12 +6,12 @@ from collections.abc import Hashable
 from sim.model import Model, System
 from sim.model.analysis.index import timers
 from sim.model.features import features
-from sim.studies.evaluate import Evaluation, Precedent
+from sim.studies.evaluate import Evaluation, MethodHint
 
 SMALL = 4096  # combinations of failed units; the solver takes or refuses such a system at once, so it is always asked
 
 
-class Precedents:
+class MethodHints:
     """Remembers how the first system of each outline was answered."""
 
     def __init__(self) -> None:
@@ -20,17 +20,17 @@ class Precedents:
 
     def note(self, model: Model, found: Evaluation) -> None:
         """Learn from one model's answer."""
-        if isinstance(model, System) and found.precedent.refused:
+        if isinstance(model, System) and found.method_hint.refused:
             if sum(math.log(part.count + 1) for part in model.components.values()) > math.log(SMALL):
-                self.refused.setdefault(_outline(model), found.precedent.refused)
-            if not found.precedent.rare:
+                self.refused.setdefault(_outline(model), found.method_hint.refused)
+            if not found.method_hint.rare:
                 self.often_fails.add(_means(model))
 
-    def of(self, model: Model) -> Precedent:
+    def of(self, model: Model) -> MethodHint:
         """What earlier models have shown of this one."""
         if not isinstance(model, System) or not (self.refused or self.often_fails):
-            return Precedent()
-        return Precedent(
+            return MethodHint()
+        return MethodHint(
             self.refused.get(_outline(model), frozenset()), False if _means(model) in self.often_fails else None
         )
 
