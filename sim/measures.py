@@ -1,6 +1,7 @@
 """The names of what can be asked about a model, grouped by the experiment or the method that answers them."""
 
 import re
+from typing import NamedTuple
 
 SHARES = ("availability", "unavailability", "normal", "degraded", "idle")
 PRODUCTION = ("production_availability", "production_loss")
@@ -52,10 +53,17 @@ _PERCENTILE = re.compile(rf"(tsf|{'|'.join(MISSION_AMOUNTS)})_p([0-9]{{1,2}}(?:\
 _COLUMNS = ("times", "time", "method", "value", "low", "high")
 
 
-def percentile(name: str) -> tuple[str, float] | None:
-    """For a name such as `tsf_p10`, the quantity and the share of its values at or under the percentile."""
+class Percentile(NamedTuple):
+    """A quantity, and the share of its values that lie at or under the percentile."""
+
+    quantity: str
+    share: float
+
+
+def percentile(name: str) -> Percentile | None:
+    """What a name such as `tsf_p10` stands for; None for any other name."""
     found = _PERCENTILE.fullmatch(name)
-    return (found[1], float(found[2]) / 100) if found and float(found[2]) else None
+    return Percentile(found[1], float(found[2]) / 100) if found and float(found[2]) else None
 
 
 def is_taken(name: str) -> bool:

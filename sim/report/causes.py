@@ -6,13 +6,14 @@ from typing import NamedTuple
 
 from sim.model import System
 from sim.model.analysis.index import model_index
-from sim.report.rounding import last_place, rounded, scaled
 from sim.report.runs import ReportResults
 from sim.report.words import counted
 from sim.results import labels
-from sim.results.digits import Estimate, ends
+from sim.results.digits import Estimate, ends, scaled
+from sim.results.headlines import HOURS_A_YEAR
+from sim.results.leading import CAUSES_OF, MOST_PARTS
+from sim.results.rounding import last_place, rounded
 
-MOST_BARS = 10
 MOST_AREAS = 8
 _STAGES = {
     "undiscovered": "Not yet discovered",
@@ -24,11 +25,6 @@ _STAGES = {
     "no_job": "No job raised",
 }
 _KINDS = {"holding": "Holding stock", "down": "Being down", "crew": "Crews", "transition": "Changes of state"}
-_LOSSES = {
-    "production_loss_share": "lost production",
-    "down_time_share": "down time",
-    "first_failure_share": "the first failure",
-}
 
 
 class Bar(NamedTuple):
@@ -55,9 +51,7 @@ class Bars(NamedTuple):
 
 def _ranked(results: ReportResults) -> str:
     """The breakdown that the first page ranks causes by."""
-    if not results.steady:
-        return "first_failure_share"
-    return "production_loss_share" if results.produces else "down_time_share"
+    return results.loss.causes if results.steady else "first_failure_share"
 
 
 def pareto(results: ReportResults) -> Bars | None:
@@ -67,14 +61,14 @@ def pareto(results: ReportResults) -> Bars | None:
         return None
     rule = "A loss is put down to the item whose failure or planned work caused it." * (name == "production_loss_share")
     rule += "A stop is put down to whatever began it." * (name == "down_time_share")
-    found = _bars(results, f"The largest causes of {_LOSSES[name]}", name, parts, labels.descriptions(results.model))
+    found = _bars(results, f"The largest causes of {CAUSES_OF[name]}", name, parts, labels.descriptions(results.model))
     return found and found._replace(note=rule)
 
 
 def areas(results: ReportResults) -> Bars | None:
     """The same losses, summed by area."""
     name = _ranked(results)
-    title = "First failures by area" if name == "first_failure_share" else f"{_LOSSES[name].capitalize()} by area"
+    title = "First failures by area" if name == "first_failure_share" else f"{CAUSES_OF[name].capitalize()} by area"
     return _bars(results, title, name, results.parts(f"{name}_by_area"), most=MOST_AREAS)
 
 
@@ -117,7 +111,7 @@ def _costs(results: ReportResults) -> Bars | None:
         return None
     per = "A year" if results.year else f"Per {results.model.time_unit or 'unit of time'}"
     shares = {kind: scaled(cost, 1 / whole) for kind, cost in costs.items()}
-    bars = _rows(shares, {}, whole * (results.year or 1), MOST_BARS)
+    bars = _rows(shares, {}, whole * (results.year or 1), MOST_PARTS)
     return Bars("Costs by kind", per, bars, "Lost revenue is no payment, and is not among these.")
 
 
@@ -126,7 +120,7 @@ def _hours(results: ReportResults, name: str) -> float | None:
     if not results.year or name.startswith(("first_failure", "outage")):
         return None
     whole = "production_loss" if name.startswith("production") else "unavailability" if name.startswith("down") else ""
-    return results.in_hours(results.year) * ((results.best(whole).value or 0) if whole else 1)
+    return HOURS_A_YEAR * ((results.best(whole).value or 0) if whole else 1)
 
 
 def _bars(
@@ -135,7 +129,7 @@ def _bars(
     name: str,
     parts: Mapping[str, Estimate],
     what: Mapping[str, str] | None = None,
-    most: int | None = MOST_BARS,
+    most: int | None = MOST_PARTS,
 ) -> Bars | None:
     hours = _hours(results, name)
     noun = "area" if most == MOST_AREAS else "item" if isinstance(results.model, System) else "state"
@@ -151,7 +145,7 @@ def _rows(
     shown = labels.largest(seen, most) if most else seen
     if not shown:
         return []
-    room = max(min(ends(part)[1], 2 * float(part)) for part in shown.values())
+    room = max(min(ends(part).high, 2 * float(part)) for part in shown.values())
     shares, amounts = ([scaled(part, factor) for part in shown.values()] for factor in (100, whole or 1))
     places = last_place(shares), max(min(last_place(amounts), 0), last_place(amounts, 4))  # a year has 8,760 hours
 
@@ -175,6 +169,6 @@ def _short(estimate: Estimate, place: int) -> str:
         place = max(own, min(place, 0))
     if abs(value) >= 10.0**place / 2:
         return rounded(Estimate(value), place).value
-    if ends(estimate)[0] > value / 2:
+    if ends(estimate).low > value / 2:
         return rounded(Estimate(value), last_place([Estimate(value)], 1)).value
-    return f"< {rounded(Estimate(max(10.0**place, ends(estimate)[1])), place).value}"
+    return f"< {rounded(Estimate(max(10.0**place, ends(estimate).high)), place).value}"

@@ -134,16 +134,16 @@ def _distribution(life: Pair) -> Chart | None:
 
 def spread(results: ReportResults) -> Chart | None:
     """The histogram of the missions' lost production, or else of their down time; None if all are alike."""
-    name = "mission_production_loss" if results.produces else "mission_down_time"
+    name = results.loss.mission
     if not results.mission or (amounts := sampled(results.mission, name)) is None:
         return None
     word, (scale, unit) = results.mission_name, (100, "%") if results.produces else results.down_time_scale
     values = scale * np.asarray(amounts)
     if np.ptp(values) <= 1e-9 * values.max():
         return None
-    marked = [scale * float(results.mission.measures[f"{name}_p{share}"]) for share in (50, 90)]
+    typical, bad = (scale * float(results.mission.measures[f"{name}_p{share}"]) for share in (50, 90))
     first, last = np.quantile(values, [0.001, 0.995])
-    last = min(last, 3 * marked[1] or last)  # a long tail would squeeze the usual years into one bar
+    last = min(last, 3 * bad or last)  # a long tail would squeeze the usual years into one bar
     x = axis([first if first > last / 2 else 0, last] if last > first else [values.min(), values.max()])
     steps = len(x.marks) - 1
     edges = np.linspace(x.low, x.high, steps * max(1, int(min(1.6 * BINS, len(values) ** 0.5 / 2) // steps)) + 1)
@@ -156,14 +156,14 @@ def spread(results: ReportResults) -> Chart | None:
     chart.draw(
         "bar", "", *([(a, 0), (a, y), (b, y), (b, 0)] for (a, b), y in zip(pairwise(edges), shares, strict=True))
     )
-    for style, meaning, at in zip(("whisker", "exact"), ("typical (P50)", "bad (P90)"), marked, strict=True):
+    for style, meaning, at in zip(("whisker", "exact"), ("typical (P50)", "bad (P90)"), (typical, bad), strict=True):
         chart.draw(style, meaning, [(at, 0), (at, chart.y.high)])
     return chart
 
 
 def convergence(results: ReportResults) -> Iterator[Chart]:
     """The estimate after each round. One that chance did not touch, or that is only a bound, has nothing to show."""
-    for name in ("production_loss" if results.produces else "unavailability", "mtsf"):
+    for name in (results.loss.long_run, "mtsf"):
         rounds = [(r.replications, r.measures[name]) for r in results.rounds if name in r.measures]
         rounds = [(n, e) for n, e in rounds if e.value and math.isfinite(e.value) and e.low != e.high]
         if len(rounds) < 2:

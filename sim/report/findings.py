@@ -6,12 +6,12 @@ from collections.abc import Iterator
 from sim.measures import percentile
 from sim.model import System
 from sim.report.assumptions import on_duty
-from sim.report.rounding import rounded, scaled
 from sim.report.runs import ReportResults
 from sim.report.words import number
 from sim.results import labels
-from sim.results.digits import Printed
+from sim.results.digits import Printed, scaled
 from sim.results.result import Estimate, Result
+from sim.results.rounding import rounded
 from sim.results.text_tables import Table
 
 MOST_ROWS = 30

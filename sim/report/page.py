@@ -2,7 +2,7 @@
 
 import json
 import shlex
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field
 from html import escape
 from os import PathLike
@@ -52,6 +52,7 @@ def report(
     model: Model,
     *,
     out: str | PathLike[str] | None = None,
+    times: Iterable[float | str] | str | None = None,
     **keywords: Unpack[Keywords],
 ) -> Report:
     """One self-contained HTML page about a model, saved to `out` if that is given.
@@ -59,10 +60,12 @@ def report(
     The limits are lower than those of `simulate` and `solve`, so that a page takes seconds: 60 million events for each
     experiment, and 2,000 states. The same seed gives the same page. Without a `horizon`, the mission is a year if the
     model names its unit of time.
+
+    times: where to observe the curves.
     """
     if out is not None:
         saving.check_path(out, SUFFIXES)
-    page = compose(model, **keywords)
+    page = compose(model, times=times, **keywords)
     if out is not None:
         page.save(out)
     return page

@@ -19,7 +19,8 @@ from sim.model.analysis.scales import settling_time
 from sim.model.errors import listed
 from sim.report.words import one
 from sim.results import requests
-from sim.results.headlines import mission_name
+from sim.results.headlines import down_time_scale, mission_name
+from sim.results.leading import Loss, leading_loss
 from sim.results.notices import DOUBTS, NARROW, Notice
 from sim.results.result import Estimate, Result
 
@@ -73,6 +74,11 @@ class ReportResults:
         return isinstance(self.model, System) and self.model.demand is not None
 
     @property
+    def loss(self) -> Loss:
+        """The loss that the page leads with."""
+        return leading_loss(self.produces)
+
+    @property
     def year(self) -> float | None:
         """A year in the model's unit of time, if that is known."""
         return one("year", self.model)
@@ -89,12 +95,8 @@ class ReportResults:
 
     @property
     def down_time_scale(self) -> tuple[float, str]:
-        """The factor and the unit of down time on the page: hours, if the model's unit can be turned into them."""
-        return (self.in_hours(1), "h") if self.year else (1, self.model.time_unit or "")
-
-    def in_hours(self, time: float) -> float:
-        """A time of a model whose unit is known."""
-        return time / (one("hour", self.model) or math.nan)
+        """The factor and the unit of down time on the page."""
+        return down_time_scale(self.model)
 
     def best(self, name: str) -> Estimate:
         """A measure: exact where that is known, and otherwise simulated."""

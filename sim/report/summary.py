@@ -7,12 +7,13 @@ from typing import NamedTuple
 from sim.measures import STAGE_SHARES
 from sim.model.analysis.index import model_index
 from sim.report.findings import printed_measure
-from sim.report.rounding import last_place, rest_in_per_cent, rounded, scaled
 from sim.report.runs import ReportResults
 from sim.report.words import length
 from sim.results import labels
-from sim.results.digits import Estimate, ends
+from sim.results.digits import Estimate, ends, scaled
+from sim.results.headlines import HOURS_A_YEAR, stops_name, yearly
 from sim.results.notices import CAUTIONS, DOUBTS, Notice
+from sim.results.rounding import last_place, rest_in_per_cent, rounded
 from sim.results.text_tables import Table
 
 MOST_WARNINGS = 3
@@ -26,7 +27,7 @@ _MEANINGS = {
 }
 
 
-class Headline(NamedTuple):
+class KeyFigure(NamedTuple):
     """One of the figures at the top of the page."""
 
     title: str
@@ -36,7 +37,7 @@ class Headline(NamedTuple):
     meaning: str
 
 
-def headlines(results: ReportResults) -> list[Headline]:
+def headlines(results: ReportResults) -> list[KeyFigure]:
     """The leading measures: exact where that is known, and otherwise simulated."""
     if not results.steady:
         return [*_of_the_mission(results), _first_failure(results)]
@@ -50,36 +51,36 @@ def _basis(estimate: Estimate, interval: str) -> str:
     return "exact" if estimate.low is None and estimate.value is not None else interval or "simulated"
 
 
-def _kept(results: ReportResults, title: str, loss: str, meaning: str, whole: float = 1) -> Headline:
+def _kept(results: ReportResults, title: str, loss: str, meaning: str, whole: float = 1) -> KeyFigure:
     value, interval = rest_in_per_cent(scaled(results.best(loss), 1 / whole))
-    return Headline(title, value, "", _basis(results.best(loss), interval), meaning)
+    return KeyFigure(title, value, "", _basis(results.best(loss), interval), meaning)
 
 
-def _amount(results: ReportResults, title: str, name: str, factor: float, unit: str, meaning: str) -> Headline:
+def _amount(results: ReportResults, title: str, name: str, factor: float, unit: str, meaning: str) -> KeyFigure:
     value, interval = rounded(scaled(results.best(name), factor))
-    return Headline(title, value, unit, _basis(results.best(name), interval), meaning)
+    return KeyFigure(title, value, unit, _basis(results.best(name), interval), meaning)
 
 
-def _first_failure(results: ReportResults) -> Headline:
+def _first_failure(results: ReportResults) -> KeyFigure:
     unit = "" if results.best("mtsf").value == math.inf else results.model.time_unit or ""
     return _amount(results, labels.title("mtsf"), "mtsf", 1, unit, "From new.")
 
 
-def _of_a_year(results: ReportResults, year: float) -> Iterator[Headline]:
-    model, hours = results.model, results.in_hours(year)
-    planned = model_index(model).has_planned_work
+def _of_a_year(results: ReportResults, year: float) -> Iterator[KeyFigure]:
+    model, hours, amounts = results.model, HOURS_A_YEAR, yearly(results.model)
     down = "Time with no output at all." if results.produces else "Time in which the system does not work."
-    if planned:
+    if model_index(model).has_planned_work:
         down = f"Of these, {rounded(scaled(results.best('planned_down'), hours)).value} are planned."
     if results.produces:
         yield _kept(results, "Production availability", "production_loss", "The share of the demand that is met.")
         yield _amount(results, "Production lost a year", "production_loss", hours, "h", "In hours of full output.")
     else:
         yield _kept(results, "Availability", "unavailability", _MEANINGS["availability"])
-    yield _amount(results, "Hours down a year", "unavailability", hours, "h", down)
-    outage = results.best("mean_down_time")
-    lasts = f"One lasts {rounded(scaled(outage, results.in_hours(1))).value} h on average." if outage.value else ""
-    yield _amount(results, f"{'Unplanned s' if planned else 'S'}tops a year", "failure_frequency", year, "", lasts)
+    yield _amount(results, amounts["unavailability"].label, "unavailability", hours, "h", down)
+    factor, _ = results.down_time_scale
+    outage = scaled(results.best("mean_down_time"), factor)
+    lasts = f"One lasts {rounded(outage).value} h on average." if outage.value else ""
+    yield _amount(results, amounts["failure_frequency"].label, "failure_frequency", year, "", lasts)
     if not results.produces:
         yield _first_failure(results)
     if model.economics:
@@ -87,7 +88,7 @@ def _of_a_year(results: ReportResults, year: float) -> Iterator[Headline]:
         yield _amount(results, "Profit a year", "profit_rate", year * factor, unit, "Revenue less costs.")
 
 
-def _of_the_mission(results: ReportResults) -> Iterator[Headline]:
+def _of_the_mission(results: ReportResults) -> Iterator[KeyFigure]:
     assert results.horizon
     when, (factor, unit) = f"Over {period(results)}.", results.down_time_scale
     if results.produces:
@@ -98,14 +99,14 @@ def _of_the_mission(results: ReportResults) -> Iterator[Headline]:
     yield _amount(results, "System failures", "mission_failures", 1, "", when)
 
 
-def _as_measured(results: ReportResults, *names: str) -> Iterator[Headline]:
+def _as_measured(results: ReportResults, *names: str) -> Iterator[KeyFigure]:
     for name in names:
         exact = printed_measure(results.exact, name)
         shown = exact or printed_measure(results.simulated, name)
         if shown and shown.value not in ("undefined", "unbounded"):
             basis = "exact" if exact else f"± {shown.margin}" if shown.margin else shown.interval or "simulated"
             unit = "" if shown.value == "infinite" else labels.unit(name, results.model.time_unit)
-            yield Headline(labels.title(name), shown.value, unit, basis, _MEANINGS[name])
+            yield KeyFigure(labels.title(name), shown.value, unit, basis, _MEANINGS[name])
 
 
 def period(results: ReportResults) -> str:
@@ -121,7 +122,7 @@ def verdict(results: ReportResults) -> str:
     """The answer in a sentence or two; empty where the headlines say it all."""
     if not results.mission:
         return ""
-    word, name = results.mission_name, "mission_production_loss" if results.produces else "mission_down_time"
+    word, name = results.mission_name, results.loss.mission
     typical, bad = (results.best(f"{name}_p{share}") for share in (50, 90))
     opening = "" if results.steady else f"This system has no steady long run, so this page is about {period(results)}. "
     if typical.value is None or bad.value is None:
@@ -145,7 +146,7 @@ def years(results: ReportResults) -> Table | None:
     if not results.mission:
         return None
     (factor, unit), word = results.down_time_scale, results.mission_name
-    stops = "Unplanned stops" if model_index(results.model).has_planned_work else "Stops"
+    stops = stops_name(results.model)
     amounts = [("Production lost (%)", "mission_production_loss", 100.0)] * results.produces
     amounts += [(labels.with_unit("Time down", unit), "mission_down_time", factor), (stops, "mission_failures", 1)]
     rows = []

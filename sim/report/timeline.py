@@ -3,8 +3,8 @@
 from collections import Counter, defaultdict
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
-from itertools import pairwise
-from typing import Any
+from itertools import groupby, pairwise
+from typing import Any, NamedTuple
 
 from sim.engines.contract import LogRow, unit_name
 from sim.model import Model, System
@@ -40,7 +40,30 @@ _MEANINGS = {
     "strike": "shock",
 }
 
-Changes = list[tuple[float, str]]  # from each time on, a style; empty for nothing to show
+
+class Change(NamedTuple):
+    """From this time on, a lane has this style; an empty one for nothing to show."""
+
+    time: float
+    style: str
+
+
+class Bar(NamedTuple):
+    """A stretch of a lane in one style, in per cent of the lane's width."""
+
+    left: float
+    width: float
+    style: str
+
+
+class Lane(NamedTuple):
+    """The row of the system, a unit, a store or a state."""
+
+    name: str
+    bars: list[Bar]
+
+
+Changes = list[Change]
 
 
 @dataclass(frozen=True)
@@ -49,7 +72,7 @@ class Timeline:
 
     caption: str
     x: Axis
-    lanes: list[tuple[str, list[tuple[float, float, str]]]]  # name, and each bar's left, width and style
+    lanes: list[Lane]
     legend: dict[str, str]
     queue: Chart | None
 
@@ -69,20 +92,20 @@ def timeline(model: Model, log: Any) -> Timeline:
     x = axis([start, end], tight=True)
     rows = [row for row in rows if row.time <= end]
     condition = "normal" if isinstance(model, System) else model.states[model.start]
-    system = list(_bars([(0.0, condition), *((row.time, row.condition) for row in rows)], x))
+    system = list(_bars([Change(0.0, condition), *(Change(row.time, row.condition) for row in rows)], x))
     changes = unit_changes(model, rows) if isinstance(model, System) else _state_changes(model, rows)
-    lanes = [(name, bars) for name, found in changes.items() if (bars := list(_bars(found, x)))]
+    lanes = [Lane(name, bars) for name, found in changes.items() if (bars := list(_bars(found, x)))]
     caption = f"One simulated history, from {span(model, start)} to {span(model, end)}. "
     if failure is not None:
         caption += "This stretch was chosen to show the system's first stop, so it is not a typical one. "
-    caption += "Very short spells are widened to be seen."
+    caption += "Very short bars are widened to be seen."
     if len(lanes) > MOST_LANES:
         caption += f" Only {MOST_LANES} of {len(lanes):,} rows are shown."
         stop = x.at(rows[failure].time) if failure is not None else 0
-        nearest = sorted(lanes, key=lambda lane: min(abs(left - stop) for left, *_ in lane[1]))[:MOST_LANES]
+        nearest = sorted(lanes, key=lambda lane: min(abs(bar.left - stop) for bar in lane.bars))[:MOST_LANES]
         lanes = [lane for lane in lanes if lane in nearest]
-    lanes = [("System", system), *lanes]
-    used = {style for _, bars in lanes for *_, style in bars}
+    lanes = [Lane("System", system), *lanes]
+    used = {bar.style for lane in lanes for bar in lane.bars}
     legend = {s: _MEANINGS.get(s, s) for s in ("normal", "degraded", "idle", "down", *_MEANINGS) if s in used}
     return Timeline(caption, x, lanes, legend, _queue(rows, x) if isinstance(model, System) else None)
 
@@ -96,15 +119,15 @@ def unit_changes(system: System, rows: Sequence[LogRow]) -> dict[str, Changes]:
         part = system.components.get(unit)
         if event == "renewal" and part:
             for lane in {unit, *(unit_name(unit, part.count, index) for index in range(part.count))} & changes.keys():
-                changes[lane].append((time, ""))
+                changes[lane].append(Change(time, ""))
         elif event == "shock" and system.shocks[unit].repair is None:
-            changes[unit] += [(time, "strike"), (time, "")]
+            changes[unit] += [Change(time, "strike"), Change(time, "")]
         elif event == "job_dropped" and part and part.count > 1:
-            changes[unit].append((time, ""))
+            changes[unit].append(Change(time, ""))
         elif event in _FAILURES and hidden:
-            changes[unit].append((time, "hidden"))
+            changes[unit].append(Change(time, "hidden"))
         elif event in _STYLES or event == "resume":
-            changes[unit].append((time, _style(event, changes[unit])))
+            changes[unit].append(Change(time, _style(event, changes[unit])))
     return dict(sorted(changes.items())) | _orders(rows)
 
 
@@ -120,7 +143,7 @@ def _sources(system: System) -> dict[str, tuple[str, bool]]:
 
 
 def _style(event: str, earlier: Changes) -> str:
-    now = earlier[-1][1] if earlier else ""
+    now = earlier[-1].style if earlier else ""
     if event == "resume":
         return next((style for _, style in reversed(earlier) if style in ("repair", "maintenance")), "repair")
     if event == "job_dropped" and now == "due":
@@ -136,7 +159,7 @@ def _orders(rows: Sequence[LogRow]) -> dict[str, Changes]:
     for time, store, event, *_ in rows:
         if event in ("order", "delivery"):
             open_orders[store] += 1 if event == "order" else -1
-            changes[f"{store} (store)"].append((time, "ordered" if open_orders[store] else ""))
+            changes[f"{store} (store)"].append(Change(time, "ordered" if open_orders[store] else ""))
     return changes
 
 
@@ -145,17 +168,17 @@ def _state_changes(model: Any, rows: Sequence[LogRow]) -> dict[str, Changes]:
     current = model.start
     for time, state in [(0.0, current), *((row.time, row.unit) for row in rows)]:
         if state != current or not changes[state]:
-            changes[current].append((time, ""))
-            changes[state].append((time, model.states[state]))
+            changes[current].append(Change(time, ""))
+            changes[state].append(Change(time, model.states[state]))
             current = state
     return changes
 
 
-def _bars(changes: Changes, x: Axis) -> Iterator[tuple[float, float, str]]:
-    distinct = [change for index, change in enumerate(changes) if not index or change[1] != changes[index - 1][1]]
-    for (begin, style), (end, _) in pairwise([*distinct, (x.high, "")]):
+def _bars(changes: Changes, x: Axis) -> Iterator[Bar]:
+    distinct = [next(alike) for _, alike in groupby(changes, key=lambda change: change.style)]
+    for (begin, style), (end, _) in pairwise([*distinct, Change(x.high, "")]):
         if style and ((end > begin and end > x.low) or (style == "strike" and begin >= x.low)):
-            yield x.at(begin), round(x.at(end) - x.at(begin), 3), style
+            yield Bar(x.at(begin), round(x.at(end) - x.at(begin), 3), style)
 
 
 def _queue(rows: Sequence[LogRow], x: Axis) -> Chart:

@@ -40,11 +40,34 @@ class Estimate:
         return format(self.value, form) if form and self.value is not None else str(self)
 
 
-def ends(estimate: Estimate) -> tuple[float, float]:
+class Bounds(NamedTuple):
+    """The ends of a range."""
+
+    low: float
+    high: float
+
+
+def ends(estimate: Estimate) -> Bounds:
     """The least and the most that the true value may be."""
     if estimate.low is None and estimate.high is None and estimate.value is not None:
-        return estimate.value, estimate.value
-    return -math.inf if estimate.low is None else estimate.low, math.inf if estimate.high is None else estimate.high
+        return Bounds(estimate.value, estimate.value)
+    low, high = estimate.low, estimate.high
+    return Bounds(-math.inf if low is None else low, math.inf if high is None else high)
+
+
+def scaled(estimate: Estimate, factor: float) -> Estimate:
+    """The estimate in other units."""
+    return Estimate(*(x if x is None else x * factor for x in (estimate.value, estimate.low, estimate.high)))
+
+
+def magnitude(number: float) -> int:
+    """The power of ten of the first digit."""
+    return Decimal(repr(number)).adjusted()
+
+
+def to_place(number: Decimal, place: int, rounding: str) -> Decimal:
+    """The number, rounded so that its last digit is at this power of ten."""
+    return Decimal(int(number.scaleb(-place).to_integral_value(rounding))).scaleb(place)
 
 
 class Printed(NamedTuple):
@@ -149,14 +172,13 @@ def _rough(number: float, rounding: str) -> str:
     """Two significant digits."""
     if math.isinf(number):
         return str(number)
-    return _round(number, Decimal(repr(number)).adjusted() - 1, rounding, not 1e-4 <= abs(number) < 1e7)
+    return _round(number, magnitude(number) - 1, rounding, not 1e-4 <= abs(number) < 1e7)
 
 
 def _round(number: float, place: int, rounding: str, scientific: bool) -> str:
-    steps = int(Decimal(repr(number)).scaleb(-place).to_integral_value(rounding))
-    if steps == 0:
+    rounded = to_place(Decimal(repr(number)), place, rounding)
+    if not rounded:
         return "0"
-    rounded = Decimal(steps).scaleb(place)
     if not scientific:
         return f"{rounded:f}"
     return f"{rounded.scaleb(-rounded.adjusted()):f}e{rounded.adjusted():+03d}"

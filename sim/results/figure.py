@@ -6,14 +6,14 @@ from dataclasses import replace
 import numpy as np
 from matplotlib.figure import Figure
 
-from sim.measures import BY_AREA, BY_MODE, CAUSES, STAGE_SHARES, percentile
+from sim.measures import BY_AREA, BY_MODE, STAGE_SHARES, percentile
 from sim.results import labels
 from sim.results.digits import Estimate, printed
+from sim.results.leading import MOST_PARTS, leading_causes
 from sim.results.plots import Bars, Histogram, Lines, Series, figure
 from sim.results.record import Record, impossible, sampled
 from sim.results.saving import printable
 
-MOST_BARS = 10
 NOISY = 0.02  # a typical half-width, as a share of the panel's range, above which a line would show noise as shape
 
 # Curves share a panel only where they share a scale: R(t) would flatten A(t) against the top of the frame.
@@ -60,8 +60,8 @@ def _histograms(result: Record) -> Iterator[Histogram]:
     marks: dict[str, dict[str, float]] = {}
     for name, estimate in result.measures.items():
         if spread := percentile(name):
-            label = f"P{100 * spread[1]:.6g}: {labels.shown(name, result.measures).value}"
-            marks.setdefault(spread[0], {})[label] = float(estimate)
+            label = f"P{100 * spread.share:.6g}: {labels.shown(name, result.measures).value}"
+            marks.setdefault(spread.quantity, {})[label] = float(estimate)
     for amount, own in marks.items():
         if (sample := sampled(result, amount)) is not None:
             x_label = _axis(result, amount)
@@ -80,13 +80,13 @@ def _measures(result: Record) -> Iterator[Bars]:
 
 
 def _breakdowns(result: Record) -> Iterator[Bars]:
-    leading = next((name for name in reversed(CAUSES) if name in result.breakdowns), "")
+    leading = leading_causes(result.breakdowns)
     for name, parts in result.breakdowns.items():
         if name in (*BY_AREA, *BY_MODE) and not name.startswith(leading):
             continue  # one cause by area and by mode is enough for a page
         if name in STAGE_SHARES:
             parts = {stage: share for stage, share in parts.items() if share.value}
-        shown = labels.largest(parts, MOST_BARS)
+        shown = labels.largest(parts, MOST_PARTS)
         extent = f" (largest {len(shown)} of {len(parts):,})" if len(shown) < len(parts) else ""
         if any(estimate.value is not None for estimate in shown.values()):
             yield _bars(result, name, shown, title=labels.title(name) + extent)

@@ -10,12 +10,20 @@ from sim.model import Model, System
 from sim.model.analysis.index import model_index
 from sim.model.expressions.time_units import size_of
 from sim.results import labels
-from sim.results.digits import NEARLY_ONE, Estimate, Printed, printed
+from sim.results.digits import NEARLY_ONE, Estimate, Printed, printed, scaled
+from sim.results.leading import CAUSES_OF, MOST_PARTS, leading_loss
 from sim.results.record import Record
 from sim.results.requests import USUAL_PERCENTILES
 
 MANY_COMPONENTS = 20
-MOST_CAUSES = 10
+HOURS_A_YEAR = 8760
+
+
+class Amount(NamedTuple):
+    """What a measure is called in a headline, and the factor to that unit. With none, it is a share, in per cent."""
+
+    label: str
+    factor: float | None = None
 
 
 class Headline(NamedTuple):
@@ -46,38 +54,57 @@ def is_plant(model: Model) -> bool:
     return bool(many or model.demand or parts.has_plan or parts.areas or labels.descriptions(model))
 
 
+def stops_name(model: Model) -> str:
+    """What system failures are called, where planned work may stop the system too."""
+    return "Unplanned stops" if model_index(model).has_planned_work else "Stops"
+
+
+def down_time_scale(model: Model) -> tuple[float, str]:
+    """The factor and the unit of down time: hours, if the model's unit can be turned into them."""
+    hour = size_of("hour", model.time_unit)
+    return (float(1 / hour), "h") if hour else (1, model.time_unit or "")
+
+
+def yearly(model: Model) -> dict[str, Amount]:
+    """The long-run measures that are given as amounts a year; none if the unit of time is not known."""
+    if not (year := size_of("year", model.time_unit)):
+        return {}
+    return {
+        "unavailability": Amount("Hours down a year", HOURS_A_YEAR),
+        "planned_down": Amount("Planned hours among them", HOURS_A_YEAR),
+        "failure_frequency": Amount(f"{stops_name(model)} a year", float(year)),
+    }
+
+
 def long_run(result: Record) -> list[Headline]:
     """Availability in per cent, and the hours down and the stops in a year if the unit of time is known."""
-    year, stops = size_of("year", result.model.time_unit), _stops(result)
-    wanted: list[tuple[str, str, float | None]] = [
-        ("production_availability", "Production availability", None),
-        ("availability", "Time up, at any output" if "production_loss" in result.measures else "Availability", None),
-    ]
-    if year:
-        wanted += [
-            ("unavailability", "Hours down a year", 8760),
-            ("planned_down", "Planned hours among them", 8760),
-            ("failure_frequency", f"{stops} a year", float(year)),
-        ]
+    wanted = {
+        "production_availability": Amount("Production availability"),
+        "availability": Amount("Time up, at any output" if "production_loss" in result.measures else "Availability"),
+        **yearly(result.model),
+    }
     return [
-        _headline(name, label, result.measures[name], factor)
-        for name, label, factor in wanted
+        _headline(name, amount, result.measures[name])
+        for name, amount in wanted.items()
         if name in result.measures and result.measures[name].value is not None
     ]
 
 
 def missions(result: Record) -> dict[str, list[Headline]]:
     """For an average, a typical and a bad mission from new: the production lost, the time down and the stops."""
-    hour, mission = size_of("hour", result.model.time_unit), mission_name(result)
-    time = "Hours down" if hour else labels.with_unit("Time down", result.model.time_unit)
+    (factor, unit), mission = down_time_scale(result.model), mission_name(result)
     down, failures, loss = MISSION_AMOUNTS
-    amounts = [(loss, "Production lost", None), (down, time, float(1 / (hour or 1))), (failures, _stops(result), 1)]
+    amounts = {
+        loss: Amount("Production lost"),
+        down: Amount("Hours down" if unit == "h" else labels.with_unit("Time down", unit), factor),
+        failures: Amount(stops_name(result.model), 1),
+    }
     typical, bad = USUAL_PERCENTILES
     kinds = {f"_p{typical}": f"A typical {mission} (P{typical})", f"_p{bad}": f"A bad {mission} (P{bad})"}
     found = {
         kind: [
-            _headline(name + suffix, label, result.measures[name + suffix], factor)
-            for name, label, factor in amounts
+            _headline(name + suffix, amount, result.measures[name + suffix])
+            for name, amount in amounts.items()
             if name + suffix in result.measures
         ]
         for suffix, kind in {"": f"The average {mission}", **kinds}.items()
@@ -94,32 +121,27 @@ def mission_name(result: Record) -> str:
 def rankings(result: Record) -> Iterator[Ranking]:
     """The largest causes of lost production, or else of down time, and then the same by area."""
     produces = any(name.startswith("production_loss_share") for name in result.breakdowns)
-    base, loss = ("production_loss_share", "lost production") if produces else ("down_time_share", "down time")
-    described = labels.descriptions(result.model)
+    base = leading_loss(produces).causes
+    loss, described = CAUSES_OF[base], labels.descriptions(result.model)
     for name, title in ((base, f"Largest causes of {loss}"), (f"{base}_by_area", f"{loss.capitalize()} by area")):
         parts = result.breakdowns.get(name, {})
         rows = [
-            _headline(part, described.get(part, "") if name == base else "", share, None)
-            for part, share in labels.largest(parts, MOST_CAUSES).items()
+            _headline(part, Amount(described.get(part, "") if name == base else ""), share)
+            for part, share in labels.largest(parts, MOST_PARTS).items()
             if share.value
         ]
         if rows:
             yield Ranking(name, title, rows, len(parts))
 
 
-def _stops(result: Record) -> str:
-    return "Unplanned stops" if model_index(result.model).has_planned_work else "Stops"
-
-
-def _headline(name: str, label: str, estimate: Estimate, factor: float | None) -> Headline:
-    """With no factor, the estimate is a share, which is given in per cent."""
+def _headline(name: str, amount: Amount, estimate: Estimate) -> Headline:
+    label, factor = amount
     if factor is None and estimate.value is not None and 0 < 1 - estimate.value < NEARLY_ONE / 100:
         text = printed(estimate, probability=True)  # too many nines to count
     elif factor == 1:
         text = labels.shown(name, {name: estimate})
     else:
-        numbers = estimate.value, estimate.low, estimate.high
-        text = printed(Estimate(*(None if x is None else x * (100 if factor is None else factor) for x in numbers)))
+        text = printed(scaled(estimate, 100 if factor is None else factor))
         if factor is None:
             text = Printed(*(f"{words}%" if words[-1:].isdigit() else words for words in text))
     return Headline(name, label, text.value, text.interval)

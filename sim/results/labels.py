@@ -71,7 +71,7 @@ _TITLES = {
 def title(name: str) -> str:
     """A measure's name in words, for a heading."""
     if spread := percentile(name):
-        return f"{title(spread[0])}, P{100 * spread[1]:.6g}"
+        return f"{title(spread.quantity)}, P{100 * spread.share:.6g}"
     base, _, grouping = name.rpartition("_by_")
     if base in _TITLES:
         return f"{_TITLES[base]}, by {grouping}"

@@ -1,4 +1,8 @@
-"""Questions that take more than one run to answer."""
+"""Questions that take more than one run to answer. Each has a folder, and these files are shared.
+
+options.py, evaluate.py, study.py             the options of every study, one model's answer, and the table returned
+measures.py, differences.py, stretching.py    the usual measures, differences of estimates, and rescaled times
+"""
 
 from sim.studies.check import check
 

@@ -8,7 +8,7 @@ A study declares only its own keywords:
 """
 
 import inspect
-from collections.abc import Callable, Iterable
+from collections.abc import Callable
 from dataclasses import dataclass
 from functools import wraps
 from typing import Annotated, Any, ParamSpec, TypedDict, TypeVar, Unpack, get_args
@@ -31,7 +31,6 @@ class Keywords(TypedDict, total=False):
 
     method: Annotated[str, '"auto" solves exactly what it can and simulates the rest; or "exact", or "simulation".']
     start: Annotated[str | None, "the state in which a diagram or an inspection chain begins."]
-    times: Annotated[Iterable[float | str] | str | None, "where to observe the curves."]
     horizon: Annotated[float | str | None, 'the length of a mission, such as 8760 or "1 year".']
     seed: Annotated[int | None, "makes the answer repeatable. Without one, a seed is drawn and reported."]
     precision: Annotated[float | None, "the relative half-width that each simulation aims at; 0.01 by default."]
@@ -101,28 +100,32 @@ def shared_options(
 ) -> Callable[[Callable[Arguments, Returned]], Callable[Arguments, Returned]]:
     """Put these options in place of a function's `**keywords`, which then holds all of them and no other.
 
-    Each is added to the signature, and to the docstring unless that explains it already.
+    Each is added to the signature, and to the docstring unless that explains it already. One of the function's own
+    keywords may be named among them, to give it that place in the signature.
     """
-    defaults = {name: (DEFAULTS | own_defaults).get(name) for name in names.split()}
 
     def decorate(function: Callable[Arguments, Returned]) -> Callable[Arguments, Returned]:
         signature, text = inspect.signature(function), inspect.getdoc(function) or ""
-        *parameters, _ = signature.parameters.values()
+        parameters = {name: one for name, one in signature.parameters.items() if one.kind is not one.VAR_KEYWORD}
+        defaults: dict[str, Any] = {}
         lines = []
-        for name, default in defaults.items():
+        for name in names.split():
+            if name in parameters:
+                parameters[name] = parameters.pop(name)
+                continue
             kind, meaning = get_args(Keywords.__annotations__[name])
-            parameters.append(inspect.Parameter(name, inspect.Parameter.KEYWORD_ONLY, default=default, annotation=kind))
+            defaults[name] = default = (DEFAULTS | own_defaults).get(name)
+            parameters[name] = inspect.Parameter(name, inspect.Parameter.KEYWORD_ONLY, default=default, annotation=kind)
             if f"\n{name}: " not in text:
                 lines.append(f"{name}: {meaning}")
-        public = signature.replace(parameters=parameters)
 
         @wraps(function)
         def with_options(*arguments: Any, **keywords: Any) -> Returned:
-            if unknown := [name for name in keywords if name not in public.parameters]:
+            if unknown := [name for name in keywords if name not in parameters]:
                 raise TypeError(f"{function.__name__}() got an unexpected keyword argument {unknown[0]!r}")
             return function(*arguments, **defaults | keywords)
 
-        with_options.__signature__ = public  # type: ignore[attr-defined]
+        with_options.__signature__ = signature.replace(parameters=[*parameters.values()])  # type: ignore[attr-defined]
         with_options.__doc__ = "\n".join([text, "", *lines])
         return with_options
 

@@ -9,8 +9,8 @@ import pytest
 import sim
 from sim.model import build
 from sim.report import causes, summary
-from sim.report.rounding import rest_in_per_cent, rounded
 from sim.report.runs import gather
+from sim.results.rounding import rest_in_per_cent, rounded
 
 QUICK = {"seed": 1, "precision": 0.05, "max_events": 300_000}
 TRAIN = {"failure": {"mean": 90}, "repair": {"mean": 10}, "capacity": 50}

@@ -57,7 +57,7 @@ class FirstFailure(Experiment):
         self.design = UntilFailure(len(layout.sources), layout.common)
         if question.properties.deterministic:
             self.least = 1
-        self.percentiles = {name: found[1] for name in names if (found := known.percentile(name))}
+        self.percentiles = {name: found.share for name in names if (found := known.percentile(name))}
         self.splits = {name: causes(question.model, layout, name) for name in names if name in known.BREAKDOWNS}
         # These need replications even where MTSF is known to be infinite.
         self.details_wanted = bool(self.splits or self.percentiles) and not question.properties.never_fails

@@ -185,14 +185,14 @@ class Missions(Experiment):
 
     def _measure(self, name: str) -> Estimate:
         tail, spread = self.question.settings.tail, known.percentile(name)
-        amount = spread[0] if spread else name
+        amount = spread.quantity if spread else name
         if amount == "mission_failures" and self.question.properties.never_fails:
             return certain(0)
         if amount == "mission_down_time" and not self._can_be_down:
             return certain(0)
         if spread:
             values = self.sums["sample"].rows[:, known.MISSION_AMOUNTS.index(amount)]
-            return percentile(values, spread[1], tail, self._most(name))
+            return percentile(values, spread.share, tail, self._most(name))
         if name == "mission_availability":
             return self._down_share().complement()(self.end)
         if name == "mission_down_time":

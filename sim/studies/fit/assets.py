@@ -30,7 +30,7 @@ class Figure:
     density: Density | float
     sample: Sample
     basis: str
-    basis: str
+    data_note: str
     doubt: str = ""
 
     @property
@@ -123,40 +123,40 @@ def _life(histories: Sequence[History], until: float | None, span: tuple[float, 
         until = span[1]  # of assets that seldom fail, only the short lives fit between two orders
     sample = _sample([life for history in histories for life in history.lives(until)])
     if sample.finished >= FEWEST:
-        return _fitted(sample, _basis(sample, "life", "lives"))
+        return _fitted(sample, _data_note(sample, "life", "lives"))
     # Two failures in one week of a long log must not make a life of days, so the whole period counts.
     outages = [outage for history in histories for outage in history.outages]
     up = sum(history.up_time(span) for history in histories)
     failures = sum(outage.start > span[0] for outage in outages)  # the failure that opens the log ends no time in it
-    basis = f"{counted(failures, 'failure')} in an up time of {up:.5g}"
-    return _exponential(up / max(failures, 1), sample, basis + ("" if failures else ", counted as 1"))
+    data_note = f"{counted(failures, 'failure')} in an up time of {up:.5g}"
+    return _exponential(up / max(failures, 1), sample, data_note + ("" if failures else ", counted as 1"))
 
 
 def _repair(histories: Sequence[History]) -> Figure:
     sample = _sample([repair for history in histories for repair in history.repairs()])
-    basis = _basis(sample, "repair", "repairs")
+    data_note = _data_note(sample, "repair", "repairs")
     if not sample.exposure:
         doubt = "every outage has length 0" if sample.size else "no repair was logged, so write its time here"
-        return Figure({"dist": "deterministic", "value": 0}, 0.0, sample, "fitted", basis, doubt)
+        return Figure({"dist": "deterministic", "value": 0}, 0.0, sample, "fitted", data_note, doubt)
     if sample.finished - sample.zeros >= FEWEST:
-        return _fitted(sample, basis)
-    basis += "" if sample.finished else ", counted as 1"
-    return _exponential(sample.exposure / max(sample.finished, 1), sample, basis)
+        return _fitted(sample, data_note)
+    data_note += "" if sample.finished else ", counted as 1"
+    return _exponential(sample.exposure / max(sample.finished, 1), sample, data_note)
 
 
-def _basis(sample: Sample, one: str, many: str) -> str:
+def _data_note(sample: Sample, one: str, many: str) -> str:
     censored = sample.size - sample.finished
     return counted(sample.finished, one, many) + f" and {censored:,} censored" * bool(censored)
 
 
-def _exponential(mean: float, sample: Sample, basis: str) -> Figure:
+def _exponential(mean: float, sample: Sample, data_note: str) -> Figure:
     fit = exponential(mean)
-    return Figure(fit.distribution(), fit.density, sample, "exponential", f"{basis}: too few for a shape")
+    return Figure(fit.distribution(), fit.density, sample, "exponential", f"{data_note}: too few for a shape")
 
 
-def _fitted(sample: Sample, basis: str) -> Figure:
+def _fitted(sample: Sample, data_note: str) -> Figure:
     if is_fixed(sample):
-        return Figure(fixed(sample), float(sample.upper.min()), sample, "fitted", basis, "the times are all equal")
+        return Figure(fixed(sample), float(sample.upper.min()), sample, "fitted", data_note, "the times are all equal")
     best = next(fit for fit in fit_families(sample, _FAMILIES)[0] if math.isfinite(fit.cv))
     doubt = "" if fits_well(sample, best) else "it fits badly"
     if best.density.sf(sample.lower.max()) > LONGEST_TAIL:
@@ -166,5 +166,7 @@ def _fitted(sample: Sample, basis: str) -> Figure:
     # However many are censored, the area under the survival curve so far is a lower bound.
     if too_far and (sample.size - sample.finished <= LIGHT_CENSORING * sample.size or best.mean < own):
         best = best.with_mean(own)
-        return Figure(best.distribution(), best.density, sample, "rescaled", f"{basis}; rescaled to their mean", doubt)
-    return Figure(best.distribution(), best.density, sample, "fitted", basis, doubt)
+        return Figure(
+            best.distribution(), best.density, sample, "rescaled", f"{data_note}; rescaled to their mean", doubt
+        )
+    return Figure(best.distribution(), best.density, sample, "fitted", data_note, doubt)

@@ -108,7 +108,7 @@ def _component(group: Group) -> Commented:
     if group.histories[0].kind is not None:
         keys["count"] = Commented(len(group.histories), listed((one.name for one in group.histories), most=8))
     for key, figure in _figures(group):
-        keys[key] = Commented(figure.distribution, "; ".join(filter(None, (figure.basis, figure.doubt))))
+        keys[key] = Commented(figure.distribution, "; ".join(filter(None, (figure.data_note, figure.doubt))))
     return Commented(keys, counted(sum(history.rows for history in group.histories), "row"))
 
 

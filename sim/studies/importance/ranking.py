@@ -6,13 +6,14 @@ import math
 from collections.abc import Iterator
 from dataclasses import astuple
 from functools import partial
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, NamedTuple
 
 import pandas as pd
 
 from sim.model import Model, System
 from sim.results import labels
-from sim.results.digits import ends
+from sim.results.digits import Bounds, ends
+from sim.results.leading import MOST_PARTS
 from sim.results.notices import Notice
 from sim.results.saving import printable
 from sim.results.text_tables import Table
@@ -23,7 +24,6 @@ from sim.studies.study import About, Study, in_words, study
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
-MOST_BARS = 10
 MOST_ROWS = 25
 TIE = 1e-6
 
@@ -68,7 +68,7 @@ def ranked_study(model: Model, rows: list[Row], how: Options, warnings: list[Not
         details={"model": model.to_dict()},
     )
     numbers = ["value", "low", "high"]
-    cells = [(*row[:4], *astuple(row.estimate), row.method) for row in rows]
+    cells = [(*row.key, *astuple(row.estimate), row.method) for row in rows]
     frame = pd.DataFrame(cells, columns=["section", "part", "change", "measure", *numbers, "method"])
     if described := _descriptions(model):
         frame["description"] = [described.get(row.part) if row.section != "area" else None for row in rows]
@@ -122,38 +122,43 @@ def _conclusions(model: Model, rows: list[Row]) -> Iterator[str]:
 
     share = SHARES[measures[0]]
     if found := _leader(_ranked(rows, "cause", share)):
-        yield f"The largest share of {_noun(share)}, {found[0].text()}, is due to {part(found[0])}{found[1]}."
+        yield f"The largest share of {_noun(share)}, {found.row.text()}, is due to {part(found.row)}{found.rivals}."
     if found := _leader(_ranked(rows, "area", share)):
-        yield f"The area with the most {_noun(share)}, {found[0].text()}, is {found[0].part}{found[1]}."
+        yield f"The area with the most {_noun(share)}, {found.row.text()}, is {found.row.part}{found.rivals}."
     for measure in map(GAINS.__getitem__, measures):
         if found := _leader(_ranked(rows, "gain", measure)):
-            yield f"{subject(measure)} gains most with {part(found[0])} {found[0].change}{found[1]}."
+            yield f"{subject(measure)} gains most with {part(found.row)} {found.row.change}{found.rivals}."
     if found := _leader(_ranked(rows, "stock", measure := GAINS[measures[0]])):
-        yield f"One more part does most in {found[0].part}{found[1]}: {_noun(measure)} gains {found[0].text()}."
+        yield f"One more part does most in {found.row.part}{found.rivals}: {_noun(measure)} gains {found.row.text()}."
     for measure in measures:
         if found := _leader(_ranked(rows, "elasticity", measure)):
-            top, value = found[0], found[0].estimate.value or 0
+            top, value = found.row, found.row.estimate.value or 0
             effect = f"1% more {'raises' if value > 0 else 'lowers'} it by about {abs(value):.2g}%"
-            yield f"{subject(measure)} responds most to the {top.change} of {part(top)}{found[1]}: {effect}."
+            yield f"{subject(measure)} responds most to the {top.change} of {part(top)}{found.rivals}: {effect}."
     for row in (row for row in rows if row.section == "baseline"):
         if not 0 < (row.estimate.value or 0) < math.inf:
             yield f"The {row.measure} is {row.text()}, so it has no elasticities."
 
 
-def _leader(ranked: list[Row]) -> tuple[Row, str] | None:
-    """The first row, if it is surely above zero, and words on any that cannot be told from it."""
+class _Leader(NamedTuple):
+    row: Row
+    rivals: str  # words on the rows that cannot be told from it
 
-    def sizes(row: Row) -> tuple[float, float]:
+
+def _leader(ranked: list[Row]) -> _Leader | None:
+    """The first row, if it is surely above zero."""
+
+    def sizes(row: Row) -> Bounds:
         low, high = ends(row.estimate)
-        return (max(low, -high), max(high, -low)) if row.section == "elasticity" else (low, high)
+        return Bounds(max(low, -high), max(high, -low)) if row.section == "elasticity" else Bounds(low, high)
 
-    if not ranked or (least := sizes(ranked[0])[0]) <= (TIE if ranked[0].section == "elasticity" else 0):
+    if not ranked or (least := sizes(ranked[0]).low) <= (TIE if ranked[0].section == "elasticity" else 0):
         return None
-    rivals = [row for row in ranked[1:] if sizes(row)[1] >= least * (1 - TIE)]
+    rivals = [row for row in ranked[1:] if sizes(row).high >= least * (1 - TIE)]
     if not rivals:
-        return ranked[0], ""
+        return _Leader(ranked[0], "")
     first = f"the {rivals[0].change} of {rivals[0].part}" if rivals[0].section == "elasticity" else rivals[0].part
-    return ranked[0], f" (level with {first}{f' and {len(rivals) - 1} more' if rivals[1:] else ''})"
+    return _Leader(ranked[0], f" (level with {first}{f' and {len(rivals) - 1} more' if rivals[1:] else ''})")
 
 
 def _figure(model: Model, rows: list[Row], note: str) -> Figure:
@@ -167,11 +172,11 @@ def _figure(model: Model, rows: list[Row], note: str) -> Figure:
         for measure in present[:2]:
             title = pattern.format(_noun(measure))
             ranked = _ranked(rows, section, measure)
-            top = ranked[:MOST_BARS]
+            top = ranked[:MOST_PARTS]
             x_label = {"cause": "share", "area": "share", "elasticity": "% change for 1% more"}.get(section)
             words = [described.get(row.part, "") if section in ("cause", "gain") else "" for row in top]
             bars = Tornado(
-                title=title if top == ranked else f"{title} (top {MOST_BARS})",
+                title=title if top == ranked else f"{title} (top {MOST_PARTS})",
                 x_label=printable(x_label or _heading(model, section, measure).removesuffix("_availability")),
                 names=[printable(f"{row.name} {more}".strip()) for row, more in zip(top, words, strict=True)],
                 series=Series.of(title, [row.estimate for row in top]),

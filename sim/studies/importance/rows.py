@@ -41,6 +41,11 @@ class Row(NamedTuple):
     method: str
 
     @property
+    def key(self) -> tuple[str, str, str, str]:
+        """What tells it from the other rows."""
+        return self.section, self.part, self.change, self.measure
+
+    @property
     def name(self) -> str:
         """What the row is called in tables and charts."""
         return f"{self.part}: {self.change}" if self.section == "elasticity" else self.part
@@ -50,7 +55,7 @@ class Row(NamedTuple):
         """What it is ranked by. A mere bound counts for the least that it may be."""
         value = self.estimate.value
         if value is None:
-            return max(0.0, ends(self.estimate)[0])
+            return max(0.0, ends(self.estimate).low)
         return abs(value) if self.section == "elasticity" else value
 
     def text(self, *, margins: bool = True) -> str:

@@ -85,7 +85,7 @@ class _Run:
             self._improve(one, step(self.report, "making each part perfect", number, len(better)))
 
     def _add(self, row: Row) -> None:
-        self.rows[row[:4]] = row
+        self.rows[row.key] = row
 
     def _reseeded(self) -> Options:
         """Each run has its own seed, so that the errors of two runs are independent and can be combined."""
@@ -169,7 +169,7 @@ class _Run:
             self._add(Row("elasticity", change.part, change.quantity, name, slope, _method(name, more, less)))
 
     def _unknown(self, one: Improvement) -> list[str]:
-        return [name for name in self.measures if (*one[:3], GAINS[name]) not in self.rows]
+        return [name for name in self.measures if (one.section, one.part, one.change, GAINS[name]) not in self.rows]
 
     def _worth_running(self, better: list[Improvement]) -> list[Improvement]:
         """Without the parts whose gain would be lost in the noise, if there are many runs to make."""
@@ -187,7 +187,7 @@ class _Run:
 
     def _notable(self) -> Iterator[str]:
         for row in self.rows.values():
-            large = row.section == "cause" and ends(row.estimate)[1] >= (self.how.precision or 0)
+            large = row.section == "cause" and ends(row.estimate).high >= (self.how.precision or 0)
             if large or (row.section == "elasticity" and sign(row.estimate)):
                 yield row.part
 

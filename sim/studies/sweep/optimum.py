@@ -6,7 +6,7 @@ from dataclasses import dataclass
 
 from sim.model import ModelError
 from sim.results import labels
-from sim.results.digits import Estimate, ends
+from sim.results.digits import Bounds, Estimate, ends
 from sim.studies.differences import is_exact, negated
 from sim.studies.evaluate import Evaluation
 from sim.studies.measures import COMPLEMENTS
@@ -35,7 +35,7 @@ class Objective:
 
     def beats(self, one: Evaluation, other: Evaluation) -> bool:
         """Whether the whole of one interval is better than the whole of the other."""
-        worst, best = ends(self.loss(one))[1], ends(self.loss(other))[0]
+        worst, best = ends(self.loss(one)).high, ends(self.loss(other)).low
         return worst < best and not math.isclose(worst, best, rel_tol=EXACT_ERROR)
 
     def amount(self, found: Evaluation, time_unit: str | None) -> str:
@@ -76,7 +76,7 @@ class Search:
     ) -> None:
         self.aim, self.name, self.at, self.allows = aim, name, at, allows
         self.tried = sorted(values)
-        self.ends = self.tried[0], self.tried[-1]
+        self.ends = Bounds(self.tried[0], self.tried[-1])
         # Only the model knows what is a count: a parameter may feed one through arithmetic.
         self.whole = not allows(self.tried[0] + min(1, self.tried[1] - self.tried[0]) / math.pi)
 
@@ -93,12 +93,12 @@ class Search:
         if all(is_exact(self.aim.loss(self.at(value))) for value in level):
             # Rounding must not move the best from an end of the sweep to a probe beside it.
             best = next((end for end in self.ends if end in level), best)
-            wide = level[-1] - level[0] > (0 if self.whole else 0.01 * (self.ends[1] - self.ends[0]))
+            wide = level[-1] - level[0] > (0 if self.whole else 0.01 * (self.ends.high - self.ends.low))
             low, high = (level[0], level[-1]) if wide else (None, None)
         elif self.whole:
             low, high = (level[0], level[-1]) if len(level) > 1 else (None, None)
         else:
-            low, high = self._around(level[0])[0], self._around(level[-1])[1]
+            low, high = self._around(level[0]).low, self._around(level[-1]).high
         numbers = [int(x) if x is not None and self.whole and x == int(x) else x for x in (best, low, high)]
         return Optimum(*numbers, at_edge=bool(set(self.ends) & set(level)))  # type: ignore[arg-type, misc]
 
@@ -110,7 +110,7 @@ class Search:
         exact, level = is_exact(self.aim.loss(there)), self._level()
         amount = self.aim.amount(there, time_unit)
         if level == self.tried:
-            span = f"from {self.name}={text(self.ends[0])} to {text(self.ends[1])}"
+            span = f"from {self.name}={text(self.ends.low)} to {text(self.ends.high)}"
             if exact:
                 return f"The {self.aim.measure} is the same, {amount}, at every point {span}."
             remedy = "a finer precision or a wider sweep may separate them"
@@ -126,7 +126,7 @@ class Search:
 
     def _number(self, value: float, digits: int) -> str:
         """Rounded, unless it is whole or that would hide where in a narrow sweep it lies."""
-        digits += max(0, int(math.log10(max(abs(value) / (self.ends[1] - self.ends[0]), 1))))
+        digits += max(0, int(math.log10(max(abs(value) / (self.ends.high - self.ends.low), 1))))
         return text(value if value == int(value) else float(f"{value:.{digits}g}"))
 
     def _loss(self, value: float) -> float:
@@ -142,10 +142,10 @@ class Search:
         known = (value for value in self.tried if self.aim.loss(self.at(value)) != Estimate(None))
         return [value for value in known if not self.aim.beats(best, self.at(value))]
 
-    def _around(self, value: float) -> tuple[float, float]:
+    def _around(self, value: float) -> Bounds:
         """The values tried on either side of this one; at an end, the end itself."""
         place = self.tried.index(value)
-        return self.tried[max(place - 1, 0)], self.tried[min(place + 1, len(self.tried) - 1)]
+        return Bounds(self.tried[max(place - 1, 0)], self.tried[min(place + 1, len(self.tried) - 1)])
 
     def _descend(self) -> None:
         """Brent's method, between the neighbours of the best point."""
@@ -160,7 +160,7 @@ class Search:
         inwards = best + 1e-3 * (sum(bounds) - 2 * best)
         hopeful = self._level() != self.tried and math.isfinite(self._loss(best))
         if hopeful and (best not in self.ends or loss(inwards) < self._loss(best)):
-            options = {"xatol": 1e-6 * (bounds[1] - bounds[0]), "maxiter": MOST_PROBES}
+            options = {"xatol": 1e-6 * (bounds.high - bounds.low), "maxiter": MOST_PROBES}
             found = float(minimize_scalar(loss, bounds=bounds, method="bounded", options=options).x)
             self.tried = sorted({*self.tried, *[found] * self.allows(found)})
 
@@ -173,9 +173,9 @@ class Search:
     def _probes(self) -> Iterator[float]:
         """The middle of each gap beside the best value and beside those that are level with it, the widest first."""
         best, level = self._best(), self._level()
-        low, high = self._around(level[0])[0], self._around(level[-1])[1]
+        low, high = self._around(level[0]).low, self._around(level[-1]).high
         before, after = self._around(best)
-        enough = 0 if self.whole else max(SLACK * (high - low), 1e-3 * (self.ends[1] - self.ends[0]))
+        enough = 0 if self.whole else max(SLACK * (high - low), 1e-3 * (self.ends.high - self.ends.low))
         gaps = [(before, best), (best, after), (low, level[0]), (level[-1], high)]
         for left, right in sorted(gaps, key=lambda gap: gap[0] - gap[1]):
             probe = (left + right) // 2 if self.whole else (left + right) / 2

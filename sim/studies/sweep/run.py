@@ -206,8 +206,8 @@ def _study(run: _Run, answers: _Answers, *, interrupted: bool) -> Study:
     summary += [sentence for words, _, _ in answers.optima for sentence in words.splitlines()]
     details = {"vary": points.axes, "resumed": run.resumed, **_sought(answers, next(iter(points.axes)))}
     if not interrupted and (best := text.best(swept)):
-        summary += [best[0]] * (answers.aim is None or len(points.axes) > 1)
-        details["best"] = best[1]
+        words, details["best"] = best
+        summary += [words] * (answers.aim is None or len(points.axes) > 1)
     if run.resumed:
         summary.append(f"Resumed: an interrupted sweep had finished {run.resumed:,} of the points.")
     warnings = text.notices(points, run.done)

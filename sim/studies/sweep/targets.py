@@ -6,6 +6,7 @@ from dataclasses import dataclass
 from decimal import Decimal
 from itertools import pairwise
 from numbers import Real
+from typing import NamedTuple
 
 from sim.measures import is_first_failure, percentile
 from sim.model import Model, ModelError
@@ -26,6 +27,14 @@ MOST_PROBES = 40
 SLACK = 0.15  # the share of a range that may be owed to the spacing of the probes, at either end
 
 
+class Margins(NamedTuple):
+    """At each end of an interval, and at the estimate: from -1 to 1, and positive where the goal is met."""
+
+    worst: float
+    estimated: float
+    best: float
+
+
 @dataclass(frozen=True)
 class Goal:
     """A level that a measure is to reach."""
@@ -37,8 +46,8 @@ class Goal:
     def __str__(self) -> str:
         return f"{self.measure} {'>=' if self.least else '<='} {self.level!r}".removesuffix(".0")
 
-    def margins(self, found: Evaluation) -> tuple[float, float, float]:
-        """The worst, estimated and best margin: from -1 to 1, and positive where the goal is met."""
+    def margins(self, found: Evaluation) -> Margins:
+        """By how much this answer meets the goal."""
         measure, level, sign = self.measure, self.level, 1 if self.least else -1
         if measure in COMPLEMENTS:
             measure, level, sign = COMPLEMENTS[measure], float(1 - Decimal(repr(level))), -sign
@@ -51,7 +60,7 @@ class Goal:
             return sign * gap + ROUNDING
 
         worst, best = map(margin, ends(estimate)[::sign])
-        return worst, margin(estimate.value), best
+        return Margins(worst, margin(estimate.value), best)
 
     def met(self, found: Evaluation) -> bool | None:
         """None if the interval allows both."""
@@ -89,7 +98,7 @@ class Search:
         return [self._locate(low, high) for low, high in pairwise(decided) if self.met(low) != self.met(high)]
 
     def _margin(self, value: float) -> float:
-        return self.goal.margins(self.at(value))[1]
+        return self.goal.margins(self.at(value)).estimated
 
     def _locate(self, low: float, high: float) -> Crossing:
         above = bool(self.met(high))
@@ -148,7 +157,7 @@ class Search:
             return f"is {'missed at no' if None in verdicts else 'met at every'} point {where}"
         if None in verdicts:
             return f"is not shown to be met at any point {where}"
-        nearest = max(self.values, key=lambda value: self.goal.margins(self.at(value))[2])
+        nearest = max(self.values, key=lambda value: self.goal.margins(self.at(value)).best)
         return f"is not met at any point {where}; {self.name}={text(nearest)} comes nearest"
 
     def _edge(self, found: Crossing) -> str:

@@ -68,8 +68,8 @@ def best(swept: Swept) -> tuple[str, dict[str, Any]] | None:
     if not known or len(profits) < 2:
         return None
     top = max(known, key=known.__getitem__)
-    least = ends(profits[top])[0] - EXACT_ERROR * abs(known[top])
-    rivals = [point for point, profit in profits.items() if point != top and ends(profit)[1] >= least]
+    least = ends(profits[top]).low - EXACT_ERROR * abs(known[top])
+    rivals = [point for point, profit in profits.items() if point != top and ends(profit).high >= least]
     amount = f"{printed(profits[top]).cell()} {labels.unit('profit_rate', swept.grid.model.time_unit)}"
     words = f"The best profit_rate in the sweep, {amount.strip()}, is at {swept.grid.label(top)}."
     if rivals:

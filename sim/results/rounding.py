@@ -1,11 +1,11 @@
-"""Estimates as a reader of the first page wants them: at most three digits, and none that the interval cannot bear."""
+"""Estimates in short, for the first page of a report: at most three digits, and none that the interval cannot bear."""
 
 import math
 from collections.abc import Iterable
 from decimal import ROUND_CEILING, ROUND_FLOOR, ROUND_HALF_EVEN, Decimal
 from typing import NamedTuple
 
-from sim.results.digits import ROUNDING_NOISE, Estimate, ends, printed
+from sim.results.digits import ROUNDING_NOISE, Estimate, ends, magnitude, printed, scaled, to_place
 
 DIGITS = 3
 WIDE = 0.5  # an interval that reaches this share of its value away from it is too lopsided for a ±
@@ -21,17 +21,12 @@ class Rounded(NamedTuple):
         return f"{self.value} ({self.interval})" if " to " in self.interval else f"{self.value} {self.interval}".strip()
 
 
-def scaled(estimate: Estimate, factor: float) -> Estimate:
-    """The estimate in other units."""
-    return Estimate(*(x if x is None else x * factor for x in (estimate.value, estimate.low, estimate.high)))
-
-
 def last_place(estimates: Iterable[Estimate], digits: int = DIGITS) -> int:
     """The power of ten of the last digit to show, in a column of these."""
     known = [one for one in estimates if one.value is not None and math.isfinite(one.value)]
     margin = max((margin for one in known if math.isfinite(margin := _margin(one))), default=0)
-    size = _power(max((abs(float(one)) for one in known), default=0) or margin or 1)
-    return min(size, max(size - digits + 1, _power(margin) if margin else size - digits))
+    size = magnitude(max((abs(float(one)) for one in known), default=0) or margin or 1)
+    return min(size, max(size - digits + 1, magnitude(margin) if margin else size - digits))
 
 
 def rounded(estimate: Estimate, place: int | None = None) -> Rounded:
@@ -51,9 +46,9 @@ def rest_in_per_cent(loss: Estimate, place: int | None = None) -> Rounded:
     """What is left of 100% by a share that is lost. The digits are those of the loss."""
     loss = scaled(loss, 100)
     if loss.value is None:
-        most = ends(loss)[1]
+        most = ends(loss).high
         return Rounded(
-            f"at least {_rest(_to(most, _power(most) - 1, ROUND_CEILING))}%" if 0 < most < 100 else "unknown"
+            f"at least {_rest(_to(most, magnitude(most) - 1, ROUND_CEILING))}%" if 0 < most < 100 else "unknown"
         )
     if place is None:
         place = min(last_place([loss]), last_place([Estimate(100 - loss.value)]) + 2)
@@ -78,12 +73,8 @@ def _margin(estimate: Estimate) -> float:
     return margin if margin > ROUNDING_NOISE * abs(value) else 0.0
 
 
-def _power(value: float) -> int:
-    return Decimal(repr(value)).adjusted()
-
-
 def _to(value: float, place: int, rounding: str = ROUND_HALF_EVEN) -> Decimal:
-    return Decimal(int(Decimal(f"{value:.13g}").scaleb(-place).to_integral_value(rounding))).scaleb(place)
+    return to_place(Decimal(f"{value:.13g}"), place, rounding)
 
 
 def _text(value: Decimal) -> str:
