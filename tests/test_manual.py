@@ -106,3 +106,13 @@ def test_a_wrong_example_is_caught_unless_it_is_marked(text, capsys):
     with pytest.raises((AssertionError, sim.ModelError)):
         run_page(text, capsys)
     run_page(re.sub(r"(?:<!-- output -->\n)?(```\w)", r"<!-- not run -->\n\1", text), capsys)
+
+
+def test_the_guide_to_extending_names_every_file_of_its_key_and_none_that_is_gone():
+    guide, source = (ROOT / "docs/extending.md").read_text(encoding="utf-8"), ROOT / "sim"
+    named = {name.removeprefix("sim/") for name in re.findall(r"`([\w/]+/(?:\w+\.py)?)`", guide)}
+    assert [name for name in named if not ((source / name).exists() or (ROOT / name).exists())] == []
+    files = (
+        path for path in source.rglob("[!_]*.py") if re.search("load_sharing|load_factor", path.read_text("utf-8"))
+    )
+    assert {path.relative_to(source).as_posix() for path in files} <= named
