@@ -23,7 +23,16 @@ ENGINE_TESTS = (
     "tests/engines/test_maintenance_timelines.py",
     "tests/agreement/test_fixed_times.py",
 )
-SOLVER_TESTS = ("tests/exact/test_solve.py", "tests/agreement/test_random_times.py")
+# The tests that are to catch a bug, by the first of these places that holds it.
+TESTS = {
+    "sim/engines/rare/cycles/": ("tests/estimate/test_rare.py",),
+    "sim/engines/rare/forcing/": ("tests/estimate/test_forced_failures.py",),
+    "sim/engines/": ENGINE_TESTS,
+    "sim/estimate/": ("tests/estimate/test_simulation.py", "tests/estimate/test_time_scales.py"),
+    "sim/exact/formulas/": ("tests/exact/test_formulas.py",),
+    "sim/exact/": ("tests/exact/test_solve.py", "tests/agreement/test_random_times.py"),
+    "sim/files/": ("tests/files/test_cells.py", "tests/files/test_equipment.py"),
+}
 
 
 class Bug(NamedTuple):
@@ -36,7 +45,7 @@ class Bug(NamedTuple):
 
     @property
     def tests(self) -> tuple[str, ...]:
-        return SOLVER_TESTS if self.path.startswith("sim/exact/") else ENGINE_TESTS
+        return next(tests for place, tests in TESTS.items() if self.path.startswith(place))
 
 
 BUGS = (
@@ -48,9 +57,9 @@ BUGS = (
     ),
     Bug(
         "an interrupted job loses its place in the queue",
-        "sim/engines/processes/crews.py",
+        "sim/engines/processes/core/crews.py",
         "self._break_off(job)\n                    self._enqueue(job)",
-        "self._break_off(job); job.rank = (job.rank[0], next(self._tickets)); self._enqueue(job)",
+        "self._break_off(job); job.rank = job.rank._replace(ticket=next(self._tickets)); self._enqueue(job)",
     ),
     Bug(
         "the newest job is served first",
@@ -66,7 +75,7 @@ BUGS = (
     ),
     Bug(
         "the spare that has waited least steps in",
-        "sim/engines/processes/units.py",
+        "sim/engines/processes/core/units.py",
         "next(iter(self.spares))",
         "next(reversed(self.spares))",
     ),
@@ -84,26 +93,26 @@ BUGS = (
     ),
     Bug(
         "a repair under way at the horizon is not crew time",
-        "sim/engines/processes/crews.py",
-        "= pool.busy.take(now)",
-        "= pool.busy.take(now) - sum(job.work - job.repair.left for job in pool.under_way)",
+        "sim/engines/processes/support/pool_tally.py",
+        "self.busy.take(now), self",
+        "self.busy.take(self._last_end if self.busy.value else now), self",
     ),
     Bug(
         "a deferred job interrupts one that is as urgent",
-        "sim/engines/processes/crews.py",
-        "least_urgent.spec.priority <= self.queue[first][1].spec.priority",
-        "least_urgent.rank < self.queue[first][0]",
+        "sim/engines/processes/core/crews.py",
+        "least_urgent.spec.priority <= job.spec.priority",
+        "least_urgent.rank < job.rank",
     ),
     Bug(
         "a dropped job keeps its part",
-        "sim/engines/processes/stores.py",
-        "self.stock.add(1, self.world.env.now)",
+        "sim/engines/processes/extensions/stores.py",
+        "self.stock.add(1, self.plant.env.now)",
         "pass",
     ),
     Bug(
         "a repair of one mode resets the age for maintenance",
-        "sim/engines/processes/units.py",
-        "len(self.modes) == mode.job.spec.restores == 1",
+        "sim/engines/processes/extensions/maintenance.py",
+        "len(self.unit.modes) == mode.job.spec.restores == 1",
         "mode.job.spec.restores == 1",
     ),
     Bug(
@@ -117,6 +126,48 @@ BUGS = (
         "sim/exact/measures/long_run.py",
         "flow[down[arcs.target] & ~down[arcs.source]]",
         "flow[down[arcs.target]]",
+    ),
+    Bug(
+        "a plain cycle is steered too",
+        "sim/engines/rare/cycles/steering.py",
+        "run.steered != 0 and uniform(run) < share",
+        "uniform(run) < share",
+    ),
+    Bug(
+        "a forced history's weight leaves out the plain history",
+        "sim/engines/rare/forcing/weights.py",
+        "total = 1.0\n",
+        "total = 1.0 * (run.n_launches == 0)\n",
+    ),
+    Bug(
+        "the warm-up takes no notice of a backup that seldom runs",
+        "sim/estimate/long_run/warm_up.py",
+        "(*self._ages(system), *self._stocks",
+        "(*self._stocks",
+    ),
+    Bug(
+        "reliability counts only the failures since the last time",
+        "sim/estimate/experiments/missions.py",
+        "contract.FAILURES].cumsum(axis=1) == 0",
+        "contract.FAILURES] == 0",
+    ),
+    Bug(
+        "a formula lets a state be left at the rates of its timed transitions too",
+        "sim/exact/formulas/derivation.py",
+        "self.arcs[state] if not arc.timed), self.discount",
+        "self.arcs[state]), self.discount",
+    ),
+    Bug(
+        "a merged cell fills only its first row",
+        "sim/files/tables/layout.py",
+        "_between(lines, area.top, area.bottom)",
+        "_between(lines, area.top, area.top)",
+    ),
+    Bug(
+        "a cell in the format of a per cent is divided by 100 twice",
+        "sim/files/tables/number_formats.py",
+        'scale = 100 if "%" in sections[0] else 1',
+        "scale = 1",
     ),
 )
 
@@ -167,7 +218,7 @@ def main() -> int:
         copy = Path(folder)
         copy_project(copy)
         print("Running the tests without a bug.", file=sys.stderr)
-        if failed := first_failure(copy, (*ENGINE_TESTS, *SOLVER_TESTS)):
+        if failed := first_failure(copy, tuple(test for tests in TESTS.values() for test in tests)):
             raise SystemExit(f"{failed} fails without any bug, so a failure would prove nothing.")
         print("| bug | place | caught by |\n| --- | --- | --- |")
         survivors = 0

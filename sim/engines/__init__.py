@@ -1,4 +1,11 @@
-"""The two simulators. Each turns a model, a plan and a seed into the same tallies, and computes no statistics."""
+"""The two simulators. Each turns a model, a plan and a seed into the same tallies, and computes no statistics.
+
+contract.py   what an engine is asked, and the tallies that it hands back. Begin here
+ticks.py      the unit in which both count time
+processes/    the SimPy engine, which defines what a model means
+kernel/       the compiled engine
+rare/         importance sampling on the kernel
+"""
 
 from collections.abc import Callable
 from typing import Any

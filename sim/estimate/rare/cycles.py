@@ -10,7 +10,7 @@ from scipy import special
 
 from sim.engines import contract
 from sim.engines.contract import DOWN, Plan, Tallies
-from sim.engines.rare.cycles.memory import FAILED_CYCLES, FAILED_SPAN, FIRST_CAUSES, SPAN, SPAN_SQUARED
+from sim.engines.rare.columns import FAILED_CYCLES, FAILED_SPAN, FIRST_CAUSES, SPAN, SPAN_SQUARED
 from sim.estimate.experiments.columns import Parts, causes
 from sim.estimate.experiments.experiment import LOOSER, Experiment, Findings, Goal, Question, relative
 from sim.estimate.long_run import measures as long_run_measures

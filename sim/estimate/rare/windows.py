@@ -7,7 +7,7 @@ import numpy as np
 
 from sim.engines import contract
 from sim.engines.contract import Tallies
-from sim.engines.rare.cycles.memory import FAILED_CYCLES, SPAN
+from sim.engines.rare.columns import FAILED_CYCLES, SPAN
 from sim.engines.rare.forcing.driver import WARM_UP, WINDOW
 from sim.engines.rare.forcing.windows import Windows
 from sim.estimate.experiments.experiment import Findings, Goal, Question

@@ -1,6 +1,15 @@
 """From a model to its state space.
 
 The rules here are written apart from both engines', so that the three check one another.
+
+    explore.py, generated.py              the search for states, and what it finds. Begin here
+    phases.py, chance.py                  times as phases or general clocks, and the outcomes of a step
+    diagram.py, competing_clocks.py       the rules of a diagram
+    system.py, state.py, layout.py        a system's clocks, its states, and its numbered parts
+    step.py, queues.py, plan.py           one transition: units, jobs, and a maintenance plan
+    lives.py, timetable.py, structure.py  a unit's phases, the calendars, and whether the system works
+    sources.py, names.py                  the causes of failure, and states in words
+    scope.py, size.py                     what is refused, and what is too large to begin
 """
 
 from collections.abc import Callable, Sequence

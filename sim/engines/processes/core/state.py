@@ -31,7 +31,7 @@ class SystemState(Replication):
         self.places = itertools.count()  # ties go by the order of the file
         self.causes = Causes(self.structure, self.holding)
         self.on_event = Signal()  # with its source: a failure, a shock, or maintenance that begins, or a job that ends
-        self.on_cause = Signal()  # with the unit or shock that a down spell is due to from now on
+        self.on_cause = Signal()  # with the unit or shock that an outage is due to from now on
         self.on_stage = Signal()  # with a job or a test that has come a step further
         self._wearing: list[LifeClock] = []  # the clocks that remember their age
         self._operating_times: dict[tuple[str, ...], OperatingTime] = {}

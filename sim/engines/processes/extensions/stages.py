@@ -17,7 +17,7 @@ Subject = Unit | Shock
 class Stages:
     """A unit or a shock is in the stage of its first open activity.
 
-    A down spell follows the stage of the subject that caused it; once that is back, of the last to go out.
+    An outage follows the stage of the subject that caused it; once that is back, of the last to go out.
     """
 
     def __init__(self, plant: SystemState) -> None:
@@ -68,7 +68,7 @@ class Stages:
         self._review()
 
     def _lead_with(self, subject: Subject | None) -> None:
-        """This subject's event has begun a down spell, or made it a failure."""
+        """This subject's event has begun an outage, or made it a failure."""
         self._lead = subject if subject in self.out else None
 
     def _review(self, *subjects: Subject) -> None:

@@ -1,4 +1,4 @@
-"""Which event a down spell is due to, and whether the spell is planned."""
+"""Which event an outage is due to, and whether the outage is planned."""
 
 from collections.abc import Mapping
 from typing import NamedTuple
@@ -16,7 +16,7 @@ class Cause(NamedTuple):
 
 
 class Causes:
-    """A down spell is due to the event that begins it, and a planned one to the event that makes it a failure.
+    """An outage is due to the event that begins it, and a planned one to the event that makes it a failure.
 
     `unplanned` is the structure as it would stand without maintenance. `holding` has the shocks that hold the system
     down, each with whether it is planned.
@@ -35,7 +35,7 @@ class Causes:
             self._last_before_failure = Cause(cause.source, cause.subject)
 
     def new_cause(self, before: Status) -> Cause | None:
-        """For a system that is down now: the cause, or None if the spell goes on as it was."""
+        """For a system that is down now: the cause, or None if the outage goes on as it was."""
         begun = self._last_while_up if before.condition != "down" else None
         planned = begun.planned if begun else before.planned
         return self._last_before_failure if planned and self._has_failed() else begun

@@ -12,7 +12,7 @@ from sim.model import CONDITIONS
 
 
 class Status(NamedTuple):
-    """The condition, the source to which the passing time is charged, and whether a down spell is planned."""
+    """The condition, the source to which the passing time is charged, and whether an outage is planned."""
 
     condition: str
     source: int | None = None

@@ -6,7 +6,6 @@ from sim.engines.kernel.runtime import memory
 from sim.engines.kernel.runtime.header import Header
 from sim.engines.kernel.runtime.native import table
 from sim.engines.kernel.runtime.records import Index, Int32, Number, record
-from sim.engines.rare.columns import FAILED_CYCLES, FAILED_SPAN, FIRST_CAUSES, SPAN, SPAN_SQUARED  # noqa: F401
 
 
 class CyclesHeader(Header):
