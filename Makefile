@@ -8,24 +8,28 @@ CANDIDATES := python3 python3.14 python3.13 python3.12 python3.11 python
 PYTHON ?= $(shell for python in $(CANDIDATES); do \
 	$$python -c 'import sys; sys.exit(sys.version_info < (3, 11))' 2>/dev/null && echo $$python && break; done)
 
-.PHONY: mutations coverage-study help demo test test-lowest lint validate bench clean
+.PHONY: mutations coverage-study help demo test test-long test-lowest lint validate bench clean
 
 help:
 	@echo "make demo      simulate and solve the head-of-line repair model, and check its paper's formulas"
-	@echo "make test      run the tests"
+	@echo "make test      run the tests, but for the long ones"
+	@echo "make test-long run the long statistical tests, and those with a cluster or a browser"
 	@echo "make test-lowest  run the tests with the oldest versions that pyproject.toml allows (needs Python 3.11)"
 	@echo "make lint      check style and types"
 	@echo "make validate  compare both engines and the exact solver with all five papers"
 	@echo "make bench     measure speed, start-up and memory, beside SimPy and RePyability"
 	@echo "make coverage-study  count how often the intervals hold the exact values"
-	@echo "make mutations put bugs into the engines and the solver, and show which test catches each"
+	@echo "make mutations put bugs into the code and into claimed formulas, and show that each is caught"
 	@echo "make clean     remove the environment and build products"
 
 demo: $(VENV)/installed
 	$(BIN)/python -m validation.demo
 
 test: $(VENV)/installed-dev
-	$(BIN)/python -m pytest -n auto
+	$(BIN)/python -m pytest -n auto -m "not long"
+
+test-long: $(VENV)/installed-dev
+	$(BIN)/python -m pytest -n auto -m long
 
 test-lowest: $(LOWEST)/installed-lowest
 	$(LOWEST)/bin/python -m pytest $(TESTS)
@@ -43,6 +47,7 @@ coverage-study: $(VENV)/installed
 
 mutations: $(VENV)/installed-dev
 	$(BIN)/python -m benchmarks.mutations
+	$(BIN)/python -m benchmarks.claim_mutations
 
 bench: $(VENV)/installed-bench
 	$(BIN)/python -m benchmarks

@@ -44,6 +44,7 @@ def test_fixed_times_give_the_profit_worked_out_by_hand(method):
 
 @pytest.mark.parametrize("engine", ["fast", "simpy"])
 @pytest.mark.parametrize("as_diagram", [False, True])
+@pytest.mark.long
 def test_the_engines_agree_with_the_solver(engine, as_diagram):
     model = sim.states(build(PAIR)).to_diagram() if as_diagram else build(PAIR)
     exact, simulated = answer("exact", model, times=[20]), answer(engine, model, times=[20])

@@ -1,6 +1,7 @@
 """Imports point one way only, from the commands down to the model."""
 
 import ast
+from functools import cache
 from graphlib import TopologicalSorter
 from pathlib import Path
 
@@ -35,10 +36,15 @@ INSIDE = {
 LAYER_OF = {place: number for number, layer in enumerate(LAYERS) for place in layer}
 
 
+@cache
+def imports_in(path):
+    return [node for node in ast.walk(ast.parse(path.read_bytes())) if isinstance(node, ast.Import | ast.ImportFrom)]
+
+
 def imported(folder):
     """Every module that is imported anywhere below the folder, inside functions too, with the importing file."""
     for path in sorted((ROOT / folder).rglob("*.py")):
-        for node in ast.walk(ast.parse(path.read_text(encoding="utf-8"))):
+        for node in imports_in(path):
             if isinstance(node, ast.Import):
                 yield from ((path.relative_to(ROOT), alias.name) for alias in node.names)
             elif isinstance(node, ast.ImportFrom):

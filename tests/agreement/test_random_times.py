@@ -12,6 +12,8 @@ from tests.agreement.models import EFFORT, Fixed, Memoryless, Random, chains, di
 from tests.agreement.plants import PLANT, planned_diagrams, plants
 from tests.agreement.runs import HORIZON, TIMES, describe, estimates, solved
 
+pytestmark = pytest.mark.long
+
 # No more than this many intervals are compared, and all of them together may miss by chance once in a thousand runs.
 COMPARISONS = 10_000 * max(1, EFFORT)
 CONFIDENCE = 1 - 0.001 / COMPARISONS

@@ -10,6 +10,8 @@ from tests.agreement import models, plants
 from tests.agreement.slow_models import KINDS, Stiff, in_windows
 from tests.agreement.test_random_times import CONFIDENCE, misses, warns
 
+pytestmark = pytest.mark.long
+
 MEASURES = ["unavailability", "failure_frequency"]
 
 

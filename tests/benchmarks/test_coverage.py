@@ -6,6 +6,8 @@ import pytest
 
 from benchmarks import coverage
 
+pytestmark = pytest.mark.long
+
 SEEDS = 60
 
 

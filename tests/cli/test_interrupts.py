@@ -26,7 +26,7 @@ def stuck(*_, **__):
     libc.pthread_mutex_lock(mutex)
 """
 AT_WORK = """
-from sim.estimate import stopping
+from sim.estimate.running import stopping
 record, rounds = stopping._record, iter(range(10**9))
 stopping._record = lambda *a, **k: (record(*a, **k), next(rounds) == 4 and ready())
 """

@@ -16,6 +16,8 @@ from sim.cli import main
 from sim.estimate.running import cluster, remote
 from sim.model import build
 
+pytestmark = pytest.mark.long
+
 PUMP = {"count": 3, "need": 2, "failure": {"rate": 0.02}, "repair": {"dist": "lognormal", "mean": 10, "cv": 1}}
 MODEL = build({"components": {"pump": PUMP}})
 MISSIONS = {"measures": ["mission_availability"], "seed": 1}

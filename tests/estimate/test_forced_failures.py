@@ -15,6 +15,8 @@ from sim.model import ModelError, build
 from sim.model.distributions.base import read_distribution
 from sim.results.notices import about_run
 
+pytestmark = pytest.mark.long
+
 MAIN = ["unavailability", "mtsf"]
 INDEPENDENT = {"crews": "unlimited", "fails_in": ["normal", "degraded", "down"]}
 

@@ -5,6 +5,7 @@ import pytest
 import sim
 
 
+@pytest.mark.long
 def test_the_long_run_sees_a_process_that_acts_once_a_year():
     """A unit that is up 20/21 of the time is stopped for 336 h after every 8,760 h."""
     stop = {"failure": {"rate": 0}, "repair": {"dist": "deterministic", "value": 336}}

@@ -288,6 +288,7 @@ def test_a_custom_discrete_family_keeps_its_loc():
         ({"dist": "normal", "mean": 2, "sd": 1.5}, 2),
     ],
 )
+@pytest.mark.long
 def test_every_method_finds_the_mean_of_a_repair(repair, mean):
     model = sim.System(components={"a": {"failure": {"mean": 10}, "repair": repair}})
     exact = mean / (10 + mean)

@@ -14,7 +14,7 @@ import sim
 from sim.model import build
 
 BROWSER = next(filter(None, map(shutil.which, ("chromium", "chromium-browser", "google-chrome"))), None)
-pytestmark = pytest.mark.skipif(not BROWSER, reason="no Chromium on PATH")
+pytestmark = [pytest.mark.long, pytest.mark.skipif(not BROWSER, reason="no Chromium on PATH")]
 
 SCENARIOS = Path(__file__).parents[2] / "scenarios"
 MARKUP = "</title></pre></svg>\"'><script>document.title=1</script><img src=x.png> {{ 7*7 }} $x$ " + "W" * 40

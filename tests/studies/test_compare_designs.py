@@ -29,6 +29,7 @@ def test_a_tiny_difference_in_availability_is_kept():
     [(QUICKER, -1 / 110), (UNIT.with_values({"a.count": 2, "a.need": 1}), 2 / 101 - 0.1)],
     ids=["in step", "out of step"],
 )
+@pytest.mark.long
 def test_paired_intervals_cover_the_true_difference(other, truth, monkeypatch):
     monkeypatch.setattr(pairing, "BLOCKS", 3)  # quicker, and harder on the interval
     options = {"measures": "unavailability", "method": "simulation", "confidence": 0.8, "precision": 0.05, "workers": 1}

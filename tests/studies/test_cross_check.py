@@ -82,6 +82,7 @@ def test_a_wrong_engine_is_caught(model, engine, wrong, monkeypatch):
     assert engine in comparison.run["repeated"]
 
 
+@pytest.mark.long
 def test_false_alarms_are_as_rare_as_stated(monkeypatch):
     # The kernel stands in for SimPy, at SimPy's sample size: both feed the same estimators.
     replace_engine(monkeypatch, "simpy", lambda real, model, options: real(model, **options | {"engine": "fast"}))

@@ -82,6 +82,7 @@ def test_one_run_agrees_with_the_solver(model):
         assert abs(estimate.value - truth) < 4.5 * (estimate.high - estimate.low) / 3.92, key
 
 
+@pytest.mark.long
 def test_the_intervals_of_one_run_cover():
     seeds, hits = 20, {}
     for key, estimate, truth in weighed(SHAPES, seeds, 0.15):

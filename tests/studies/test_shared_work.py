@@ -54,6 +54,7 @@ def test_progress_moves_within_a_point():
     assert any(stage == "sweeping" and 0.5 < fraction < 1 for stage, fraction in heard)
 
 
+@pytest.mark.long
 def test_one_seed_gives_one_answer_on_a_cluster():
     small = sim.System(components=dict.fromkeys("abcdef", ITEM))
     options = {"method": "simulation", "precision": 0.2, "seed": 1}

@@ -75,6 +75,7 @@ def test_run_passes_rejects_the_printed_variances_and_writes_its_files(tmp_path,
 
 
 @pytest.mark.parametrize(("engine", "interval_given"), [("fast", 1.02), ("simpy", 1.5), ("exact", 1.0000001)])
+@pytest.mark.long
 def test_run_fails_when_an_engine_is_given_a_wrong_model(engine, interval_given, tmp_path, monkeypatch, capsys):
     wrong = given_wrong_model(METHODS[engine], {"inspection.interval": interval_given})
     monkeypatch.setitem(METHODS, engine, wrong)
