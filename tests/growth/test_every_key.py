@@ -29,11 +29,12 @@ from tests.growth.keys import DESCRIBERS, written_keys
 TRIES = 60  # places at which one key is changed
 
 # `format` has one value, `dist` picks the class, and the keys of a log become `values` when a file is read.
+# No method reads `uncertain`: it is for the study of that name.
 KEYS = [
     (kind, key)
     for kind, definition in schema()["definitions"].items()
     for key in definition["properties"]
-    if key not in ("format", "dist") and not (kind == "Empirical" and key in _LOG_KEYS)
+    if key not in ("format", "dist", "uncertain") and not (kind == "Empirical" and key in _LOG_KEYS)
 ]
 
 

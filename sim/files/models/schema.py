@@ -19,6 +19,7 @@ from sim.model.reading.part import Part, meanings
 from sim.model.schema.components import POLICIES
 from sim.model.schema.diagram import STATE_CONDITIONS
 from sim.model.schema.hours import Hours
+from sim.model.schema.uncertain import KEYS as UNCERTAIN_KEYS
 
 Schema = dict[str, Any]
 
@@ -107,6 +108,8 @@ def _written_forms(kind: type[Part], key: str, parts: dict[str, Schema]) -> Sche
     expression = {"type": ["string", "number", "boolean"]}
     if key == "crews":
         return {"anyOf": [size, _map({"anyOf": [size, _reference(Crew, parts)]})]}
+    if key == "uncertain":
+        return _map(_uncertain(parts))
     if key == "hours":
         return {"anyOf": [{"type": "string", "examples": ["Mon-Fri 08:00-16:00"]}, _reference(Hours, parts)]}
     forms: dict[str, Schema] = {
@@ -128,6 +131,19 @@ def _written_forms(kind: type[Part], key: str, parts: dict[str, Schema]) -> Sche
         **dict.fromkeys(("renews", "restart"), _one_or_many(_NAME)),
     }
     return forms.get(f"{kind.__name__}.{key}") or forms.get(key)
+
+
+def _uncertain(parts: dict[str, Schema]) -> Schema:
+    number = {"type": ["number", "string"], "minimum": 0}
+    closed = {"type": "object", "additionalProperties": False}
+    keys = {key: {"description": meaning, **number} for key, meaning in UNCERTAIN_KEYS.items()}
+    paired = {"failures": ["exposure"], "exposure": ["failures"]}
+    beta = {"dist": _words(["beta"]), "mean": number, "cv": number}
+    return {
+        "if": {"required": ["dist"]},
+        "then": {"anyOf": [{**closed, "properties": beta, "required": [*beta]}, _reference(Distribution, parts)]},
+        "else": {**closed, "properties": keys, "minProperties": 1, "dependencies": paired},
+    }
 
 
 def _value(annotation: Any, parts: dict[str, Schema]) -> Schema:

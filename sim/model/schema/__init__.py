@@ -5,4 +5,5 @@
     rules      rules.py, events.py, variables.py; expansion.py finds their states
 
 `kinds.py` tells the kinds of model apart, and `overrides.py` replaces a value by its path.
+`uncertain.py` reads how well inputs are known, and `quantities.py` finds the inputs that are meant.
 """

@@ -4,14 +4,16 @@ from collections.abc import Mapping
 from graphlib import CycleError, TopologicalSorter
 from typing import Annotated, Any, Self
 
-from pydantic import BeforeValidator, Field
+from pydantic import BeforeValidator, Field, PlainValidator
 
 from sim.model.errors import ModelError, listed, shown, unknown
 from sim.model.expressions.arithmetic import NAME, Names, evaluate, hidden_units, names_in
 from sim.model.expressions.time_units import is_unit
 from sim.model.reading.fields import SCOPE, ByName, Count, Label, NonNegative, Number, named, number
-from sim.model.reading.part import Part
+from sim.model.reading.part import Part, plain
 from sim.model.schema.overrides import overridden
+from sim.model.schema.quantities import quantities
+from sim.model.schema.uncertain import Uncertain, read_uncertain
 
 
 class Economics(Part):
@@ -43,6 +45,7 @@ class ModelBase(Part):
     time_unit: The unit of every plain time and rate, such as h. With it, a time may be written as 5 days.
     parameters: Named numbers. Any number in the model may be arithmetic over them, such as 3*lam.
     economics: Revenue and costs, which add the profit measures.
+    uncertain: How well the inputs are known, by parameter or path, as in {lam: {error_factor: 3}}.
     """
 
     format: Count = 1
@@ -50,6 +53,9 @@ class ModelBase(Part):
     time_unit: Label = None
     parameters: Annotated[dict[str, Number], ByName] = Field(default_factory=dict)
     economics: Annotated[Economics, BeforeValidator(Economics._read)] | None = None
+    uncertain: Annotated[dict[str, Annotated[Uncertain, PlainValidator(read_uncertain)]], ByName] = Field(
+        default_factory=dict
+    )
 
     def _build(self, given: dict[str, Any]) -> None:
         if given.get("format", 1) not in (1, "1"):
@@ -62,6 +68,15 @@ class ModelBase(Part):
             super()._build(given)
         finally:
             SCOPE.reset(token)
+        quantities(self, self.uncertain)  # which checks their paths
+
+    def _description(self) -> dict[str, Any]:
+        """Without `uncertain`, whose paths need not hold in a model that a method derives from this one."""
+        return {key: value for key, value in super()._description().items() if key != "uncertain"}
+
+    def to_dict(self) -> dict[str, Any]:
+        """The description as it was given, expressions included, in plain values that JSON can hold."""
+        return plain(super()._description(), portable=True)
 
     def _can_wait(self) -> bool:
         return False
@@ -77,7 +92,7 @@ class ModelBase(Part):
 
     def with_values(self, values: Mapping[str, Any]) -> Self:
         """A new model with parameters, or numbers named by a path such as `pump.repair.mean`, replaced."""
-        changed = self._read(overridden(self._description(), values))
+        changed = self._read(overridden(super()._description(), values))
         changed._resolve(_doubts=self.__dict__.get("_doubts", ()))  # about the logs that its file named
         return changed
 
