@@ -78,6 +78,7 @@ class Plan:
     max_events: int
     marks: Floats = field(default_factory=lambda: np.zeros((1, 1)))
     min_events: int = 0
+    paired: bool = False  # whether a unit is to draw the same times in every model that is run from this seed
 
 
 class Tallies(NamedTuple):

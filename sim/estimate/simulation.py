@@ -16,7 +16,8 @@ from sim.estimate.experiments.first_failure import FirstFailure
 from sim.estimate.experiments.missions import Missions
 from sim.estimate.long_run.experiment import LongRun
 from sim.estimate.rare import scope as rare_scope
-from sim.estimate.running.batches import InPlace, Runner, Threads
+from sim.estimate.running.notebook import progress_or_bar
+from sim.estimate.running.runners import open_runner
 from sim.estimate.running.stopping import Progress, SequentialRun, run_all
 from sim.model import Model, System
 from sim.model.analysis.index import dynamics
@@ -130,17 +131,8 @@ def _run(
     runs: list[SequentialRun], engine: Engine, workers: int, scheduler: Any, progress: Progress | None
 ) -> tuple[bool, float]:
     """Whether Ctrl-C cut the runs short, and the seconds that they took once the engine was ready."""
-    report = progress or (lambda stage, fraction: None)
-    runner: Runner
-    if scheduler is None:
-        engine.prepare(lambda: report("compiling", None))
-        runner = Threads(engine, workers) if engine.threads else InPlace(engine)
-    else:
-        from sim.estimate.running.cluster import Cluster
-
-        runner = Cluster(engine, scheduler, lambda: report("compiling", None))
-    partial, began = False, time.perf_counter()
-    with closing(runner):
+    with progress_or_bar(progress) as report, closing(open_runner(engine, workers, scheduler, report)) as runner:
+        partial, began = False, time.perf_counter()
         try:
             run_all(runs, runner, report)
         except KeyboardInterrupt:

@@ -21,6 +21,10 @@ UNLIMITED = 2**62
 USUAL_PERCENTILES = (50, 90)  # a typical mission, and a bad one
 
 
+class Usual(list[str]):
+    """The measures that a study reports when its caller names none."""
+
+
 @dataclass(frozen=True)
 class Request:
     """What a caller wants to know. With no `times` there are no curves."""
@@ -31,6 +35,7 @@ class Request:
     chosen: bool = False  # whether the caller listed the names, instead of taking all that apply
     extra: tuple[str, ...] = ()  # the percentiles and own measures among the names, in their order
     timed: bool = False  # whether the caller gave the times
+    named: bool = False  # whether it was the user who listed the names, and not a study
 
     def among(self, names: Iterable[str]) -> list[str]:
         """Those of these names that are wanted."""
@@ -72,7 +77,8 @@ def request(
         only_curves = set(CURVES) - {*known.SHARES, *known.PRODUCTION}
         points = default_times(model, length) if only_curves.intersection(names) else ()
     extra = tuple(dict.fromkeys(name for name in names if name not in NAMES))
-    return Request(frozenset(names), points, length, measures is not None, extra, times is not None)
+    named = measures is not None and not isinstance(measures, Usual)
+    return Request(frozenset(names), points, length, measures is not None, extra, times is not None, named)
 
 
 def time_of(model: Model, option: str, value: Any) -> Any:

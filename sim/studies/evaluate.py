@@ -14,6 +14,7 @@ from sim.exact import solve
 from sim.exact.space import OutOfReach
 from sim.model import Model
 from sim.results.notices import Notice, about_run
+from sim.results.requests import Usual
 from sim.results.result import Estimate, Result
 from sim.studies.options import Options
 
@@ -161,7 +162,7 @@ def simulated(
 
     result = simulate(
         model,
-        measures=wanted,
+        measures=wanted if how.named else Usual(wanted),
         times=(),
         rare=rare,
         seed=how.seed,

@@ -13,6 +13,7 @@ from dataclasses import dataclass
 from functools import wraps
 from typing import Annotated, Any, ParamSpec, TypedDict, TypeVar, Unpack, get_args
 
+from sim.estimate.running.notebook import progress_or_bar
 from sim.estimate.running.stopping import Progress
 from sim.estimate.settings import Settings, settings
 from sim.model import Model, ModelError
@@ -57,6 +58,7 @@ class Options:
     horizon: float | None
     workers: int | None
     scheduler: Any = None
+    named: bool = True  # whether the user named the measures
 
     @classmethod
     def of(cls, model: Model, **keywords: Unpack[Keywords]) -> "Options":
@@ -123,7 +125,10 @@ def shared_options(
         def with_options(*arguments: Any, **keywords: Any) -> Returned:
             if unknown := [name for name in keywords if name not in parameters]:
                 raise TypeError(f"{function.__name__}() got an unexpected keyword argument {unknown[0]!r}")
-            return function(*arguments, **defaults | keywords)
+            with progress_or_bar(keywords.get("progress")) as report:
+                return function(
+                    *arguments, **defaults | keywords | ({"progress": report} if "progress" in defaults else {})
+                )
 
         with_options.__signature__ = signature.replace(parameters=[*parameters.values()])  # type: ignore[attr-defined]
         with_options.__doc__ = "\n".join([text, "", *lines])

@@ -17,6 +17,7 @@ from sim.results.requests import UNLIMITED, Request
 from sim.results.result import Estimate
 
 LOOSER = 3  # measures other than unavailability and MTSF are run to this multiple of the precision
+SLIGHT = 0.05  # full stops that cause less than this share of lost production are not what a run is about
 
 
 @dataclass(frozen=True)
@@ -39,6 +40,10 @@ class Question:
     def first_failure(self) -> list[str]:
         """The wanted measures of the first failure."""
         return self.request.where(is_first_failure)
+
+    def ignores_stops(self, down: Estimate, loss: Estimate | None) -> bool:
+        """Whether full stops need no precision, since nobody named a measure and they are a slight part of the loss."""
+        return not self.request.named and loss is not None and (down.value or 0) < SLIGHT * (loss.value or 0)
 
 
 @dataclass
@@ -102,6 +107,7 @@ class Experiment:
     design: BatchDesign
     least = 100  # replications before the stopping rule is trusted
     allowance = UNLIMITED  # the most events that one batch may take, if less than the work limit
+    incidental = False  # whether it only comes with the others: it then gets little work, and may miss its goals
     open_ended = False  # whether a replication can go on without end
 
     def __init__(self, question: Question) -> None:

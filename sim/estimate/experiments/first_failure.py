@@ -22,6 +22,7 @@ from sim.results.result import Estimate
 TIMES = ("mtsf", "tsf_variance")
 FEW = 50  # failures, below which the intervals' normal theory is not to be relied on
 HEAVY = 30  # a kurtosis above which a sample is apt to miss much of the variance; an exponential's is 9
+LONGEST_INCIDENTAL = 1_000_000  # events in one batch, where nobody named a measure of the first failure
 
 
 @dataclass(frozen=True)
@@ -57,6 +58,10 @@ class FirstFailure(Experiment):
         self.design = UntilFailure(len(layout.sources), layout.common)
         if question.properties.deterministic:
             self.least = 1
+        # What matters in a system with a demand is its output, and a fleet may never wholly stop.
+        self.incidental = bool(layout.levels) and not (question.request.named or question.settings.limit_given)
+        if self.incidental:
+            self.allowance = LONGEST_INCIDENTAL
         self.percentiles = {name: found.share for name in names if (found := known.percentile(name))}
         self.splits = {name: causes(question.model, layout, name) for name in names if name in known.BREAKDOWNS}
         # These need replications even where MTSF is known to be infinite.
@@ -167,7 +172,7 @@ class FirstFailure(Experiment):
             "lower_bound",
             TIMES,
             f"A replication ran for {self.unfinished:.3g} without a system failure, so MTSF has only a lower bound. "
-            "The system may never fail.",
+            f"The system may never fail.{' Name mtsf in --measures to look for longer.' * self.incidental}",
         )
         return Estimate(None, low, math.inf)
 

@@ -146,7 +146,8 @@ class Missions(Experiment):
             yield relative(PRODUCTION_MEANS[0], loss, precision)
         if request.among(("mission_availability", "mission_down_time")):
             down = self._down_share()(self.end)
-            yield relative("the mission's unavailability", down, precision * (LOOSER if produces else 1))
+            if not self.question.ignores_stops(down, loss if produces else None):
+                yield relative("the mission's unavailability", down, precision * (LOOSER if produces else 1))
         sampling = self.measures and not self.sums["sample"].full
         for name, estimate in found.measures.items():
             if name == "mission_crew_utilisation":

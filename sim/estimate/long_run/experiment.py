@@ -10,7 +10,7 @@ from sim.estimate.long_run.measures import AT_THE_END, Reader
 from sim.estimate.long_run.sums import LongRunSums
 from sim.estimate.long_run.warm_up import Levels
 from sim.estimate.long_run.window_checks import WindowChecks
-from sim.estimate.long_run.window_length import Choice, WindowLength
+from sim.estimate.long_run.window_length import FEWEST_WINDOWS, Choice, WindowLength
 from sim.measures import COSTS, OUTAGES, PRODUCTION, SHARES, STORES
 from sim.model import Diagram, System
 from sim.model.analysis.scales import period
@@ -65,6 +65,15 @@ class LongRun(Experiment):
             return self._use_windows(self.window_length.after_pilot(self._checks(), events, self.unfinished, spare))
         longer = self.window_length.after_round(self._checks(), events, replications, spare)
         return longer is not None and self._use_windows(longer)
+
+    def follow(self, other: "LongRun") -> bool:
+        """Take the design that a like model has settled on; False if this model's description speaks against it."""
+        self.trial, self.window_length.awaits_minor = False, other.window_length.awaits_minor
+        if isinstance(other.design, Cycles):
+            return isinstance(self.design, Cycles)
+        self.design = Windows(self.ratios, self.levels, other.design.length, other.design.period)
+        self.least = FEWEST_WINDOWS
+        return self.window_length.first().length <= 2 * max(other.design.length, other.window_length.first().length)
 
     def findings(self) -> Findings:
         """The long-run measures, with a notice if the warm-up may be too short."""

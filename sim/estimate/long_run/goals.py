@@ -3,17 +3,21 @@
 from collections.abc import Iterator
 
 from sim.estimate.experiments.experiment import LOOSER, Findings, Goal, Question, relative
+from sim.estimate.long_run.measures import OF_DOWN_TIME
 from sim.estimate.statistics.intervals import complement
 from sim.measures import CALLS, NAMES, OUTAGES, PRODUCTION, SHARES, STORES
 from sim.model.analysis.prices import turnover
 
 # These breakdowns always have goals. The others, and measures of second interest, have them only if asked for by name.
 USUAL_BREAKDOWNS = ("down_time_share", "state_probability", "production_loss_share", "first_failure_share")
+OF_STOPS = (*SHARES[:2], *OUTAGES, *OF_DOWN_TIME)
 
 
 def long_run_goals(question: Question, name: str, found: Findings, precision: float) -> Iterator[Goal]:
     """The goals for one name. Those of unavailability and of lost production stand for their complements too."""
     request, estimate = question.request, found.measures.get(name)
+    if name in OF_STOPS and question.ignores_stops(found.measures["unavailability"], found.measures.get(PRODUCTION[1])):
+        return
     if estimate is None:
         if name in USUAL_BREAKDOWNS or request.chosen:
             yield from _parts(name, found, precision)

@@ -9,6 +9,7 @@ from sim.model.analysis.scales import memory_time
 
 FEWEST_WINDOWS = 10  # where they are so large that this many hold ENOUGH events, and their means are nearly normal
 ENOUGH = 4_000_000
+ROUGH = 0.05  # beyond this precision, fewer events are enough, by its square
 LONGEST_PILOT = 1e12  # times the described length; a model that has come to rest could be run for ever at no cost
 HOPELESS = 8  # windows are not lengthened if the longest that can be afforded would be this many times too short
 
@@ -52,9 +53,10 @@ class WindowLength:
             hopeless = needed * rate > HOPELESS * spare / (2 * 1.3 * FEWEST_WINDOWS)
             length = self.described if hopeless else needed
         per_window = rate * length
-        least = round(min(max(ENOUGH / per_window, FEWEST_WINDOWS), LEAST_WINDOWS))
+        enough = ENOUGH * min(1, ROUGH / (self.question.settings.precision or ROUGH)) ** 2
+        least = round(min(max(enough / per_window, FEWEST_WINDOWS), LEAST_WINDOWS))
         affordable = max(spare, 1) / (2 * 1.3 * least)
-        if affordable * least < ENOUGH / 2:
+        if affordable * least < enough / 2:
             least, affordable = LEAST_WINDOWS, affordable * least / LEAST_WINDOWS
         factor = min(max(1, self.min_events / per_window), affordable / per_window)
         if hopeless or factor < 0.5:

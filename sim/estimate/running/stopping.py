@@ -21,6 +21,7 @@ MARGIN = 1.05  # aiming a little beyond the goal saves a run of tiny last rounds
 BATCH_CELLS = 1 << 18
 FUTILE = 20  # a run that cannot come near its goal gets this many times less work than the default limit
 WISHES = 30  # an experiment's wishes get this many times less work than its limit
+INCIDENTAL = 100  # and an incidental experiment this many times less
 MANY = 2000  # batches in a round
 SPREAD = 16  # a round of any size worth sharing is cut into at least this many batches
 
@@ -71,6 +72,8 @@ class SequentialRun:
             self.limit //= (
                 10  # with no chance in it, a model that has not failed by then has most likely begun to repeat
             )
+        if experiment.incidental:
+            self.limit = min(self.limit, settings.max_events // INCIDENTAL)
         self.budget = self.limit  # the work at which to stop
         self.batches = self.events = self.work = 0
         self.cost = 0.0  # of one replication, in the last round
@@ -117,6 +120,8 @@ class SequentialRun:
     def notices(self) -> list[Notice]:
         """What the run fell short of."""
         experiment, goal = self.experiment, self.experiment.worst_goal()
+        if experiment.incidental and self.at_limit:
+            return []
         if not experiment.needed or (not self.at_limit and (goal is None or goal.shortfall <= 1)):
             return []
         if not self.at_limit:

@@ -19,7 +19,8 @@ from numpy.typing import NDArray
 
 from sim import engines
 from sim.engines.contract import Experiment, Floats, LogRow, Plan, Tallies
-from sim.estimate.running.batches import Batch, InPlace, Runner
+from sim.estimate.running.batches import Batch
+from sim.estimate.running.runners import open_runner
 from sim.estimate.running.stopping import Progress
 from sim.estimate.settings import MAX_EVENTS
 from sim.model import Model, ModelError, System
@@ -68,7 +69,7 @@ def one_run(model: Model, timers: list[Timer], base: Evaluation, how: Options, r
     sums: list[Floats] = []
     found: list[Finding] = []
     wanted = FIRST_BATCHES
-    with closing(_runner(scorer, how, report)) as runner:
+    with closing(open_runner(scorer, 1, how.scheduler, report)) as runner:
         for _ in range(ROUNDS):
             if not len(sums) < wanted <= most:
                 break
@@ -148,15 +149,6 @@ class _Blocks:
 
     def summarise(self, tallies: Tallies) -> dict[str, Any]:
         return {"blocks": tallies.rows}
-
-
-def _runner(scorer: Scorer, how: Options, report: Progress) -> Runner:
-    if how.scheduler is None:
-        scorer.prepare(lambda: report("compiling", None))
-        return InPlace(scorer)
-    from sim.estimate.running.cluster import Cluster
-
-    return Cluster(scorer, how.scheduler, lambda: report("compiling", None))
 
 
 def _precision(estimate: Estimate, how: Options) -> float:
