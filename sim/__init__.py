@@ -40,6 +40,7 @@ __all__ = [
     "states",
     "sweep",
     "trace",
+    "uncertainty",
 ]
 
 # Names are imported on first use, so that `repairsim --help` does not wait for NumPy, pydantic or Numba.
@@ -68,6 +69,7 @@ _HOMES = {
     "states": "sim.exact",
     "sweep": "sim.studies.sweep",
     "trace": "sim.estimate",
+    "uncertainty": "sim.studies.uncertainty",
 }
 
 if TYPE_CHECKING:
@@ -85,6 +87,7 @@ if TYPE_CHECKING:
     from sim.studies.fit import fit
     from sim.studies.importance import importance
     from sim.studies.sweep import sweep
+    from sim.studies.uncertainty import uncertainty
 else:  # hidden from type checkers, which would otherwise accept any misspelt name
 
     def __getattr__(name: str) -> object:

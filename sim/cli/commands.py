@@ -24,6 +24,7 @@ from sim.cli.solve import solve
 from sim.cli.states import states
 from sim.cli.sweep import sweep
 from sim.cli.trace import trace
+from sim.cli.uncertainty import uncertainty
 
 app = typer.Typer(
     add_completion=False,
@@ -31,7 +32,9 @@ app = typer.Typer(
     rich_markup_mode=None,
     context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 110},
 )
-for command in (run, solve, formula, check, sweep, importance, compare, report, states, trace, fit, example, schema):
+for command in (run, solve, formula, check, sweep, importance, compare, uncertainty):
+    app.command()(command)
+for command in (report, states, trace, fit, example, schema):
     app.command()(command)
 app.command("import")(import_equipment)
 

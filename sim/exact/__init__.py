@@ -1,6 +1,7 @@
 """Exact results: state spaces, and their Markov and Markov-regenerative solution.
 
 solver.py      `solve`: gives each measure to the method that can reach it. Begin here
+draws.py       many draws of uncertain inputs on one state space
 space.py       a state space, which is all that the numerical methods see; amounts.py names its rewards
 builders/      from a model to its state space
 markov/        the long run, passage times and curves of a state space

@@ -21,6 +21,7 @@ CAUTIONS = frozenset(
 # Do not trust the intervals of the notice's measures: their spread may be understated, or they are rough or biased.
 NARROW = frozenset({"infinite_variance", "heavy_tail", "few_first_failures", "unfavoured_failures", "uneven_weights"})
 DOUBTS = NARROW | {"few_failures", "few_replications", "few_missions", "unvisited_states", "slow_warm_up", "deadlock"}
+DOUBTS |= {"noisy_draws"}
 # Why a value is missing, a bound, or less precise than was asked. What is given holds.
 LIMITS = frozenset(
     {"interrupted", "work_limit", "try_rare", "no_estimate", "lower_bound", "infinite_mean", "ends_down", "undefined"}

@@ -83,7 +83,7 @@ def _path(model: Part, key: str) -> KeyPath:
 
 def _next(keys: Mapping[Any, Any], steps: list[str]) -> tuple[Any, list[str]]:
     """The key that the steps begin with, and the rest. A name may hold dots, so the longest wins."""
-    spelled = {canonical(key): key for key in keys}
+    spelled = {".".join(_steps(canonical(key))): key for key in keys}
     for length in range(len(steps), 0, -1):
         if (text := ".".join(steps[:length])) in spelled:
             return spelled[text], steps[length:]

@@ -89,7 +89,21 @@ def _description(groups: Sequence[Group], orders: Orders, name: str) -> dict[str
         "crews": Commented("unlimited", "the logged outages already include any wait for a crew"),
         "fails_in": Commented(["normal", "degraded", "down"], "the logged lives run on while other assets are down"),
         "components": Commented({group.name: _component(group) for group in groups}, above=_how_to_change(groups)),
+        "uncertain": Commented(
+            {f"{'components.' * group.name.startswith('*')}{group.name}.failure": _count(group) for group in groups},
+            above="\nWhat stands behind each failure rate. `repairsim uncertainty` gives the range that follows.",
+        ),
     }
+
+
+def _count(group: Group) -> Commented:
+    """The failures and the exposure. Where few lives were seen out, their ratio is not the rate of a unit that wears."""
+    life = group.failure
+    failures, exposure = life.sample.finished, float((life.sample.lower - life.sample.entries) @ life.sample.counts)
+    note = ""
+    if failures and not 1 / MISMATCH < failures * life.mean / (exposure or math.inf) < MISMATCH:
+        note, exposure = f"{exposure:.4g} was logged; this is what so many fitted lives add up to", failures * life.mean
+    return Commented({"failures": failures, "exposure": float(f"{exposure:.6g}")}, note)
 
 
 def _how_to_change(groups: Sequence[Group]) -> str:
