@@ -31,7 +31,8 @@ INSIDE = {
     "engines/kernel": "runtime rules,tables loops engine",
     "engines/rare": "base,columns cycles,forcing",
     "estimate": "settings,statistics experiments long_run,running rare simulation,tracing",
-    "exact": "space,amounts markov,structure integrals builders lifetimes measures independent solver,export,draws formulas",
+    "exact": "space,amounts markov,structure integrals builders lifetimes measures independent "
+    "solver,export,draws formulas",
 }
 LAYER_OF = {place: number for number, layer in enumerate(LAYERS) for place in layer}
 

@@ -70,6 +70,9 @@ def flags():
 def json_keys(command, folder, capsys):
     for name, mean in (("unit.yaml", 1), ("other.yaml", 2)):
         (folder / name).write_text(f"components: {{a: {{failure: {{mean: 9}}, repair: {{mean: {mean}}}}}}}")
+    (folder / "uncertain.yaml").write_text(
+        (folder / "unit.yaml").read_text() + "\nuncertain: {a.failure: {error_factor: 2}}"
+    )
     (folder / "log.csv").write_text("hours\n" + "".join(f"{1.3**n}\n" for n in range(12)))
     assert main([command, *JSON_COMMANDS[command].split(), "--json"]) == 0
     record = json.loads(capsys.readouterr().out)

@@ -90,18 +90,21 @@ def _description(groups: Sequence[Group], orders: Orders, name: str) -> dict[str
         "fails_in": Commented(["normal", "degraded", "down"], "the logged lives run on while other assets are down"),
         "components": Commented({group.name: _component(group) for group in groups}, above=_how_to_change(groups)),
         "uncertain": Commented(
-            {f"{'components.' * group.name.startswith('*')}{group.name}.failure": _count(group) for group in groups},
+            {f"{'components.' * one.name.startswith('*')}{one.name}.failure": _count(one, orders) for one in groups},
             above="\nWhat stands behind each failure rate. `repairsim uncertainty` gives the range that follows.",
         ),
     }
 
 
-def _count(group: Group) -> Commented:
-    """The failures and the exposure. Where few lives were seen out, their ratio is not the rate of a unit that wears."""
-    life = group.failure
-    failures, exposure = life.sample.finished, float((life.sample.lower - life.sample.entries) @ life.sample.counts)
-    note = ""
-    if failures and not 1 / MISMATCH < failures * life.mean / (exposure or math.inf) < MISMATCH:
+def _count(group: Group, orders: Orders) -> Commented:
+    """The failures and the exposure that the life was fitted to."""
+    life, span, note = group.failure, assets.period(orders), ""
+    failures, exposure = life.sample.finished, life.sample.exposure
+    if life.basis == "exponential":  # from the whole period, in which the failure that opens the log ends no time
+        failures = sum(outage.start > span[0] for one in group.histories for outage in one.outages)
+        exposure = sum(one.up_time(span) for one in group.histories)
+    elif not exposure / MISMATCH < failures * life.mean < exposure * MISMATCH:
+        # Where few lives were seen out, the count over the exposure is not the long-run rate of a unit that wears.
         note, exposure = f"{exposure:.4g} was logged; this is what so many fitted lives add up to", failures * life.mean
     return Commented({"failures": failures, "exposure": float(f"{exposure:.6g}")}, note)
 

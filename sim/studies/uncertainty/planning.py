@@ -30,7 +30,7 @@ from sim.studies.uncertainty.answers import HALF, WHOLE, Answerer, batches, runn
 from sim.studies.uncertainty.inputs import PILOT, TRIAL, Inputs
 from sim.studies.uncertainty.simulation import KINDS, Simulation, question
 
-WORK = 60_000_000  # the events of a study, if no limit is given
+WORK = 50_000_000  # the events of a study, if no limit is given
 USUAL_DRAWS = 400  # a draw may take this part of the work
 LEAST_EVENTS = 10_000  # in half a draw: fewer would take less time than setting the draw up
 NOISE = 0.03  # the share of the variance that simulation should add at most
