@@ -29,6 +29,7 @@ _LONG_RUN_BREAKDOWNS = (
 LONG_RUN = (
     *SHARES,
     *PRODUCTION,
+    "loss_rate",
     "planned_down",
     *OUTAGES,
     *CREWS,
@@ -41,15 +42,25 @@ FIRST_FAILURE = ("mtsf", "tsf_variance", CAUSES[0], BY_AREA[0], BY_MODE[0])
 FROM_EACH_STATE = ("mtsf_from", "tsf_variance_from")
 BREAKDOWNS = (*FIRST_FAILURE[2:], *_LONG_RUN_BREAKDOWNS, "cost_by_kind", *FROM_EACH_STATE)
 
-# The amounts of one mission whose percentiles can be asked for, like those of `tsf`, the time to the first failure.
+# The amounts of one mission whose percentiles come by default.
 MISSION_AMOUNTS = ("mission_down_time", "mission_failures", "mission_production_loss")
-MISSION = ("mission_availability", "mission_crew_utilisation", "mission_production_availability", *MISSION_AMOUNTS)
+_MISSION_TOTALS = (*MISSION_AMOUNTS, "mission_lost_amount", "npv")
+MISSION = ("mission_availability", "mission_crew_utilisation", "mission_production_availability", *_MISSION_TOTALS)
 CURVES = ("availability", "normal", "degraded", "idle", "reliability", "interval_availability", "profit", *PRODUCTION)
+
+# The columns of the table by period. Samples have the amounts.
+PERIOD_AMOUNTS = ("production_loss", "down_time", "planned_down_time", "failures", "lost_amount", "cost", "profit")
+PERIOD_PERCENTILES = {"production_loss_p50": 0.5, "production_loss_p90": 0.9}
+COLUMNS = ("availability", *PRODUCTION, *PERIOD_PERCENTILES, *PERIOD_AMOUNTS[1:])
+# The name of each column where it stands beside measures, as in a notice or a check.
+BY_PERIOD = {column: f"{column}_by_period" for column in COLUMNS}
+# Amounts of a period that is picked at random. They have percentiles only, like `tsf`, the time to the first failure.
+POOLED = ("period_production_loss", "period_down_time")
 
 # The order in which results list them. Percentiles and a model's own measures follow.
 NAMES = tuple(dict.fromkeys((*SHARES, *FIRST_FAILURE, *LONG_RUN, *FROM_EACH_STATE, *MISSION, *CURVES)))
 
-_PERCENTILE = re.compile(rf"(tsf|{'|'.join(MISSION_AMOUNTS)})_p([0-9]{{1,2}}(?:\.[0-9]{{1,4}})?)")
+_PERCENTILE = re.compile(rf"(tsf|{'|'.join((*_MISSION_TOTALS, *POOLED))})_p([0-9]{{1,2}}(?:\.[0-9]{{1,4}})?)")
 _COLUMNS = ("times", "time", "method", "value", "low", "high")
 
 
@@ -69,12 +80,24 @@ def percentile(name: str) -> Percentile | None:
 def is_taken(name: str) -> bool:
     """Whether results use the name already, so that a measure of the user's own may not."""
     word = name.lower().removesuffix("_low").removesuffix("_high")
-    return word in NAMES or word in _COLUMNS or percentile(word) is not None
+    if word == "loss_rate":  # a system's, and only a diagram has measures of its own
+        return False
+    return word in (*NAMES, *_COLUMNS, *BY_PERIOD.values()) or percentile(word) is not None
+
+
+def quantity(name: str) -> str:
+    """What a percentile is of; any other name as it is."""
+    return found.quantity if (found := percentile(name)) else name
+
+
+def is_pooled(name: str) -> bool:
+    """Whether the measure is a percentile of a period, and so needs `by`."""
+    return quantity(name) in POOLED and name not in POOLED
 
 
 def is_mission(name: str) -> bool:
     """Whether the measure is of a mission of the horizon's length."""
-    return name in MISSION or (percentile(name) is not None and not name.startswith("tsf_"))
+    return name in (*MISSION, *BY_PERIOD.values()) or (percentile(name) is not None and not name.startswith("tsf_"))
 
 
 def is_first_failure(name: str) -> bool:
@@ -84,4 +107,4 @@ def is_first_failure(name: str) -> bool:
 
 def is_long_run(name: str) -> bool:
     """Whether the measure is of the long run, as every measure of the user's own is."""
-    return name in LONG_RUN or not (name in NAMES or percentile(name))
+    return name in LONG_RUN or not (name in NAMES or percentile(name) or is_mission(name))

@@ -51,6 +51,7 @@ def check(
     times: options.Times = None,
     measures: Measures = None,
     horizon: options.Horizon = None,
+    by: options.By = None,
     *,
     given: options.Given,
     fix: Fix = None,
@@ -78,6 +79,7 @@ def check(
             measures=wanted,
             start=start,
             horizon=horizon,
+            by=by,
             progress=progress,
             **given,
         )

@@ -29,6 +29,7 @@ def compare(
     settings: options.Settings = None,
     measures: options.Measures = None,
     horizon: options.Horizon = None,
+    by: options.By = None,
     *,
     given: options.Given,
     json: options.Json = False,
@@ -53,6 +54,6 @@ def compare(
         delivery.spare(other_file)
     with terminal.progress() as progress:
         study = sim.compare(
-            model, other, measures=wanted, cv=cvs, only=owners, horizon=horizon, progress=progress, **given
+            model, other, measures=wanted, cv=cvs, only=owners, horizon=horizon, by=by, progress=progress, **given
         )
     deliver(study, delivery)

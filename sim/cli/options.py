@@ -27,6 +27,9 @@ Measures = Annotated[str | None, Option(metavar="LIST", help="Compute only these
 Horizon = Annotated[  # a number, or text with a unit
     Any, Option(metavar="TIME", parser=time, help='The length of a mission, such as "1 year": adds its measures.')
 ]
+By = Annotated[
+    Any, Option(metavar="TIME", parser=time, help='Cut the mission into periods of this length, such as "1 year".')
+]
 
 Method = Annotated[
     str,
@@ -66,7 +69,9 @@ Json = Annotated[bool, Option("--json", help="Print one JSON object in place of 
 Out = Annotated[Path | None, Option(metavar="FILE", help="Save as .json, .csv or .xlsx.")]
 Samples = Annotated[
     Path | None,
-    Option(metavar="FILE", help="Save a row for each mission, or else each first failure, as .csv or .xlsx."),
+    Option(
+        metavar="FILE", help="Save a row for each period, or else mission, or else first failure, as .csv or .xlsx."
+    ),
 ]
 Plot = Annotated[Path | None, Option(metavar="FILE", help="Save a figure as .png, .svg or .pdf.")]
 

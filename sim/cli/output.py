@@ -17,6 +17,7 @@ from sim.cli import terminal
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
+    from sim.model import Model
     from sim.results.result import Result
     from sim.results.text_tables import Summary
     from sim.studies.check.outcome import Comparison
@@ -82,6 +83,15 @@ class Delivery:
                 save_plot(result.plot(), self.plot)
         if record.get("run", record).get("partial"):
             raise typer.Exit(terminal.INTERRUPTED)
+
+
+def period_to_plot(model: Model, horizon: float | str | None) -> float | None:
+    """Points in time can land on the dates of planned work, so the plot of a mission with such work is by period."""
+    from sim.results import periods, requests
+
+    if horizon is None or not periods.has_dates(model):
+        return None
+    return periods.usual_length(model, requests.positive("horizon", requests.time_of(model, "horizon", horizon)))
 
 
 def _save_samples(result: Result, path: Path) -> None:

@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING
 
 import sim
 from sim.cli import options, parsing, terminal
-from sim.cli.output import Delivery
+from sim.cli.output import Delivery, period_to_plot
 
 if TYPE_CHECKING:
     from sim.model import Model
@@ -25,6 +25,7 @@ def run(
     times: options.Times = None,
     measures: options.Measures = None,
     horizon: options.Horizon = None,
+    by: options.By = None,
     *,
     given: options.Given,
     json: options.Json = False,
@@ -39,22 +40,25 @@ def run(
     points, wanted = parsing.times(times), parsing.names(measures, "--measures")
     model = sim.load(model_file, set=parsing.settings(settings))
     delivery = Delivery.checked(source=model_file, json=json, out=out, plot=plot)
+    by = period_to_plot(model, horizon) if plot and by is None and points is None else by
     if samples:
         delivery = delivery.with_samples(samples, model_file)
-        _require_samples(model, wanted, horizon, given["rare"])
+        _require_samples(model, wanted, horizon, by, given["rare"])
     with terminal.progress() as progress:
         result = sim.simulate(
-            model, times=points, measures=wanted, start=start, horizon=horizon, progress=progress, **given
+            model, times=points, measures=wanted, start=start, horizon=horizon, by=by, progress=progress, **given
         )
     delivery.send(result if given["rare"] else _with_advice(result), all_times=points is not None)
 
 
-def _require_samples(model: Model, wanted: list[str] | None, horizon: float | str | None, rare: bool) -> None:
+def _require_samples(
+    model: Model, wanted: list[str] | None, horizon: float | str | None, by: float | str | None, rare: bool
+) -> None:
     from sim import measures
     from sim.results import requests
 
-    request = requests.request(model, wanted, (), horizon)
-    if not request.where(measures.is_mission) and (rare or not request.where(measures.is_first_failure)):
+    request = requests.request(model, wanted, (), horizon, by=by)
+    if not request.has_mission and (rare or not request.where(measures.is_first_failure)):
         raise sim.ModelError(
             "--samples: this run has no missions or first failures to list. Give --horizon, and among any --measures "
             "one such as mission_down_time; or ask for mtsf without --rare."

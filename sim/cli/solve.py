@@ -8,7 +8,7 @@ import typer
 
 import sim
 from sim.cli import options, parsing, terminal
-from sim.cli.output import Delivery
+from sim.cli.output import Delivery, period_to_plot
 
 
 def solve(
@@ -18,6 +18,7 @@ def solve(
     times: options.Times = None,
     measures: options.Measures = None,
     horizon: options.Horizon = None,
+    by: options.By = None,
     max_states: options.MaxStates = None,
     json: options.Json = False,
     out: options.Out = None,
@@ -30,10 +31,21 @@ def solve(
     points, wanted = parsing.times(times), parsing.names(measures, "--measures")
     model = sim.load(model_file, set=parsing.settings(settings))
     delivery = Delivery.checked(source=model_file, json=json, out=out, plot=plot)
-    given = {"start": start, "times": times, "measures": measures, "horizon": horizon, "out": out, "plot": plot}
+    given = {
+        "start": start,
+        "times": times,
+        "measures": measures,
+        "horizon": horizon,
+        "by": by,
+        "out": out,
+        "plot": plot,
+    }
     command = _run_command(model_file, [*(("set", pair) for pair in settings or ()), *given.items()], json)
+    by = period_to_plot(model, horizon) if plot and by is None and points is None else by
     try:
-        result = sim.solve(model, start=start, times=points, measures=wanted, horizon=horizon, max_states=max_states)
+        result = sim.solve(
+            model, start=start, times=points, measures=wanted, horizon=horizon, by=by, max_states=max_states
+        )
     except sim.OutOfReach as refusal:
         terminal.refuse(refusal.reasons)
         terminal.tell(f"Simulate it instead:\n  {command}")

@@ -45,6 +45,7 @@ def sweep(
     settings: options.Settings = None,
     start: options.Start = None,
     horizon: options.Horizon = None,
+    by: options.By = None,
     *,
     given: options.Given,
     resume: Resume = True,
@@ -72,6 +73,7 @@ def sweep(
             resume=resume,
             start=start,
             horizon=horizon,
+            by=by,
             progress=progress,
             **given,
         )

@@ -39,6 +39,7 @@ def simulate(
     seed: int | None = None,
     replications: int | None = None,
     horizon: float | str | None = None,
+    by: float | str | None = None,
     precision: float | None = None,
     confidence: float = 0.95,
     workers: int | None = None,
@@ -57,6 +58,7 @@ def simulate(
     seed: makes the run repeatable, whatever the number of workers. Without one, a seed is drawn and reported.
     replications: run this many in each experiment; with `precision` too, at most this many.
     horizon: the length of a mission, such as 8760 or "1 year". It never cuts MTSF or the long run short.
+    by: cuts the mission into periods of this length, such as "1 year", and adds the table `periods`.
     precision: the relative half-width to reach on MTSF, and on unavailability or else lost production; 0.01 by
         default, or 0.05 in SimPy.
     workers: threads for the kernel; by default one for each core.
@@ -70,7 +72,7 @@ def simulate(
     Ctrl-C returns the estimates so far, with `run["partial"]` true.
     """
     model = requests.starting(model, start)
-    request = requests.request(model, measures, times, horizon)
+    request = requests.request(model, measures, times, horizon, by=by)
     settings = options.settings(
         engine=engine,
         seed=seed,
@@ -104,6 +106,7 @@ def simulate(
         "confidence": settings.confidence,
         "precision": settings.precision,
         "horizon": request.horizon,
+        **({"by": request.by} if request.by else {}),
         "partial": partial,
         "replications": {experiment.name: experiment.n for experiment in experiments},
         "method": {experiment.name: experiment.method for experiment in experiments},
@@ -143,9 +146,9 @@ def _run(
 def _experiments(question: Question) -> dict[int, Experiment]:
     """Each keeps its number, and so its random numbers, whichever others are asked for."""
     request = question.request
-    kinds: list[tuple[Callable[[Question], Experiment], list[str]]] = [
+    kinds: list[tuple[Callable[[Question], Experiment], object]] = [
         (LongRun, question.long_run),
-        (Missions, request.curves + request.where(names.is_mission)),
+        (Missions, request.curves or request.has_mission),
         (FirstFailure, question.first_failure),
     ]
     return {number: kind(question) for number, (kind, wanted) in enumerate(kinds) if wanted}
@@ -194,7 +197,8 @@ def _result(
         notices.insert(0, Notice("interrupted", "The run was interrupted: these estimates are partial."))
     else:
         notices += [notice for one in runs for notice in one.notices()]
-    given = {name for part in found for name in part.names if name.removesuffix("(t)") in request.names}
+    asked = {*request.names, *names.BY_PERIOD.values()}
+    given = {name for part in found for name in part.names if name.removesuffix("(t)") in asked}
     notices = [one._replace(measures=tuple(name for name in one.measures if name in given)) for one in notices]
     return Result(
         model=model,
@@ -202,7 +206,9 @@ def _result(
         times=request.times if request.curves else (),
         curves=request.select(part.curves for part in found),
         breakdowns=request.select(part.breakdowns for part in found),
-        notices=(*about_model(model), *_inexact(model), *notices, *advice),
+        edges=request.edges,
+        periods={name: column for part in found for name, column in part.periods.items()},
+        notices=(*about_model(model), *requests.about_mission(model, request), *_inexact(model), *notices, *advice),
         run=run,
         sampled={name: rows for one in runs for name, rows in one.experiment.samples().items()},
     )

@@ -2,7 +2,7 @@
 
 import math
 import time
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Sequence
 from functools import cached_property, partial
 from typing import TypeVar
 
@@ -39,6 +39,7 @@ def solve(
     times: Iterable[float | str] | str | None = None,
     measures: Iterable[str] | None = None,
     horizon: float | str | None = None,
+    by: float | str | None = None,
     start: str | None = None,
     max_states: int | None = None,
 ) -> Result:
@@ -49,7 +50,7 @@ def solve(
     """
     began = time.perf_counter()
     model = requests.starting(model, start)
-    request = requests.request(model, measures, times, horizon, exact=True)
+    request = requests.request(model, measures, times, horizon, by=by, exact=True)
     solution = _Solution(model, request, MAX_STATES if max_states is None else requests.whole("max_states", max_states))
     solution.attempt_all()
     if not solution.found:
@@ -80,7 +81,7 @@ class _Solution:
         self._attempt(request.among(names.STAGE_SHARES), [], partial(_refuse, _NO_STAGES))
         self._attempt(list(filter(names.is_mission, request.extra)), [], partial(_refuse, _NO_SPREAD))
         others = [name for name in request.curves if name != "reliability"]
-        self._over_time(request.among(names.MISSION), others)
+        self._over_time(request.among(names.MISSION), others, list(request.columns))
         wanted = request.among(names.FIRST_FAILURE)
         self._attempt(wanted, [], partial(self._first_failure, wanted))
         if "tsf_variance" in wanted and (reasons := self.refused.pop(tuple(wanted), None)):
@@ -102,11 +103,16 @@ class _Solution:
         except OutOfReach as error:
             self._give_up(measures, curves, error.reasons)
 
-    def _give_up(self, measures: list[str], curves: list[str], reasons: tuple[str, ...]) -> None:
-        if measures or curves:
+    def _give_up(
+        self, measures: list[str], curves: list[str], reasons: tuple[str, ...], columns: Sequence[str] = ()
+    ) -> None:
+        if measures or curves or columns:
+            self.missing.periods |= {name: np.full(len(self.request.edges) - 1, math.nan) for name in columns}
             self.missing.measures |= {name: math.nan for name in measures if name not in names.BREAKDOWNS}
             self.missing.curves |= dict.fromkeys(curves, [math.nan] * len(self.request.times))  # type: ignore[arg-type]
-            self.refused[(*measures, *(f"{name}(t)" for name in curves))] = reasons
+            self.refused[(*measures, *(f"{name}(t)" for name in curves), *(names.BY_PERIOD[x] for x in columns))] = (
+                reasons
+            )
 
     def _space(self, until_down: bool = False) -> Generated:
         """The whole space serves for the first failure too, if it has been built."""
@@ -198,22 +204,23 @@ class _Solution:
     def _from_each_state(self) -> Values:
         return first_failure.from_each_state(self.model, self.max_states)
 
-    def _over_time(self, measures: list[str], curves: list[str]) -> None:
+    def _over_time(self, measures: list[str], curves: list[str], columns: list[str]) -> None:
         """From the joint states, or component by component. The latter comes first if it can spare a long search."""
         methods, reasons = [self._joint_curves], list[str]()
-        if (measures or curves) and isinstance(self.model, System):
+        if (measures or curves or columns) and isinstance(self.model, System):
             costly = False not in self._spaces and least_states(self.model, _MANY_STATES, False) > _MANY_STATES
             methods.insert(0 if costly else 1, partial(self._curves_apart, self.model))
         for method in methods:
             try:
-                values = method() if measures or curves else Values()
+                values = method() if measures or curves or columns else Values()
             except OutOfReach as error:
                 reasons += error.reasons
                 continue
-            left = [x for x in measures if x not in values.measures], [x for x in curves if x not in values.curves]
-            self.found += [values] if left != (measures, curves) else []
-            measures, curves = left
-        self._give_up(measures, curves, tuple(reasons))
+            sections = (measures, values.measures), (curves, values.curves), (columns, values.periods)
+            left = [[name for name in wanted if name not in given] for wanted, given in sections]
+            self.found += [values] if left != [measures, curves, columns] else []
+            measures, curves, columns = left
+        self._give_up(measures, curves, tuple(reasons), columns)
 
     def _joint_curves(self) -> Values:
         return self._noting(*over_time.curves(self.model, self._space(), self.request))
@@ -231,14 +238,14 @@ class _Solution:
         )
 
     def _noting(self, values: Values, errors: Floats) -> Values:
-        times = [*(self.request.times if values.curves else ()), self.request.horizon or 0]
-        self.errors += zip(times, errors.tolist(), strict=False)
+        self.errors += zip(over_time.times_of(self.request).tolist(), errors.tolist(), strict=False)
         return values
 
     def result(self, seconds: float) -> Result:
         request, parts = self.request, [self.missing, *self.found]
         measures, curves = request.select(p.measures for p in parts), request.select(p.curves for p in parts)
         breakdowns = request.select(part.breakdowns for part in parts)
+        periods = {name: column for part in parts for name, column in part.periods.items()}
         undefined = [name for name in measures if math.isnan(measures[name]) and name not in self.missing.measures]
         undefined += [name for name, values in breakdowns.items() if any(map(math.isnan, values.values()))]
         sizes = [found.space.size for found in self._spaces.values() if isinstance(found, Generated)]
@@ -248,13 +255,16 @@ class _Solution:
             times=request.times if curves else (),
             curves={name: tuple(map(Estimate, curve)) for name, curve in curves.items()},
             breakdowns={name: {key: Estimate(x) for key, x in values.items()} for name, values in breakdowns.items()},
-            notices=(*about_model(self.model), *self._notices(undefined)),
+            edges=request.edges,
+            periods={name: tuple(map(Estimate, periods[name])) for name in request.columns},
+            notices=(*about_model(self.model), *requests.about_mission(self.model, request), *self._notices(undefined)),
             run={
                 "engine": "exact",
                 "states": max(sizes, default=None),
                 "seconds": seconds,
                 "method": ", ".join(self.methods),
                 "horizon": request.horizon,
+                **({"by": request.by} if request.by else {}),
                 "out_of_reach": list(dict.fromkeys(name for subjects in self.refused for name in subjects)),
                 "curve_error": max((error for _, error in self.errors), default=None),
             },
@@ -271,14 +281,14 @@ class _Solution:
         if undefined:
             text = f"Undefined for this model, in which a failure or a job may never come: {', '.join(undefined)}."
             yield Notice("undefined", text, tuple(undefined))
-        if rough := sorted({time for time, error in self.errors if not error <= CURVE_ACCURACY}):
-            where = ", ".join(f"{time:g}" for time in rough[:5]) + (" and others" if len(rough) > 5 else "")
+        if rough := list(dict.fromkeys(f"{t:g}" for t, error in sorted(self.errors) if not error <= CURVE_ACCURACY)):
+            where = ", ".join(rough[:5]) + (" and others" if len(rough) > 5 else "")
             worst = max(error for _, error in self.errors)
             text = f"At t = {where}, the curves are good only to about {worst:.1g}, not {CURVE_ACCURACY:g}."
             curves = [f"{name}(t)" for part in self.found for name in part.curves if name in self.request.names]
             yield Notice("curve_accuracy", text, (*curves, *self.request.among(names.MISSION)))
         for part in self.found:
-            for name in self.request.among(part.errors):
+            for name in (x for x in part.errors if x in self.request.names or x in names.BY_PERIOD.values()):
                 text = f"{name} is so small that its error, of about {part.errors[name]:.1g} at most, matters."
                 yield Notice("curve_accuracy", text, (name,))
 

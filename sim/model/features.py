@@ -13,6 +13,7 @@ from sim.model.reading.part import Part
 
 # These keys are labels, or stand for others before any method sees the model, so no method has to name them.
 LABELS = frozenset({"format", "name", "time_unit", "parameters", "blocks", "description", "area", "uncertain"})
+LABELS |= {"currency", "demand_unit", "discount_rate", "capital"}  # the last two act on what a method has found
 
 # Methods know a distribution by what all distributions offer, and some of them read these keys too. So these are no
 # features, and nor are those of a family that is not listed. A further key of one that is listed is a feature.

@@ -6,11 +6,12 @@ from dataclasses import replace
 import numpy as np
 from matplotlib.figure import Figure
 
-from sim.measures import BY_AREA, BY_MODE, STAGE_SHARES, percentile
-from sim.results import labels
+from sim.measures import BY_AREA, BY_MODE, MISSION_AMOUNTS, POOLED, STAGE_SHARES, percentile
+from sim.model.analysis.scales import default_times
+from sim.results import labels, periods
 from sim.results.digits import Estimate, printed
 from sim.results.leading import MOST_PARTS, leading_causes
-from sim.results.plots import Bars, Histogram, Lines, Series, figure
+from sim.results.plots import Bars, Histogram, Lines, Series, Steps, figure
 from sim.results.record import Record, impossible, sampled
 from sim.results.saving import printable
 
@@ -25,23 +26,54 @@ _CURVE_PANELS = (
     ("Profit", "expected profit in [0, t] (money)", {"profit": "profit"}),
 )
 _PRODUCTION_LOSS = ("Production loss", "mean shortfall at time t", {"production_loss": "production loss"})
+_PERIOD_PANELS = (
+    ("Production availability", "mean share", {"production_availability": "production availability"}),
+    (
+        "Production lost",
+        "share",
+        {"production_loss": "mean", "production_loss_p50": "P50", "production_loss_p90": "P90"},
+    ),
+    ("Down time", "mean total", {"down_time": "down time", "planned_down_time": "of which planned"}),
+    ("System failures", "mean number", {"failures": "system failures"}),
+    ("Cost", "mean total", {"cost": "cost"}),
+    ("Profit", "mean total", {"profit": "profit"}),
+)
 
 
 def result_figure(result: Record) -> Figure:
-    """Curves and breakdowns; the measures themselves only where there is no curve to show."""
+    """Periods, or else curves, and breakdowns; the measures themselves only where there is no curve to show."""
     curves = list(_curves(result))
-    panels = [*curves, *(() if curves else _measures(result)), *_histograms(result), *_breakdowns(result)]
+    over_time = [*_periods(result), *curves]
+    panels = [*over_time, *(() if over_time else _measures(result)), *_histograms(result), *_breakdowns(result)]
     title = printable(result.model.name or "") + (" (partial result)" if result.run.get("partial") else "")
     note = f"Bands and whiskers: {labels.interval_name(result)}s" if result.run.get("confidence") else ""
     if not all(series.joined for panel in curves for series in panel.series):
         note += ". Points are not joined where chance could pass for shape."
-    notes = filter(None, (note, labels.percentile_note(result.measures)))
+    dates = periods.misleading_curves(result) and not result.periods
+    advice = (
+        "Points in time may land on the dates of planned work, so they are left out: --by gives means over periods."
+    )
+    notes = filter(None, (note, labels.percentile_note([*result.measures, *result.periods]), advice * bool(dates)))
     return figure(panels, title=title.strip(), note="\n".join(notes))
 
 
+def _periods(result: Record) -> Iterator[Steps]:
+    word = periods.name_of(result.model, result.run.get("by"))
+    time_unit, length = (result.model.time_unit, 1) if word == "period" else (f"{word}s", result.run["by"])
+    x_label, edges = printable(labels.with_unit("time", time_unit)), [edge / length for edge in result.edges]
+    for title, y_label, names in _PERIOD_PANELS:
+        drawn = [name for name in names if any(one.value for one in result.periods.get(name, ()))]
+        if series := [Series.of(names[name], result.periods[name]) for name in drawn]:
+            unit = labels.display(drawn[0], result.model).unit
+            y_label = printable(labels.with_unit(f"{y_label} in each {word}", unit))
+            yield Steps(title=title, x_label=x_label, y_label=y_label, x=edges, series=series)
+
+
 def _curves(result: Record) -> Iterator[Lines]:
+    if result.periods and result.times == default_times(result.model, result.run.get("horizon")):
+        return
     time = printable(labels.with_unit("time t", result.model.time_unit or "model time units"))
-    drawn = result.curves.keys() - impossible(result)
+    drawn = result.curves.keys() - impossible(result) - periods.misleading_curves(result)
     loss = [] if "production_availability" in drawn else [_PRODUCTION_LOSS]
     for title, y_label, names in (*loss, *_CURVE_PANELS) if result.times else ():
         series = [Series.of(label, result.curves[name]) for name, label in names.items() if name in drawn]
@@ -60,12 +92,17 @@ def _histograms(result: Record) -> Iterator[Histogram]:
     marks: dict[str, dict[str, float]] = {}
     for name, estimate in result.measures.items():
         if spread := percentile(name):
-            label = f"P{100 * spread.share:.6g}: {labels.shown(name, result.measures).value}"
-            marks.setdefault(spread.quantity, {})[label] = float(estimate)
+            shown = labels.display(name, result.model)(estimate)
+            label = f"P{100 * spread.share:.6g}: {labels.shown(name, {name: shown}).value}"
+            marks.setdefault(spread.quantity, {})[label] = float(shown)
     for amount, own in marks.items():
+        if amount in MISSION_AMOUNTS and marks.keys() & POOLED:
+            continue  # the periods' own say more
         if (sample := sampled(result, amount)) is not None:
-            x_label = _axis(result, amount)
-            y_label = f"share of {len(sample):,} {'replications' if amount == 'tsf' else 'missions'}"
+            factor, x_label = labels.display(amount, result.model).factor, _axis(result, amount)
+            sample = sample if factor == 1 else sample * factor
+            kind = "replications" if amount == "tsf" else "periods" if amount in POOLED else "missions"
+            y_label = f"share of {len(sample):,} {kind}"
             yield Histogram(title=labels.title(amount), x_label=x_label, y_label=y_label, sample=sample, marks=own)
 
 
@@ -93,15 +130,17 @@ def _breakdowns(result: Record) -> Iterator[Bars]:
 
 
 def _axis(result: Record, name: str) -> str:
-    unit = printable(labels.unit(name, result.model.time_unit or "model time units", model=result.model))
+    model = result.model
+    unit = labels.display(name, model).unit if model.time_unit else labels.unit(name, "model time units", model=model)
     if unit:
-        return f"value ({unit})"
-    if name in getattr(result.model, "measures", ()):
+        return f"value ({printable(unit)})"
+    if name in getattr(model, "measures", ()) or name.startswith(("npv", "loss_rate")):
         return "value"
     return "number" if name.startswith(("mean_stock", "mission_failures")) else "share"
 
 
 def _bars(result: Record, name: str, parts: dict[str, Estimate], *, title: str = "") -> Bars:
+    parts = {part: labels.display(name, result.model)(estimate) for part, estimate in parts.items()}
     return Bars(
         title=title or labels.title(name),
         x_label=_axis(result, name),

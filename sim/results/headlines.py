@@ -5,11 +5,11 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 from typing import NamedTuple
 
-from sim.measures import MISSION_AMOUNTS
+from sim.measures import MISSION_AMOUNTS, POOLED
 from sim.model import Model, System
 from sim.model.analysis.index import model_index
 from sim.model.expressions.time_units import size_of
-from sim.results import labels
+from sim.results import labels, periods
 from sim.results.digits import NEARLY_ONE, Estimate, Printed, printed, scaled
 from sim.results.leading import CAUSES_OF, MOST_PARTS, leading_loss
 from sim.results.record import Record
@@ -83,6 +83,9 @@ def long_run(result: Record) -> list[Headline]:
         "availability": Amount("Time up, at any output" if "production_loss" in result.measures else "Availability"),
         **yearly(result.model),
     }
+    if (year := size_of("year", result.model.time_unit)) and getattr(result.model, "demand_unit", None):
+        unit, factor = labels.display("lost_amount", result.model)
+        wanted["loss_rate"] = Amount(labels.with_unit("Amount lost a year", unit), factor * float(year))
     return [
         _headline(name, amount, result.measures[name])
         for name, amount in wanted.items()
@@ -91,23 +94,39 @@ def long_run(result: Record) -> list[Headline]:
 
 
 def missions(result: Record) -> dict[str, list[Headline]]:
-    """For an average, a typical and a bad mission from new: the production lost, the time down and the stops."""
-    (factor, unit), mission = down_time_scale(result.model), mission_name(result)
+    """For an average, a median and a bad mission from new: the production lost, the time down and the stops."""
     down, failures, loss = MISSION_AMOUNTS
-    amounts = {
-        loss: Amount("Production lost"),
-        down: Amount("Hours down" if unit == "h" else labels.with_unit("Time down", unit), factor),
-        failures: Amount(stops_name(result.model), 1),
+    amounts = _losses(result.model, loss, down) | {failures: Amount(stops_name(result.model), 1)}
+    mission = "first year" if mission_name(result) == "year" else "mission"
+    return _by_kind(result, amounts, mission)
+
+
+def pooled(result: Record) -> dict[str, list[Headline]]:
+    """For a typical and a bad period of the mission: the production lost and the time down."""
+    return _by_kind(result, _losses(result.model, *POOLED), periods.name_of(result.model, result.run.get("by")))
+
+
+def _losses(model: Model, loss: str, down: str) -> dict[str, Amount]:
+    factor, unit = down_time_scale(model)
+    time = "Hours down" if unit == "h" else labels.with_unit("Time down", unit)
+    return {loss: Amount("Production lost"), down: Amount(time, factor)}
+
+
+def _by_kind(result: Record, amounts: dict[str, Amount], span: str) -> dict[str, list[Headline]]:
+    middle, bad = USUAL_PERCENTILES
+    usual = "The median" if mission_name(result) == "year" else "A typical"  # a first year is not typical of a life
+    kinds = {
+        "": f"The average {span}",
+        f"_p{middle}": f"{usual} {span} (P{middle})",
+        f"_p{bad}": f"A bad {span} (P{bad})",
     }
-    typical, bad = USUAL_PERCENTILES
-    kinds = {f"_p{typical}": f"A typical {mission} (P{typical})", f"_p{bad}": f"A bad {mission} (P{bad})"}
     found = {
         kind: [
             _headline(name + suffix, amount, result.measures[name + suffix])
             for name, amount in amounts.items()
             if name + suffix in result.measures
         ]
-        for suffix, kind in {"": f"The average {mission}", **kinds}.items()
+        for suffix, kind in kinds.items()
     }
     return {kind: figures for kind, figures in found.items() if figures}
 

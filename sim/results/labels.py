@@ -1,10 +1,13 @@
 """What each measure is: its description, its unit, and whether it is a probability."""
 
+import re
 from collections.abc import Iterable, Mapping
+from typing import NamedTuple
 
-from sim.measures import percentile
+from sim.measures import PERIOD_PERCENTILES, percentile, quantity
 from sim.model import Diagram, Model, System
-from sim.results.digits import Estimate, Printed, printed, printed_count
+from sim.model.expressions.time_units import recognised, size_of
+from sim.results.digits import Estimate, Printed, printed, printed_count, scaled
 from sim.results.record import Record
 
 PROBABILITIES = frozenset(
@@ -44,7 +47,13 @@ _UNITS = {
     "mean_part_wait": "{}",
     "mission_down_time": "{}",
     "tsf": "{}",
+    "period_down_time": "{}",
+    "down_time": "{}",
+    "planned_down_time": "{}",
 }
+_MONEY = ("profit_rate", "cost_rate", "cost_by_kind", "npv", "cost", "profit")
+_LOST_AMOUNTS = ("lost_amount", "mission_lost_amount")
+_RATE = re.compile(r"(.*\S)\s*(?:/|\sper\s)\s*(\S+)")  # such as t/day
 
 _TITLES = {
     "first_failure_share": "Share of first system failures",
@@ -65,6 +74,11 @@ _TITLES = {
     "mission_down_time": "Down time in a mission",
     "mission_failures": "System failures in a mission",
     "mission_production_loss": "Share of production lost in a mission",
+    "mission_lost_amount": "Amount lost in a mission",
+    "period_production_loss": "Share of production lost in a period",
+    "period_down_time": "Down time in a period",
+    "loss_rate": "Demand less delivery",
+    "npv": "Net present value",
 }
 
 
@@ -81,16 +95,41 @@ def title(name: str) -> str:
 def unit(name: str, time_unit: str | None, *, model: Model | None = None) -> str:
     """The unit of a measure; empty if it has none, or if the unit of time is not named.
 
-    A measure of the user's own has its unit only if the `model` is given.
+    A measure of the user's own has its unit, money its currency and the demand its label only if the `model` is given.
     """
-    own = model.measures.get(name) if isinstance(model, Diagram) else None
-    form = "1/{}" if own and own.count is not None else _UNITS.get((percentile(name) or (name,))[0], "")
-    return form.format(time_unit) if time_unit else ""
+    if isinstance(model, Diagram) and (own := model.measures.get(name)):
+        return f"1/{time_unit}" if time_unit and own.count is not None else ""
+    name, flow = quantity(name), getattr(model, "demand_unit", None)
+    if name == "loss_rate":
+        return flow or ""
+    if name in _LOST_AMOUNTS:
+        return f"{flow or 'demand'} x {time_unit}" if time_unit else ""
+    currency = model.economics.currency if model and model.economics and name in _MONEY else None
+    return f"{currency or ''} {_UNITS.get(name, '').format(time_unit) if time_unit else ''}".strip()
+
+
+class Display(NamedTuple):
+    """The unit in which tables and plots give a measure, and the factor to that from the model's own units."""
+
+    unit: str
+    factor: float = 1.0
+
+    def __call__(self, estimate: Estimate) -> Estimate:
+        return scaled(estimate, self.factor)
+
+
+def display(name: str, model: Model) -> Display:
+    """A lost amount is in tonnes if the demand is in tonnes a day. All else is in the model's own units."""
+    rate = _RATE.fullmatch((getattr(model, "demand_unit", None) or "").strip())
+    length = size_of(rate[2], model.time_unit) if rate and recognised(rate[2]) else None
+    if rate and length and quantity(name) in _LOST_AMOUNTS:
+        return Display(rate[1], float(1 / length))
+    return Display(unit(name, model.time_unit, model=model))
 
 
 def percentile_note(names: Iterable[str]) -> str:
     """What to print beside these measures, if a percentile is among them."""
-    return PERCENTILES if any(map(percentile, names)) else ""
+    return PERCENTILES if any(percentile(name) or name in PERIOD_PERCENTILES for name in names) else ""
 
 
 def descriptions(model: Model) -> dict[str, str]:

@@ -16,6 +16,7 @@ CAUTIONS = frozenset(
         "hidden_unit",
         "unnoticed_stop",
         "assumed",
+        "outside_horizon",
     }
 )
 # Do not trust the intervals of the notice's measures: their spread may be understated, or they are rough or biased.

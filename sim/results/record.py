@@ -3,6 +3,7 @@
 from dataclasses import dataclass, field
 from typing import Any
 
+from sim.measures import POOLED
 from sim.model import Model
 from sim.model.analysis.properties import properties
 from sim.results.digits import Estimate
@@ -23,6 +24,8 @@ class Record:
     run: dict[str, Any] = field(default_factory=dict)
     version: str = __version__
     notices: tuple[Notice, ...] = ()
+    edges: tuple[float, ...] = ()
+    periods: dict[str, tuple[Estimate, ...]] = field(default_factory=dict)
     sampled: dict[str, dict[str, Any]] = field(default_factory=dict, compare=False)  # the columns of `samples`
 
     def __post_init__(self) -> None:
@@ -35,6 +38,9 @@ class Record:
 
 def sampled(record: Record, amount: str) -> Any:
     """The value of an amount such as `tsf` in each replication that was kept; None if there are none."""
+    if amount in POOLED and (rows := record.sampled.get("periods")):
+        whole = rows["end"] - rows["start"] >= record.edges[1] * (1 - 1e-9)
+        return rows[amount.removeprefix("period_")][whole]
     return next((columns[amount] for columns in record.sampled.values() if amount in columns), None)
 
 

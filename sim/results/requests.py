@@ -3,7 +3,7 @@
 import difflib
 import math
 from collections.abc import Callable, Iterable, Iterator, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from numbers import Real
 from typing import Any, TypeVar
 
@@ -11,8 +11,11 @@ from sim import measures as known
 from sim.measures import CURVES, NAMES
 from sim.model import Model, ModelError, System
 from sim.model.analysis.index import model_index
+from sim.model.analysis.prices import discounted_year
 from sim.model.analysis.scales import default_times, simplest
 from sim.model.errors import shown
+from sim.results import periods
+from sim.results.notices import Notice
 
 T = TypeVar("T")
 
@@ -36,6 +39,10 @@ class Request:
     extra: tuple[str, ...] = ()  # the percentiles and own measures among the names, in their order
     timed: bool = False  # whether the caller gave the times
     named: bool = False  # whether it was the user who listed the names, and not a study
+    by: float | None = None  # the length of a period
+    edges: tuple[float, ...] = ()  # of the periods, from 0 to the horizon
+    columns: tuple[str, ...] = ()  # of the table by period
+    years: tuple[float, ...] = ()  # the edges from which `npv` discounts, if it is wanted
 
     def among(self, names: Iterable[str]) -> list[str]:
         """Those of these names that are wanted."""
@@ -55,6 +62,16 @@ class Request:
         """The wanted curves."""
         return self.among(CURVES) if self.times else []
 
+    @property
+    def whole_periods(self) -> int:
+        """The number of periods, without a short one at the end."""
+        return periods.whole_periods(self.horizon or 0, self.by) if self.by else 0
+
+    @property
+    def has_mission(self) -> bool:
+        """Whether anything is wanted of a mission of the horizon's length."""
+        return bool(self.by or self.where(known.is_mission))
+
 
 def request(
     model: Model,
@@ -62,13 +79,15 @@ def request(
     times: Iterable[float | str] | float | str | None,
     horizon: float | str | None,
     *,
+    by: float | str | None = None,
     exact: bool = False,
 ) -> Request:
     """Check a caller's choices and fill in the defaults. A time may be text with a unit, such as "1 year"."""
     length = None if horizon is None else positive("horizon", time_of(model, "horizon", horizon))
-    reasons, own = _inapplicable(model, length, exact), list(getattr(model, "measures", ()))
+    period, own = period_of(model, by, length), list(getattr(model, "measures", ()))
+    reasons = {name: reason for name, reason in _inapplicable(model, length, period, exact).items() if name not in own}
     if measures is None:
-        names = [*_defaults(reasons, exact), *own]
+        names = [*_defaults(model, reasons, exact), *own]
     else:
         names = _chosen(measures.split(",") if isinstance(measures, str) else measures, reasons, own)
     if times is not None:
@@ -78,7 +97,26 @@ def request(
         points = default_times(model, length) if only_curves.intersection(names) else ()
     extra = tuple(dict.fromkeys(name for name in names if name not in NAMES))
     named = measures is not None and not isinstance(measures, Usual)
-    return Request(frozenset(names), points, length, measures is not None, extra, times is not None, named)
+    found = Request(frozenset(names), points, length, measures is not None, extra, times is not None, named)
+    if length and period:
+        found = replace(found, by=period, edges=periods.cut(length, period), columns=_columns(reasons, exact))
+    if length and "npv" in map(known.quantity, names):
+        found = replace(found, years=periods.cut(length, discounted_year(model) or length))
+    return found
+
+
+def period_of(model: Model, by: float | str | None, horizon: float | None) -> float | None:
+    """The length of the periods into which `by` cuts the mission."""
+    if by is None:
+        return None
+    length = positive("by", time_of(model, "by", by))
+    periods.check_length(horizon, length)
+    return length
+
+
+def about_mission(model: Model, asked: Request) -> list[Notice]:
+    """What the mission leaves out, if one is wanted."""
+    return periods.work_left_out(model, asked.horizon) if asked.horizon and asked.has_mission else []
 
 
 def time_of(model: Model, option: str, value: Any) -> Any:
@@ -114,25 +152,43 @@ def whole(option: str, value: Any, least: int = 1, most: int = UNLIMITED) -> int
     raise ModelError(f"{option}: {value!r} is not a whole number {limit}")
 
 
-def _defaults(reasons: dict[str, str], exact: bool) -> list[str]:
-    left_out = {*reasons, *known.COSTS, *(known.STAGE_SHARES if exact else ())}
-    spread = [] if exact else [name for name in known.MISSION_AMOUNTS if name not in reasons]
+def _defaults(model: Model, reasons: dict[str, str], exact: bool) -> list[str]:
+    left_out = {*reasons, *known.COSTS, *(known.STAGE_SHARES if exact else ()), *["npv"] * (not invests(model))}
+    # A bad present value is a low one.
+    spread = {**dict.fromkeys((*known.MISSION_AMOUNTS, *known.POOLED), USUAL_PERCENTILES), "npv": (10, 50, 90)}
     return [
         *(name for name in NAMES if name not in left_out),
-        *(f"{x}_p{p}" for x in spread for p in USUAL_PERCENTILES),
+        *(f"{x}_p{p}" for x, percents in spread.items() if not exact and x not in left_out for p in percents),
     ]
 
 
-def _inapplicable(model: Model, horizon: float | None, exact: bool) -> dict[str, str]:
+def invests(model: Model) -> bool:
+    """Whether the model has a key that only `npv` reads."""
+    return bool(model.economics and (model.economics.discount_rate or model.economics.capital))
+
+
+def _columns(reasons: dict[str, str], exact: bool) -> tuple[str, ...]:
+    """Each column applies where a measure of its kind does."""
+    kinds = dict.fromkeys((*known.PERIOD_PERCENTILES, "lost_amount"), "production_loss")
+    kinds |= {"planned_down_time": "planned_down", "cost": "profit"}
+    given = [name for name in known.COLUMNS if not (exact and name in known.PERIOD_PERCENTILES)]
+    return tuple(name for name in given if kinds.get(name, name) not in reasons)
+
+
+def _inapplicable(model: Model, horizon: float | None, period: float | None, exact: bool) -> dict[str, str]:
     """Why a measure does not apply, for each that does not."""
     parts, system = model_index(model), model if isinstance(model, System) else None
-    production = [name for name in NAMES if "production" in name or name == "output_level"]
+    production = [name for name in (*NAMES, *known.POOLED) if "production" in name]
+    production += ["output_level", "loss_rate", "mission_lost_amount"]
+    years = (horizon or 0) / (discounted_year(model) or math.inf)
     utilisation = ("crew_utilisation", "mission_crew_utilisation")
     of_systems = (*known.CREWS, *known.CALLS, *utilisation)
     rules = [
         (horizon is not None, known.MISSION, "needs a horizon; give one with --horizon"),
+        (period, known.POOLED, 'needs periods; give their length, as in --horizon "20 years" --by "1 year"'),
+        (years <= periods.MAX_PERIODS, ["npv"], f"needs a horizon of at most {periods.MAX_PERIODS:,} years"),
         (exact, known.FROM_EACH_STATE, "comes from `solve`; to simulate from one state, use --start"),
-        (model.economics, ("profit", "profit_rate", *known.COSTS), "needs `economics` in the model"),
+        (model.economics, ("profit", "profit_rate", "npv", *known.COSTS), "needs `economics` in the model"),
         (not system, ("state_probability", *known.FROM_EACH_STATE), "is for state diagrams and inspection chains"),
         (not system or limited_crews(system) > 0, utilisation, "needs a limited, non-zero number of crews"),
         (system, of_systems, "is for systems of components"),
@@ -161,7 +217,9 @@ def _chosen(measures: Iterable[str], reasons: dict[str, str], own: list[str]) ->
     if not names:
         raise ModelError("measures: the list is empty; name at least one, or leave the option out for all")
     for name in names:
-        base = (known.percentile(name) or (name,))[0]
+        base = known.quantity(name)
+        if name in known.POOLED and name not in own:
+            raise ModelError(f"measures: {name} has percentiles only, such as {name}_p90; --by gives the means")
         if base not in (*NAMES, *own) and base == name:
             choices = [*(other for other in NAMES if other not in reasons), *own, "tsf_p10"]
             close = difflib.get_close_matches(name, [*NAMES, *own, "tsf_p10"], 1)

@@ -28,6 +28,7 @@ __all__ = ["FORMAT", "Estimate", "Result", "load_result"]
 
 FORMAT = 1
 _SAMPLES = {
+    "periods": "simulate with a horizon and `by`",
     "missions": "simulate with a horizon, and with a measure such as mission_down_time",
     "first_failures": "simulate without `rare`, with a measure such as mtsf, a model that can fail",
 }
@@ -37,19 +38,20 @@ _SAMPLES = {
 class Result(Record):
     """The measures, curves and breakdowns of one model.
 
-    `curves[name][i]` belongs to `times[i]`. `run` says how the numbers were obtained: engine, seed, work done.
+    `curves[name][i]` belongs to `times[i]`, and `periods[name][i]` to the time from `edges[i]` until `edges[i + 1]`.
+    `run` says how the numbers were obtained: engine, seed, work done.
     `notices` has each of the `warnings` with its code and the measures that it affects.
     """
 
     def to_dict(self) -> dict[str, Any]:
         """What `--json` prints: strict JSON, with infinity as "inf" and an undefined value as None."""
-        curves = {name: [vars(point) for point in curve] for name, curve in self.curves.items()}
         return saving.strict(
             {
                 "format": FORMAT,
                 "version": self.version,
                 "measures": _as_fields(self.measures),
-                "curves": {"times": self.times, **curves},
+                "curves": {"times": self.times, **_as_lists(self.curves)},
+                **({"periods": {"edges": self.edges, **_as_lists(self.periods)}} if self.edges else {}),
                 "breakdowns": {name: _as_fields(parts) for name, parts in self.breakdowns.items()},
                 **as_json(self.notices),
                 "run": self.run,
@@ -60,6 +62,7 @@ class Result(Record):
     def to_frame(self) -> pd.DataFrame:
         """One row for each estimate, with the columns section, name, part, time, value, low and high.
 
+        A period has its number as the part, and its start as the time.
         A model with descriptions adds the column description, for the parts of the breakdowns.
         """
         import pandas as pd
@@ -70,13 +73,14 @@ class Result(Record):
         return frame.astype(dict.fromkeys(["time", "value", "low", "high"], float))
 
     def samples(self, *, of: str | None = None) -> pd.DataFrame:
-        """A row for each of the first 200,000 replications `of` "missions" or "first_failures".
+        """A row for each of the first 200,000 replications `of` "missions" or "first_failures", or for their "periods".
 
-        By default they are the missions, if any were run. Only a fresh simulation has samples: JSON does not hold them.
+        The default is the first of periods, missions and first failures that was run. Periods end at a million rows.
+        Only a fresh simulation has samples: JSON does not hold them.
         """
         import pandas as pd
 
-        kind = of or ("missions" if "missions" in self.sampled else "first_failures")
+        kind = of or next((kind for kind in _SAMPLES if kind in self.sampled), "first_failures")
         if kind not in _SAMPLES:
             raise ModelError(f"of: {unknown('kind of sample', kind, _SAMPLES)}")
         if kind not in self.sampled:
@@ -92,7 +96,7 @@ class Result(Record):
     def save(self, path: str | PathLike[str]) -> None:
         """Write a .json, .csv or .xlsx file, whole or not at all. `load_result` reads the JSON back."""
         about = {"model": self.model.name, "time_unit": self.model.time_unit, "version": self.version, **self.run}
-        if note := labels.percentile_note(self.measures):
+        if note := labels.percentile_note([*self.measures, *self.periods]):
             about["percentiles"] = note
         saving.save_data(path, self.to_dict, self.to_frame, about, self.warnings)
 
@@ -108,6 +112,9 @@ class Result(Record):
         for name, curve in self.curves.items():
             for time, estimate in zip(self.times, curve, strict=True):
                 yield "curves", name, None, time, estimate.value, estimate.low, estimate.high
+        for name, column in self.periods.items():
+            for number, (start, estimate) in enumerate(zip(self.edges, column, strict=False), 1):
+                yield "periods", name, str(number), start, estimate.value, estimate.low, estimate.high
         for name, parts in self.breakdowns.items():
             for part, estimate in parts.items():
                 yield "breakdowns", name, part, None, estimate.value, estimate.low, estimate.high
@@ -136,7 +143,13 @@ def _restore(saved: dict[str, Any]) -> Result:
     times = tuple(float(time) for time in curves.pop("times"))
     if any(len(curve) != len(times) for curve in curves.values()):
         raise ValueError("a curve does not have one point for each time")
+    periods = dict(saved.get("periods", {"edges": ()}))
+    edges = tuple(float(edge) for edge in periods.pop("edges"))
+    if any(len(column) != len(edges) - 1 for column in periods.values()):
+        raise ValueError("a column does not have one estimate for each period")
     return Result(
+        edges=edges,
+        periods={name: tuple(map(_as_estimate, column)) for name, column in periods.items()},
         model=build(saved["model"]),
         measures=_as_estimates(saved["measures"]),
         times=times,
@@ -151,6 +164,10 @@ def _restore(saved: dict[str, Any]) -> Result:
 
 def _as_fields(estimates: dict[str, Estimate]) -> dict[str, dict[str, float | None]]:
     return {name: vars(estimate) for name, estimate in estimates.items()}
+
+
+def _as_lists(series: dict[str, tuple[Estimate, ...]]) -> dict[str, list[dict[str, float | None]]]:
+    return {name: [vars(estimate) for estimate in own] for name, own in series.items()}
 
 
 def _as_estimates(saved: dict[str, Any]) -> dict[str, Estimate]:

@@ -7,7 +7,7 @@ from html import escape
 from rich.cells import cell_len
 
 from sim.measures import STAGE_SHARES
-from sim.results import headlines, labels
+from sim.results import headlines, labels, periods
 from sim.results.digits import Estimate, printed
 from sim.results.record import Record, impossible
 from sim.results.saving import printable
@@ -23,6 +23,7 @@ LEADING = (
 )
 MOST_PARTS = 10
 MOST_TIMES = 25
+MOST_PERIODS = 60
 CURVES_ABREAST = 4
 LONGEST_DESCRIPTION = 40
 PARTIAL = "PARTIAL RESULT: the run was interrupted, and these are the estimates so far."
@@ -104,7 +105,8 @@ def summarise(result: Record, *, most_times: int = MOST_TIMES) -> Summary:
     rankings = list(headlines.rankings(result)) if plant else []
     tables = [*_headlines(result), *_missions(result), *(_ranking(result, one) for one in rankings)] if plant else []
     tables += [*_measures(result, left_out), *_breakdowns(result, {one.name for one in rankings})]
-    tables += _curves(result, most_times, left_out)
+    tables += _periods(result)
+    tables += _curves(result, most_times, left_out | (periods.misleading_curves(result) if result.periods else set()))
     return Summary(heading, tables, _footer(result), result.warnings)
 
 
@@ -114,12 +116,13 @@ def _headlines(result: Record) -> Iterator[Table]:
 
 
 def _missions(result: Record) -> Iterator[Table]:
-    found = headlines.missions(result)
-    rows = [("" if n else kind, *one[1:]) for kind, figures in found.items() for n, one in enumerate(figures)]
-    if rows:
-        length = f"{result.run.get('horizon') or 0:.10g} {result.model.time_unit or ''}".strip()
-        note = labels.percentile_note(one.name for figures in found.values() for one in figures)
-        yield Table((f"{length} from new", "", "value", labels.interval_name(result)), rows, note)
+    length = f"{result.run.get('horizon') or 0:.10g} {result.model.time_unit or ''}".strip()
+    any_period = f"Any {periods.name_of(result.model, result.run.get('by'))} of those {length}"
+    for title, found in ((f"{length} from new", headlines.missions(result)), (any_period, headlines.pooled(result))):
+        rows = [("" if n else kind, *one[1:]) for kind, figures in found.items() for n, one in enumerate(figures)]
+        if rows:
+            note = labels.percentile_note(one.name for figures in found.values() for one in figures)
+            yield Table((title, "", "value", labels.interval_name(result)), rows, note * (title != any_period))
 
 
 def _ranking(result: Record, ranking: headlines.Ranking) -> Table:
@@ -138,8 +141,10 @@ def _largest(shown: int, count: int) -> str:
 
 def _measures(result: Record, left_out: set[str]) -> Iterator[Table]:
     names = [name for name in (*LEADING, *result.measures) if name in result.measures and name not in left_out]
+    displays = {name: labels.display(name, result.model) for name in result.measures}
+    measures = {name: displays[name](estimate) for name, estimate in result.measures.items()}
     rows = [
-        (name, *labels.shown(name, result.measures)[:2], labels.unit(name, result.model.time_unit, model=result.model))
+        (name, *labels.shown(name, measures)[:2], displays[name].unit)
         for name in sorted(dict.fromkeys(names), key=lambda name: name == "tsf_variance")
     ]
     if rows:
@@ -154,9 +159,28 @@ def _breakdowns(result: Record, left_out: set[str]) -> Iterator[Table]:
             parts = {stage: share for stage, share in parts.items() if share.value}
         shown = labels.largest(parts, MOST_PARTS)
         rows = [(part, *printed(shown[part], probability=name in labels.PROBABILITIES)[:2]) for part in shown]
-        value = labels.with_unit("value", labels.unit(name, result.model.time_unit))
+        value = labels.with_unit("value", labels.display(name, result.model).unit)
         if rows:
             yield Table((name, value, labels.interval_name(result)), rows, _largest(len(shown), len(parts)))
+
+
+def _periods(result: Record) -> Iterator[Table]:
+    count, names = len(result.edges) - 1, list(result.periods)
+    word, displays = (
+        periods.name_of(result.model, result.run.get("by")),
+        {x: labels.display(x, result.model) for x in names},
+    )
+    notes = [f"The first {MOST_PERIODS} of {count:,} periods; a saved result has them all."] * (count > MOST_PERIODS)
+    if names and periods.whole_periods(result.edges[-1], result.edges[1]) < count:
+        notes.append(f"The last {word} is short: it runs from {result.edges[-2]:.10g} to {result.edges[-1]:.10g}.")
+    for first in range(0, len(names), CURVES_ABREAST):
+        group = names[first : first + CURVES_ABREAST]
+        rows = [
+            (str(i + 1), *(_point(name, displays[name](result.periods[name][i])) for name in group))
+            for i in range(min(count, MOST_PERIODS))
+        ]
+        header = word, *(labels.with_unit(name, displays[name].unit) for name in group)
+        yield Table(header, rows, " ".join(notes) if group[-1] == names[-1] else "")
 
 
 def _curves(result: Record, most_times: int, left_out: set[str]) -> Iterator[Table]:

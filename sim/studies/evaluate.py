@@ -117,7 +117,9 @@ def notice_places(found: Mapping[Place, Evaluation]) -> dict[Notice, list[Place]
 
 
 def _solve(model: Model, wanted: list[str], how: Options, found: Evaluation) -> None:
-    result = solve(model, measures=wanted, times=(), horizon=how.horizon, max_states=how.max_states)
+    result = solve(
+        model, measures=wanted, times=(), horizon=how.horizon, by=how.by_for(wanted), max_states=how.max_states
+    )
     refused = result.run["out_of_reach"]
     if refused and how.method == "exact":
         raise OutOfReach(notice.text for notice in about_run(result.notices))
@@ -170,6 +172,7 @@ def simulated(
         replications=how.replications,
         confidence=how.confidence,
         horizon=how.horizon,
+        by=how.by_for(wanted),
         max_events=how.max_events,
         workers=how.workers,
         scheduler=how.scheduler,

@@ -6,6 +6,7 @@ from sim import measures as names
 from sim.model import Model, System
 from sim.model.analysis.index import model_index
 from sim.results import labels
+from sim.results.requests import invests
 from sim.studies.options import Options
 
 # A share near 1 has lost the digits that its complement keeps.
@@ -21,6 +22,8 @@ def further_defaults(model: Model, how: Options, *, money: bool) -> list[str]:
         "profit_rate": money,
         "mission_availability": how.horizon,
         "mission_production_loss_p90": how.horizon and produces and how.method != "exact",
+        "period_production_loss_p90" if produces else "period_down_time_p90": how.by,
+        "npv": money and how.horizon and invests(model),
     }
     return [*(name for name, applies in chosen.items() if applies), *getattr(model, "measures", ())]
 

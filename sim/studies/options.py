@@ -8,7 +8,7 @@ A study declares only its own keywords:
 """
 
 import inspect
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from dataclasses import dataclass
 from functools import wraps
 from typing import Annotated, Any, ParamSpec, TypedDict, TypeVar, Unpack, get_args
@@ -16,11 +16,14 @@ from typing import Annotated, Any, ParamSpec, TypedDict, TypeVar, Unpack, get_ar
 from sim.estimate.running.notebook import progress_or_bar
 from sim.estimate.running.stopping import Progress
 from sim.estimate.settings import Settings, settings
+from sim.measures import is_pooled
 from sim.model import Model, ModelError
 from sim.results import requests
 
 METHODS = ("auto", "exact", "simulation")
-USUAL = "method start horizon seed precision replications confidence max_events max_states workers scheduler progress"
+USUAL = (
+    "method start horizon by seed precision replications confidence max_events max_states workers scheduler progress"
+)
 DEFAULTS = {"method": "auto", "confidence": 0.95}  # of the others, None
 
 Arguments = ParamSpec("Arguments")
@@ -33,6 +36,7 @@ class Keywords(TypedDict, total=False):
     method: Annotated[str, '"auto" solves exactly what it can and simulates the rest; or "exact", or "simulation".']
     start: Annotated[str | None, "the state in which a diagram or an inspection chain begins."]
     horizon: Annotated[float | str | None, 'the length of a mission, such as 8760 or "1 year".']
+    by: Annotated[float | str | None, "the length of the periods that a measure such as period_down_time_p90 is of."]
     seed: Annotated[int | None, "makes the answer repeatable. Without one, a seed is drawn and reported."]
     precision: Annotated[float | None, "the relative half-width that each simulation aims at; 0.01 by default."]
     replications: Annotated[int | None, "run this many in each experiment; with `precision` too, at most this many."]
@@ -59,12 +63,14 @@ class Options:
     workers: int | None
     scheduler: Any = None
     named: bool = True  # whether the user named the measures
+    by: float | None = None
 
     @classmethod
     def of(cls, model: Model, **keywords: Unpack[Keywords]) -> "Options":
         """Check the options before any work, and draw a seed if none is given."""
         given: dict[str, Any] = {**dict.fromkeys(Keywords.__annotations__), **DEFAULTS, **keywords}
         horizon = requests.time_of(model, "horizon", given["horizon"])
+        horizon = None if horizon is None else requests.positive("horizon", horizon)
         if given["method"] not in METHODS:
             raise ModelError(f"method: there is no method {given['method']!r}; choose from {', '.join(METHODS)}")
         run = _kernel_settings(given)
@@ -76,10 +82,15 @@ class Options:
             confidence=run.confidence,
             max_events=run.max_events if run.limit_given else None,
             max_states=None if given["max_states"] is None else requests.whole("max_states", given["max_states"]),
-            horizon=None if horizon is None else requests.positive("horizon", horizon),
+            horizon=horizon,
+            by=requests.period_of(model, given["by"], horizon),
             workers=given["workers"],
             scheduler=given["scheduler"],
         )
+
+    def by_for(self, measures: Iterable[str]) -> float | None:
+        """`by`, if one of these measures needs it: a study has no use for the table by period."""
+        return self.by if any(map(is_pooled, measures)) else None
 
     @property
     def settings(self) -> Settings:

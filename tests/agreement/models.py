@@ -204,6 +204,7 @@ def _duty(dice):
 def _common(**costs):
     incomes = {"revenue": 10, "degraded_revenue": 6, "idle_revenue": 2, "down_cost": 3, "service_cost": 1}
     economics = {key: f"{amount}/tick" for key, amount in incomes.items()}
+    economics |= {"discount_rate": 0.08, "capital": 40, "currency": "EUR"}
     return {"format": 1, "name": "Drawn", "time_unit": "h", "parameters": {"tick": 1}, "economics": economics | costs}
 
 

@@ -80,6 +80,7 @@ def _formula(dice, names):
 
 def _demand(dice, system):
     system["demand"] = dice.pick([100, 60])
+    system["demand_unit"] = "t/day"
     del system["economics"]["degraded_revenue"]
     for part in system["components"].values():
         if not dice.sometimes(5):

@@ -16,9 +16,10 @@ import pytest
 
 import sim
 from sim.engines.contract import Experiment
+from sim.exact.measures.periods import present_value
 from sim.files.models.loading import _LOG_KEYS
 from sim.files.models.schema import schema
-from sim.model import build
+from sim.model import CONDITIONS, build
 from sim.model.analysis.index import model_index
 from sim.model.analysis.prices import incomes
 from sim.results.labels import descriptions
@@ -60,7 +61,8 @@ def outcome(model):
         incomes(model),
         model_index(model).areas,
         descriptions(model),
-        repr(sim.Result(model=model, measures={"mtsf": sim.Estimate(1)})),
+        repr(sim.Result(model=model, measures=dict.fromkeys(["mtsf", "npv", "loss_rate"], sim.Estimate(1)))),
+        present_value(model, (0, 8), lambda ends: dict.fromkeys([*CONDITIONS, "cost"], ends)),
     )
 
 

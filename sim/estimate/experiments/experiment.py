@@ -9,7 +9,7 @@ import numpy as np
 from sim.engines.contract import Layout, Plan, Tallies
 from sim.estimate.settings import Settings
 from sim.estimate.statistics.intervals import half_width
-from sim.measures import is_first_failure, is_long_run
+from sim.measures import BY_PERIOD, is_first_failure, is_long_run
 from sim.model import Diagram, System
 from sim.model.analysis.properties import Properties
 from sim.results.notices import Notice
@@ -54,11 +54,13 @@ class Findings:
     curves: dict[str, tuple[Estimate, ...]] = field(default_factory=dict)
     breakdowns: dict[str, dict[str, Estimate]] = field(default_factory=dict)
     notices: list[Notice] = field(default_factory=list)
+    periods: dict[str, tuple[Estimate, ...]] = field(default_factory=dict)
 
     @property
     def names(self) -> tuple[str, ...]:
         """All that was found, as a notice names it."""
-        return tuple(dict.fromkeys([*self.measures, *self.breakdowns, *(f"{name}(t)" for name in self.curves)]))
+        over_time = [*(f"{name}(t)" for name in self.curves), *(BY_PERIOD[name] for name in self.periods)]
+        return tuple(dict.fromkeys([*self.measures, *self.breakdowns, *over_time]))
 
     def warn(self, code: str, measures: Iterable[str], text: str) -> None:
         """Add a notice about these measures."""

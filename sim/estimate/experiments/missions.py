@@ -11,6 +11,7 @@ from sim.engines import contract
 from sim.engines.contract import DOWN, Floats, Layout, Plan, Tallies
 from sim.estimate.experiments.columns import has_shifts
 from sim.estimate.experiments.experiment import LOOSER, Experiment, Findings, Goal, Question, relative
+from sim.estimate.experiments.periods import Periods, PresentValue
 from sim.estimate.experiments.profit import Profit
 from sim.estimate.statistics.intervals import (
     SPARSE,
@@ -24,13 +25,15 @@ from sim.estimate.statistics.intervals import (
 )
 from sim.estimate.statistics.percentiles import Sample, percentile
 from sim.model import CONDITIONS, System
+from sim.model.analysis.demand import demanded, greatest_demand
 from sim.model.analysis.prices import turnover
+from sim.results.digits import Bounds, scaled
 from sim.results.requests import limited_crews
 from sim.results.result import Estimate
 
 SHAPE = 5  # a curve shows its shape once its points are known to this multiple of the precision, relative to its depth
 DEAR = 500  # events in a mission, above which curves that nobody asked for get no more work, but wider intervals
-PRODUCTION_MEANS = ("mission_production_loss", "mission_production_availability")
+PRODUCTION_MEANS = ("mission_production_loss", "mission_production_availability", "mission_lost_amount")
 
 
 @dataclass(frozen=True)
@@ -41,6 +44,8 @@ class Observe:
     marks: Floats
     horizon: int | None  # its place among the marks, if a mission's measures are wanted
     profit: Profit | None  # if it is wanted
+    full_time: float  # how long the greatest demand would take to come to the mission's
+    accounts: tuple[Periods | PresentValue, ...]  # those that are wanted
 
     @property
     def cells(self) -> int:
@@ -69,12 +74,14 @@ class Observe:
         if self.layout.levels:
             output = rows[:, :, self.layout.output.start]
             sums["shortfall"] = Shares.of(1 - output, output)
+        for account in self.accounts:
+            sums |= account.summarise(rows, self.marks)
         return sums if self.horizon is None else sums | self._mission(rows[:, : self.horizon + 1].sum(axis=1))
 
     def _mission(self, rows: Floats) -> dict[str, Any]:
         """The sums and the sample of whole missions. The sample's columns are those of `MISSION_AMOUNTS`."""
         layout, time = self.layout, rows[:, : DOWN + 1].sum(axis=1, keepdims=True)
-        lost = np.minimum(rows[:, layout.lost] / np.maximum(time, 1e-300), 1)
+        lost = np.minimum(rows[:, layout.lost] / max(self.full_time, 1e-300), 1)
         return {
             "busy": Ratios.of(rows[:, [contract.BUSY]], rows[:, layout.on_duty] if has_shifts(layout) else time),
             "failures": Ratios.of(rows[:, [contract.FAILURES]], np.ones_like(time)),
@@ -92,12 +99,18 @@ class Missions(Experiment):
 
     def __init__(self, question: Question) -> None:
         super().__init__(question)
-        request = question.request
+        model, request = question.model, question.request
         self.measures, self.length = request.where(known.is_mission), request.horizon or 0
-        marks = np.unique([*(request.times if request.curves else ()), *[self.length] * bool(self.measures)])
+        self.demanded = float(demanded(model, [0, self.length])[0])
+        self.periods = Periods(question) if request.by else None
+        self.npv = PresentValue(question) if request.years else None
+        accounts = tuple(one for one in (self.periods, self.npv) if one)
+        times = [*(request.times if request.curves else ()), *[self.length] * bool(self.measures)]
+        marks = np.unique(np.concatenate([times, *(one.edges.marks for one in accounts)]))
         self.end = int(np.searchsorted(marks, self.length))
-        profit = Profit(question.model, question.layout) if "profit" in request.curves else None
-        self.design = Observe(question.layout, marks, self.end if self.measures else None, profit)
+        profit = Profit(model, question.layout) if "profit" in request.curves else None
+        full_time = self.demanded / (greatest_demand(model) or 1)
+        self.design = Observe(question.layout, marks, self.end if self.measures else None, profit, full_time, accounts)
         self.places = np.searchsorted(marks, request.times)
         self.slack = 1.0  # the factor on the precision of the curves
 
@@ -110,27 +123,35 @@ class Missions(Experiment):
         return False
 
     def findings(self) -> Findings:
-        """The curves and the mission's measures."""
+        """The curves, the mission's measures and the table by period."""
         request, found = self.question.request, Findings()
         if not self.n:
-            found.measures = {name: Estimate(None, 0, self._most(name)) for name in self.measures}
+            found.measures = {name: Estimate(None, *self._range(name)) for name in self.measures}
+            found.periods = dict.fromkeys(request.columns, (Estimate(None),) * (len(request.edges) - 1))
             for name in request.curves:
                 found.curves[name] = (Estimate(None) if name == "profit" else Estimate(None, 0, 1),) * len(self.places)
             return found
         for name in request.curves:
             found.curves[name] = Intervals(*(part[self.places] for part in self._curve(name))).each()
         found.measures = {name: self._measure(name) for name in self.measures}
+        found.periods = self._table(self.periods) if self.periods else {}
         if self.question.properties.deterministic:
             found.measures = {name: certain(float(estimate)) for name, estimate in found.measures.items()}
+            found.periods = {name: tuple(certain(float(x)) for x in own) for name, own in found.periods.items()}
         self._warn(found)
         return found
 
     def samples(self) -> dict[str, dict[str, Any]]:
-        """Each mission's down time, number of system failures and, with a demand, lost production."""
-        if not self.n or not self.measures:
-            return {}
-        columns = dict(zip(known.MISSION_AMOUNTS, self.sums["sample"].rows.T, strict=False))
-        return {"missions": columns | {"mission_failures": columns["mission_failures"].astype(int)}}
+        """The amounts of each mission, and of each of its periods."""
+        found = {"periods": self.periods.samples(self.sums)} if self.n and self.periods else {}
+        if self.n and self.measures:
+            found["missions"] = columns = dict(zip(known.MISSION_AMOUNTS, self.sums["sample"].rows.T, strict=False))
+            columns["mission_failures"] = columns["mission_failures"].astype(int)
+            if self.demanded:
+                columns["mission_lost_amount"] = self.demanded * columns["mission_production_loss"]
+            if self.npv:
+                columns["npv"] = self.npv.sample(self.sums)
+        return found
 
     def goals(self, found: Findings, precision: float) -> Iterator[Goal]:
         """Absolute goals for probabilities at each time, and relative ones for the rest."""
@@ -148,19 +169,27 @@ class Missions(Experiment):
             down = self._down_share()(self.end)
             if not self.question.ignores_stops(down, loss if produces else None):
                 yield relative("the mission's unavailability", down, precision * (LOOSER if produces else 1))
-        sampling = self.measures and not self.sums["sample"].full
         for name, estimate in found.measures.items():
+            sample = self.sums["period sample" if known.is_pooled(name) else "sample"]
+            least = floor * self.npv.time if self.npv and known.quantity(name) == "npv" else 0
             if name == "mission_crew_utilisation":
                 yield relative(name, estimate, LOOSER * precision, 0.01)
-            elif request.chosen and (name == "mission_failures" or (known.percentile(name) and sampling)):
-                yield relative(name, estimate, LOOSER * precision)
+            elif name == "npv":
+                yield relative(name, estimate, precision, least)
+            elif request.chosen and (name == "mission_failures" or (known.percentile(name) and not sample.full)):
+                yield relative(name, estimate, LOOSER * precision, least)
+        for name in ("production_loss" if self.demanded else "down_time", "cost"):
+            # One of n periods scatters about √n times as much as the whole mission.
+            if (column := found.periods.get(name)) and (mean := float(np.mean([abs(float(x)) for x in column]))):
+                allowed = precision * max(LOOSER, len(column) ** 0.5)
+                yield from (relative(f"{name} in period {n}", x, allowed, mean) for n, x in enumerate(column, 1))
 
     def wishes(self, precision: float) -> Iterator[Goal]:
         """Availability and output at each time, relative to the most by which their curves fall short of 1."""
         for name in {"availability", *known.PRODUCTION}.intersection(self.question.request.curves):
-            value, low, high = self._curve(name)
+            value, low, high = (part[self.places] for part in self._curve(name))
             depth = float((value if name == "production_loss" else 1 - value).max())
-            depth = max(depth, float(self._down_share().value.max()))  # which is seen much sooner
+            depth = max(depth, float(self._down_share().value[self.places].max()))  # which is seen much sooner
             yield Goal(name, float((high - low).max() / 2), SHAPE * precision * depth, depth)
 
     @property
@@ -172,6 +201,7 @@ class Missions(Experiment):
         averages = ["mission_availability", "mission_down_time"]
         averages = [name for name in averages if name in found.measures]
         averages += [f"{name}(t)" for name in ("interval_availability", "profit") if name in found.curves]
+        averages += [known.BY_PERIOD[name] for name in found.periods if name not in known.PERIOD_PERCENTILES]
         sure = self.question.properties.deterministic or not self._can_be_down or not self.design.marks[-1]
         if averages and seen < SPARSE and not sure:
             some = f"Only {seen:.0f}" if seen else "No"
@@ -179,25 +209,43 @@ class Missions(Experiment):
             means = [name for name in self.measures if not known.percentile(name)]
             found.warn("few_missions", dict.fromkeys([*averages, *means]), text)
 
-    def _most(self, name: str) -> float:
-        """The largest value that a mission's measure can have."""
-        amount = (known.percentile(name) or (name,))[0]
-        return {"mission_down_time": self.length, "mission_failures": np.inf}.get(amount, 1)
+    def _range(self, name: str) -> Bounds:
+        """The values that a mission's measure can have."""
+        if (amount := known.quantity(name)) == "npv":
+            return Bounds(-np.inf, np.inf)
+        most = {"mission_down_time": self.length, "mission_failures": np.inf, "mission_lost_amount": self.demanded}
+        return Bounds(0, (most | {"period_down_time": self.question.request.by or 0}).get(amount, 1))
+
+    def _table(self, periods: Periods) -> dict[str, tuple[Estimate, ...]]:
+        means, spread = periods.means(self.sums), known.PERIOD_PERCENTILES
+        sure = [] if self._can_be_down else ["availability", "down_time", "planned_down_time"]
+        sure += ["failures"] * self.question.properties.never_fails
+        means |= {name: means[name].exact() for name in sure}
+        return {
+            name: periods.percentiles(self.sums, spread[name]) if name in spread else means[name].each()
+            for name in self.question.request.columns
+        }
 
     def _measure(self, name: str) -> Estimate:
         tail, spread = self.question.settings.tail, known.percentile(name)
-        amount = spread.quantity if spread else name
+        amount = known.quantity(name)
         if amount == "mission_failures" and self.question.properties.never_fails:
             return certain(0)
-        if amount == "mission_down_time" and not self._can_be_down:
+        if amount in ("mission_down_time", "period_down_time") and not self._can_be_down:
             return certain(0)
+        if amount == "mission_lost_amount":
+            return scaled(self._measure(name.replace(amount, "mission_production_loss")), self.demanded)
+        if amount == "npv" and self.npv:
+            return self.npv.estimate(self.sums, spread)
+        if amount in known.POOLED and spread and self.periods:
+            return self.periods.pooled(self.sums, spread)
         if spread:
             values = self.sums["sample"].rows[:, known.MISSION_AMOUNTS.index(amount)]
-            return percentile(values, spread.share, tail, self._most(name))
+            return percentile(values, spread.share, tail, self._range(name).high)
         if name == "mission_availability":
             return self._down_share().complement()(self.end)
         if name == "mission_down_time":
-            return Intervals(*(part * self.length for part in self._down_share()))(self.end)
+            return self._down_share().times(self.length)(self.end)
         if name == "mission_failures":
             return self.sums["failures"].intervals(tail, 1)(0)
         if name in PRODUCTION_MEANS:
@@ -228,7 +276,7 @@ class Missions(Experiment):
         marks, prices = self.design.marks, self.design.profit
         assert prices is not None
         rates = prices.rates(self.sums["losses"], self.question.settings.tail, marks)
-        profit = Intervals(*(part * np.where(marks > 0, marks, 1) for part in rates))
+        profit = rates.times(np.where(marks > 0, marks, 1))
         # Time 0 has no length, and was given one of 1 for its ratio: only its lump costs count.
         profit = profit.unless(marks == 0, Intervals(*(part - prices.earned[0] for part in rates)))
         calm = (marks == 0) & self.question.properties.starts_calmly

@@ -5,7 +5,7 @@ from collections.abc import Iterator
 from sim.estimate.experiments.experiment import LOOSER, Findings, Goal, Question, relative
 from sim.estimate.long_run.measures import OF_DOWN_TIME
 from sim.estimate.statistics.intervals import complement
-from sim.measures import CALLS, NAMES, OUTAGES, PRODUCTION, SHARES, STORES
+from sim.measures import CALLS, OUTAGES, PRODUCTION, SHARES, STORES
 from sim.model.analysis.prices import turnover
 
 # These breakdowns always have goals. The others, and measures of second interest, have them only if asked for by name.
@@ -34,7 +34,9 @@ def long_run_goals(question: Question, name: str, found: Findings, precision: fl
         yield relative(name, estimate, LOOSER * precision, 0.01)
     elif name == "profit_rate":
         yield relative(name, estimate, precision, turnover(question.model) / 20)
-    elif estimate.value and (request.chosen or name not in NAMES):  # what was never seen may never happen
+    elif estimate.value and (
+        request.chosen or name in getattr(question.model, "measures", ())
+    ):  # what was never seen may never happen
         yield relative(name, estimate, precision * (LOOSER if name in (*CALLS, "planned_down") else 1))
 
 

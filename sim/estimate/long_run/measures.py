@@ -12,6 +12,7 @@ from sim.estimate.long_run.sums import LongRunSums, Mean, Share
 from sim.estimate.statistics.intervals import SPARSE, Intervals, Ratios, Shares, certain, poisson_high
 from sim.measures import BREAKDOWNS, BY_AREA, BY_MODE, CREWS, OUTAGES, PRODUCTION, SHARES
 from sim.model import CONDITIONS, System
+from sim.model.analysis.demand import greatest_demand
 from sim.model.analysis.properties import SystemProperties
 from sim.model.analysis.scales import length_biased, size
 from sim.model.errors import listed
@@ -59,7 +60,7 @@ def with_proofs(question: Question, found: Findings, *, exact: bool = False) -> 
         cause = f"it is not known whether {listed(properties.unproved)} lets anything be lost for good"
         found.warn("no_long_run", names, f"The long run is not estimated, since {cause}. {USE_A_HORIZON}")
     if properties.ends_down:
-        measures |= AT_THE_END
+        measures |= AT_THE_END | ({"loss_rate": certain(most)} if (most := greatest_demand(question.model)) else {})
         found.warn("ends_down", AT_THE_END, "The system ends down for ever, so its long-run availability is 0.")
     elif properties.never_fails:
         measures |= {"failure_frequency": certain(0), "mean_down_time": Estimate(None)}

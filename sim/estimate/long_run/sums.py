@@ -12,6 +12,7 @@ from sim.estimate.experiments.profit import Profit
 from sim.estimate.statistics.intervals import Ratios, Shares
 from sim.measures import BY_AREA, BY_MODE, CAUSES, COSTS, STAGE_SHARES
 from sim.model import Diagram, System
+from sim.model.analysis.demand import greatest_demand
 from sim.model.analysis.index import JOB_KINDS, REPAIRS, model_index
 from sim.model.analysis.prices import extremes
 
@@ -53,7 +54,7 @@ class LongRunSums:
         self.layout = layout
         self.profit = Profit(model, layout)
         priced = any(name in names for name in COSTS)
-        ratios = [*_of_system(layout)] if isinstance(model, System) else [*_of_diagram(model, layout)]
+        ratios = [*_of_system(model, layout)] if isinstance(model, System) else [*_of_diagram(model, layout)]
         ratios += [Share("planned_down", None, *_part_of_time(layout.planned))]
         ratios += _costs(model, layout, ratios) if priced else []
         ratios = [ratio for ratio in ratios if ratio.name in names]
@@ -92,10 +93,11 @@ def _part_of_time(columns: slice) -> tuple[Total, Total]:
     return total(columns), TIME.plus(total(columns), -1)
 
 
-def _of_system(layout: Layout) -> Iterator[Mean | Share]:
+def _of_system(system: System, layout: Layout) -> Iterator[Mean | Share]:
     lost, made = _part_of_time(layout.lost)
     yield Share("production_loss", None, lost, made)
     yield Share("production_availability", None, lost, made, least=1, most=0)
+    yield Share("loss_rate", None, lost, made, most=greatest_demand(system))
     yield Mean("repair_frequency", None, total(layout.finished, [kind in REPAIRS for kind in JOB_KINDS]), lump=1)
     yield Mean("crew_visits", None, total(layout.visits), lump=1)
     for number, store in enumerate(layout.stores):

@@ -32,7 +32,11 @@ class Intervals(NamedTuple):
         """One minus each estimate."""
         return Intervals(1 - self.value, 1 - self.high, 1 - self.low)
 
-    def clip(self, most: float) -> "Intervals":
+    def times(self, factor: Floats | float) -> "Intervals":
+        """The estimates multiplied by a factor from 0 up."""
+        return Intervals(*(part * factor for part in self))
+
+    def clip(self, most: Floats | float) -> "Intervals":
         """The estimates kept between 0 and `most`."""
         return Intervals(*(np.clip(part, 0, most) for part in self))
 

@@ -89,7 +89,7 @@ class _Part:
             unit = intact = self.lives.unit(times * (1 + 1e-14))
             total, error = {"stops": np.asarray(unit.no), "cost": zero, "worked": zero}, zero + 1e-12
         else:
-            point, total, _, error = over_time.earned(self.generated, times.ravel(), self._rewards)
+            point, total, _, error, _ = over_time.earned(self.generated, times.ravel(), self._rewards)
             point, total = ({key: x.reshape(times.shape) for key, x in own.items()} for own in (point, total))
             unit, intact = (Chance(point[f"not {x}"].clip(0, 1), point[x].clip(0, 1)) for x in ("down", "worn"))
         out: list[tuple[int, Any]] = [(int(key), x) for key, x in point.items() if key.isdigit()]
@@ -176,9 +176,9 @@ def curves(system: System, request: Request, max_states: int) -> tuple[Values, F
     """What `over_time.curves` gives, as far as it can be had. Raises Unsuited unless the components are independent."""
     plant, times = _Plant(system, max_states), over_time.times_of(request)
     now, point, error = plant.at(times)
-    if request.among(_ACCUMULATED):
+    if request.among(_ACCUMULATED) or request.by:
         # Lives that end at set times can end together, and a system failure is then not one component's.
-        counts = "mission_failures" in request.names and not model_index(system).has_planned_work
+        counts = bool("mission_failures" in request.names or request.by) and not model_index(system).has_planned_work
         counts &= all(has_density(timer.time) for timer in model_index(system).timers if timer.is_onset)
         for failures in [True, False][not counts :]:
             with suppress(OutOfReach):
@@ -197,7 +197,8 @@ def _totals(
     total, error, scale = (
         plant.accumulated(times, list(point), failures) if times.any() else (dict.fromkeys(point, zero), zero, 1.0)
     )
-    lost = running_prices(system).get(LOSS_WHILE_UP, Price("", 0.0)).per_unit * total.get("loss while up", zero)
-    total["cost"] = sum((own.cost for own in now.values()), lost)
+    revenue = running_prices(system).get(LOSS_WHILE_UP, Price("", 0.0)).per_unit
+    total["unearned"] = revenue * total.get("loss while up", zero)
+    total["cost"] = sum((own.cost for own in now.values()), zero)
     total["worked"] = sum((own.worked for own in now.values()), zero) / (limited_crews(system) or math.inf)
     return total, error, scale

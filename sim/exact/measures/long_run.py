@@ -12,6 +12,7 @@ from sim.exact.builders.explore import TooLarge
 from sim.exact.measures.causes import with_causes
 from sim.exact.space import Flags, Floats, Occupancy
 from sim.model import CONDITIONS, Model, System
+from sim.model.analysis.demand import greatest_demand
 from sim.model.analysis.index import JOB_KINDS, model_index
 from sim.model.analysis.prices import incomes
 from sim.model.analysis.production import production
@@ -28,6 +29,7 @@ class Values:
     curves: dict[str, Floats] = field(default_factory=dict)
     breakdowns: dict[str, dict[str, float]] = field(default_factory=dict)
     errors: dict[str, float] = field(default_factory=dict)  # of the measures that are small beside their error
+    periods: dict[str, Floats] = field(default_factory=dict)
 
 
 @dataclass(frozen=True)
@@ -113,6 +115,7 @@ def measures(model: Model, found: Totals) -> Values:
         if model.demand:
             loss = min(found.of(*LOSS), 1.0)
             values.measures |= {"production_availability": 1 - loss, "production_loss": loss}
+            values.measures["loss_rate"] = greatest_demand(model) * loss
             values.breakdowns["output_level"] = {x: found.of("output", x) for x in production(model).levels.values()}
     return values
 

@@ -4,6 +4,7 @@ index.py                     one list of the model's lives, jobs, times, chances
 scales.py, backlogs.py       its time scales, and how long its trouble can last
 failures.py, properties.py   what can fail or be lost for good, and what that proves
 prices.py, production.py     its economics and its capacities, in the form that the methods use
+demand.py                    the amounts that are demanded
 cautions.py, surprises.py    keys that have no effect, or an unexpected one
 short_periods.py             calendars that are too fine to simulate
 fractions.py                 the fraction that was meant by a number, for exact sums of times and capacities

@@ -114,6 +114,7 @@ class ModelIndex:
         self.chances: dict[KeyPath, Chance] = {}
         self.periods: list[float] = []  # of the calendars and the working hours
         self.dates: list[float] = []  # the other constants that those are made of
+        self.first_dates: list[tuple[str, float]] = []  # of planned work on a calendar: its owner, and the last unit's
         self.areas: dict[tuple[str, str], str] = {}  # by component or shock, and mode; only those that have one
         self.has_planned_work = isinstance(model, Diagram) and bool(model.planned)
         self.has_plan = False  # whether there is maintenance, a test, a store, working hours or a planned shock
@@ -191,6 +192,7 @@ class ModelIndex:
         else:
             time, runs_in = Deterministic(value=shock.every), CONDITIONS
             self._add_calendar(name, Calendar(every=shock.every, first=shock.first), path, "interval", 1)
+            self.first_dates += [(name, shock.every if shock.first is None else shock.first)] * shock.planned
         job = self._add_job(system, name, "turnaround" if shock.planned else "repair", [(path, shock)], "")
         self.lives[name].append(Life(name, time, 1, runs_in, job, (*path, "every" if shock.every else "arrival")))
         for target, chance in shock.hits.items():
@@ -226,6 +228,8 @@ class ModelIndex:
         assert calendar.every is not None
         self._interval(name, calendar.every, (*path, "every"), quantity)
         self.periods.append(calendar.every)
+        if "maintenance" in path[2:3]:
+            self.first_dates.append((name, calendar.first_date(count - 1, count)))
         self.dates += [calendar.first_date(0, count), *([calendar.every / count] if calendar.stagger else [])]
 
     def _interval(self, name: str, length: float, path: KeyPath, quantity: str) -> None:

@@ -1,7 +1,11 @@
 """A model's economics, reduced to an income in each condition and the size of its lump costs."""
 
+import numpy as np
+from numpy.typing import NDArray
+
 from sim.model import Diagram, Economics, Model
 from sim.model.analysis.index import model_index
+from sim.model.expressions.time_units import size_of
 
 Incomes = tuple[float, float, float, float]
 
@@ -17,6 +21,19 @@ def incomes(model: Model) -> Incomes:
 def standing_cost(model: Model) -> float:
     """What is paid for each unit of time in any condition, such as the crews' wages."""
     return sum(cost.amount for cost in model_index(model).costs if cost.per == "time")
+
+
+def discounted_year(model: Model) -> float | None:
+    """The length of a year, if the model discounts."""
+    year = size_of("year", model.time_unit)
+    return float(year) if year and model.economics and model.economics.discount_rate else None
+
+
+def discount_factors(model: Model, edges: tuple[float, ...]) -> NDArray[np.float64]:
+    """What money that is paid at each edge after the first is worth at time 0."""
+    return (1 + (model.economics or Economics()).discount_rate) ** -(
+        np.array(edges[1:]) / (discounted_year(model) or 1)
+    )
 
 
 def dearest(model: Model) -> float:

@@ -8,7 +8,7 @@ from pydantic import BeforeValidator, Field, PlainValidator
 
 from sim.model.errors import ModelError, listed, shown, unknown
 from sim.model.expressions.arithmetic import NAME, Names, evaluate, hidden_units, names_in
-from sim.model.expressions.time_units import is_unit
+from sim.model.expressions.time_units import is_unit, recognised
 from sim.model.reading.fields import SCOPE, ByName, Count, Label, NonNegative, Number, named, number
 from sim.model.reading.part import Part, plain
 from sim.model.schema.overrides import overridden
@@ -26,6 +26,9 @@ class Economics(Part):
     down_cost: Paid while the system is down, besides the revenue that is lost.
     crew_cost: Paid for each crew, busy or not.
     repair_cost: Paid for each finished repair.
+    discount_rate: The rate for each year, such as 0.08, at which `npv` discounts.
+    capital: Paid at time 0. It is part of `npv` alone.
+    currency: The label of money in tables and plots, such as EUR.
     """
 
     revenue: Number = 0.0
@@ -35,6 +38,14 @@ class Economics(Part):
     down_cost: NonNegative = 0.0
     crew_cost: NonNegative = 0.0
     repair_cost: NonNegative = 0.0
+    discount_rate: NonNegative = 0.0
+    capital: NonNegative = 0.0
+    currency: Label = None
+
+    def _check(self) -> None:
+        if self.discount_rate >= 1:
+            cause = f"this is a share for each year, below 1; for {self.discount_rate:g}%, write"
+            raise ModelError(f"{cause} {self.discount_rate / 100:g}", path=("discount_rate",))
 
 
 class ModelBase(Part):
@@ -69,6 +80,9 @@ class ModelBase(Part):
         finally:
             SCOPE.reset(token)
         quantities(self, self.uncertain)  # which checks their paths
+        if self.economics and self.economics.discount_rate and not recognised(self.time_unit):
+            cause = "this is per year, so the model needs a known unit of time; add one, such as time_unit: h"
+            raise ModelError(cause, path=("economics", "discount_rate"))
 
     def _description(self) -> dict[str, Any]:
         """Without `uncertain`, whose paths need not hold in a model that a method derives from this one."""

@@ -11,7 +11,7 @@ from pydantic import BeforeValidator, Field
 
 from sim.model.errors import ModelError, listed
 from sim.model.limits import MAX_COMPONENTS, MAX_UNITS
-from sim.model.reading.fields import ByName, Conditions, Positive, named
+from sim.model.reading.fields import ByName, Conditions, Label, Positive, named
 from sim.model.schema.base import ModelBase
 from sim.model.schema.components import Component, Crew, Duty, Expression, Policy, Shock, crew_size
 from sim.model.schema.maintenance import Store
@@ -67,6 +67,7 @@ class System(ModelBase):
     blocks: Names for parts of the structure, as in {train_a: motor_a and compressor_a}.
     demand: What the system should carry. With it, results include production.
     stores: Stocks of spare parts, by name.
+    demand_unit: The label of the demand in tables and plots, such as t/day or MW.
     """
 
     components: Annotated[dict[str, Annotated[Component, BeforeValidator(Component._read)]], ByName]
@@ -79,6 +80,7 @@ class System(ModelBase):
     blocks: Annotated[dict[str, Expression], ByName] = Field(default_factory=dict)
     demand: Positive | None = None
     stores: Annotated[dict[str, Annotated[Store, BeforeValidator(Store._read)]], ByName] = Field(default_factory=dict)
+    demand_unit: Label = None
 
     @property
     def gate(self) -> Gate:

@@ -1,4 +1,4 @@
-"""The kinds of panel: lines with bands, bars with whiskers, and histograms.
+"""The kinds of panel: lines and steps with bands, bars with whiskers, and histograms.
 
 All text is drawn with `parse_math=False`, since a "$" in a user's name is not the start of a formula.
 """
@@ -8,6 +8,7 @@ from dataclasses import dataclass
 from itertools import cycle
 
 import numpy as np
+from matplotlib.artist import Artist
 from matplotlib.axes import Axes
 from numpy.typing import NDArray
 
@@ -57,18 +58,7 @@ class Lines:
 
     def draw(self, axes: Axes) -> None:
         """Draw the panel on these axes."""
-        order = np.argsort(self.x)
-        x = np.asarray(self.x, dtype=float)[order]
-        marker = "o" if len(x) <= MOST_MARKERS else ""
-        lines = []
-        for series, colour, dash in zip(self.series, cycle(COLOURS), cycle(DASHES)):
-            values, low, high = series.columns()[:, order]
-            style = {"linestyle": dash, "marker": marker} if series.joined else {"linestyle": "", "marker": "o"}
-            lines += axes.plot(x, values, color=colour, markersize=3 if marker else 1.5, **style)  # type: ignore[arg-type]
-            if len(x) > 1 and series.joined:
-                axes.fill_between(x, low, high, color=colour, alpha=0.2, linewidth=0)
-            else:  # a band one point wide cannot be seen
-                axes.vlines(x, low, high, color=colour, alpha=1 if marker else 0.2)
+        lines = [self._trace(axes, *look) for look in zip(self.series, cycle(COLOURS), cycle(DASHES))]
         legend = axes.legend(lines, [series.label for series in self.series], frameon=False)
         legend.set_visible(len(lines) > 1 or self.series[0].label.lower() != self.title.lower())
         for text in legend.get_texts():
@@ -77,6 +67,28 @@ class Lines:
         axes.ticklabel_format(useOffset=False)
         axes.grid(alpha=0.3)
         _frame(axes, self.title, self.x_label)
+
+    def _trace(self, axes: Axes, series: Series, colour: str, dash: str) -> Artist:
+        order = np.argsort(self.x)
+        x, (values, low, high) = np.asarray(self.x, dtype=float)[order], series.columns()[:, order]
+        marker = "o" if len(x) <= MOST_MARKERS else ""
+        style = {"linestyle": dash, "marker": marker} if series.joined else {"linestyle": "", "marker": "o"}
+        (line,) = axes.plot(x, values, color=colour, markersize=3 if marker else 1.5, **style)  # type: ignore[arg-type]
+        if len(x) > 1 and series.joined:
+            axes.fill_between(x, low, high, color=colour, alpha=0.2, linewidth=0)
+        else:  # a band one point wide cannot be seen
+            axes.vlines(x, low, high, color=colour, alpha=1 if marker else 0.2)
+        return line
+
+
+class Steps(Lines):
+    """Values that each hold from one `x` to the next."""
+
+    def _trace(self, axes: Axes, series: Series, colour: str, dash: str) -> Artist:
+        x, (values, low, high) = np.repeat(self.x, 2)[1:-1], np.repeat(series.columns(), 2, axis=1)
+        axes.fill_between(x, low, high, color=colour, alpha=0.2, linewidth=0)
+        axes.xaxis.get_major_locator().set_params(steps=[1, 2, 5, 10])  # type: ignore[call-arg]
+        return axes.plot(x, values, color=colour, linestyle=dash)[0]
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -101,7 +113,7 @@ class Bars:
         axes.set_yticks(rows, [_shorten(name) for name in self.names], parse_math=False)
         spare = max(0, 4 - len(rows)) / 2  # keeps one or two bars from filling the panel
         axes.set_ylim(len(rows) - 0.5 + spare, -0.5 - spare)
-        axes.set_xlim(0, 1.2 * ends.max(initial=0) or 1)
+        axes.set_xlim(1.2 * np.nan_to_num(np.fmin(values, low)).min(initial=0), 1.2 * ends.max(initial=0) or 1)
         _frame(axes, self.title, self.x_label)
 
 

@@ -3,8 +3,9 @@
 import math
 
 from sim.exact.measures.percentiles import ACCURACY as PERCENTILE_ERROR
-from sim.measures import COSTS, MISSION_AMOUNTS, is_mission, percentile
+from sim.measures import BY_PERIOD, COSTS, MISSION_AMOUNTS, is_mission, percentile
 from sim.model import Diagram
+from sim.model.analysis.demand import greatest_demand
 from sim.model.analysis.prices import turnover
 from sim.results.notices import DOUBTS
 from sim.results.result import Result
@@ -32,6 +33,15 @@ def answers(result: Result) -> dict[Quantity, Answer]:
     }
 
 
+def _rates(result: Result) -> dict[str, float]:
+    """For what is summed over a mission or a period: the size of what it gains in a unit of time."""
+    money, demand, share = 2 * turnover(result.model), greatest_demand(result.model), 1 / result.run.get("by", math.inf)
+    rates = dict.fromkeys(MISSION_AMOUNTS[:2], 1.0) | {"mission_lost_amount": demand, "npv": money}
+    columns = {"cost": money, "profit": money, "lost_amount": demand}
+    columns |= dict.fromkeys(("down_time", "planned_down_time", "failures"), 1.0)
+    return rates | {name: columns.get(column, share) for column, name in BY_PERIOD.items()}
+
+
 def _slack(result: Result, quantity: Quantity, value: float | None) -> float:
     if value is None or math.isinf(value):
         return 0.0
@@ -44,8 +54,8 @@ def _slack(result: Result, quantity: Quantity, value: float | None) -> float:
             return min(error, CURVE_ERROR * quantity.size(value) + SAFETY * estimated + ROUNDING)
         if quantity.name == "profit":
             return error * (2 * (quantity.time or 0) * turnover(result.model) + abs(value))
-        if quantity.name in MISSION_AMOUNTS[:2]:  # sums over the mission, and not shares of it
-            return error * max(1, abs(value), result.run.get("horizon") or 0)
+        if (rate := _rates(result).get(quantity.name)) is not None:
+            return error * max(abs(value), rate * (result.run.get("horizon") or 0), min(rate, 1))
         return error
     error = EXACT_ERROR if exact else TICK_ERROR
     if quantity.name in ("availability", "production_availability"):

@@ -54,6 +54,7 @@ class Claims:
     model: Model
     horizon: float | None
     fixed: dict[str, Any] = field(default_factory=dict)  # the parameters that a formula is not tried over
+    by: float | None = None
     figures: list[Claim] = field(default_factory=list)
     functions: list[tuple[str, Callable[[float], float]]] = field(default_factory=list)
     transforms: list[tuple[str, Transform]] = field(default_factory=list)
@@ -120,7 +121,7 @@ class Claims:
             self.formulas_of_time.append((self._curve(name), value))
         else:
             quantity = Quantity.parse(name, self.model)
-            quantity.validate(self.model, self.horizon)
+            quantity.validate(self.model, self.horizon, self.by)
             self.figures.append(self._figure_or_formula(quantity, value))
 
     def _figure_or_formula(self, quantity: Quantity, given: Any) -> Claim:

@@ -34,6 +34,7 @@ class Trials(NamedTuple):
     max_states: int
     max_events: int
     progress: Callable[[str, float | None], None]
+    by: float | None = None
 
     def rows(self, own: Sequence[Row], *, few: bool) -> list[Row]:
         """The verdicts on one formula, given those at the file's values: a contradiction anywhere decides."""
@@ -101,6 +102,7 @@ class Trials(NamedTuple):
             "times": times,
             "measures": names | ({"mtsf"} if "tsf_variance" in names else set()),
             "horizon": self.horizon,
+            "by": self.by,
         }
 
     def _solved(self, model: Model, claims: Sequence[Claim], s: float | None = None) -> dict[Quantity, Answer]:

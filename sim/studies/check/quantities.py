@@ -1,4 +1,4 @@
-"""One number of a result: a measure, a point of a curve, or a part of a breakdown."""
+"""One number of a result: a measure, a point of a curve, a part of a breakdown, or a period's."""
 
 import re
 from typing import NamedTuple
@@ -19,7 +19,9 @@ ONLY_CURVES = tuple(name for name in names.CURVES if name not in names.LONG_RUN)
 _FRACTIONS = {*labels.PROBABILITIES, *SHARES_OF_CAUSES, *names.PRODUCTION, *names.STAGE_SHARES}
 _FRACTIONS |= {"crew_utilisation", "planned_down", "output_level", "stockout_share"}
 _FRACTIONS |= {"mission_crew_utilisation", "mission_production_availability", "mission_production_loss"}
-_SPELLING = re.compile(r"((?:tsf|mission_\w+)_p[0-9]+\.[0-9]+|[^@.\[]*)(?:@(.*)|\.(.*)|\[(.*)\]\s*)?", re.DOTALL)
+_SPELLING = re.compile(
+    r"((?:tsf|npv|mission_\w+|period_\w+)_p[0-9]+\.[0-9]+|[^@.\[]*)(?:@(.*)|\.(.*)|\[(.*)\]\s*)?", re.DOTALL
+)
 
 
 class Quantity(NamedTuple):
@@ -66,13 +68,13 @@ class Quantity(NamedTuple):
         """What an error in this value is relative to. A probability near 1 is known only as well as its complement."""
         return abs(min(value, 1 - value) if self.is_fraction else value)
 
-    def validate(self, model: Model, horizon: float | None) -> None:
+    def validate(self, model: Model, horizon: float | None, by: float | None = None) -> None:
         """Refuse a quantity that no result of this model holds."""
         choices = (*names.NAMES, *getattr(model, "measures", ()))
         if self.name not in choices and not names.percentile(self.name):
             raise ModelError(unknown("measure", self.name, choices))
         try:
-            requests.request(model, [self.name], [] if self.time is None else [self.time], horizon)
+            requests.request(model, [self.name], [] if self.time is None else [self.time], horizon, by=by)
         except ModelError as error:
             raise ModelError(error.cause.partition(": ")[2]) from None
         known = parts(model, self.name)
@@ -112,6 +114,7 @@ def asked(model: Model, request: requests.Request) -> list[Quantity]:
         *(Quantity(name) for name in wanted if name not in (*ONLY_PARTS, *ONLY_CURVES)),
         *(Quantity(name, part=part) for name in wanted for part in parts(model, name)),
         *(Quantity(name, time) for name in request.curves for time in request.times),
+        *(Quantity(names.BY_PERIOD[x], part=str(n)) for x in request.columns for n in range(1, len(request.edges))),
     ]
 
 
@@ -122,4 +125,6 @@ def estimates(result: Result) -> dict[Quantity, Estimate]:
         found |= {Quantity(name, part=part): estimate for part, estimate in breakdown.items()}
     for name, curve in result.curves.items():
         found |= {Quantity(name, time): point for time, point in zip(result.times, curve, strict=True)}
+    for name, column in result.periods.items():
+        found |= {Quantity(names.BY_PERIOD[name], part=str(n)): estimate for n, estimate in enumerate(column, 1)}
     return found

@@ -36,7 +36,7 @@ SECOND_RUN = 4  # the work of a run that confirms a disagreement, over that of t
 UNASKED_TIMES = 4
 
 
-@shared_options("horizon start seed precision confidence max_events max_states workers progress", confidence=0.99)
+@shared_options("horizon by start seed precision confidence max_events max_states workers progress", confidence=0.99)
 def check(
     model: Model,
     *,
@@ -55,6 +55,7 @@ def check(
     transforms: for each curve named, its claimed Laplace transform, a function of a complex s.
     fix: parameters that keep their values while a formula is tried: their names, or a dict of other values.
     measures: what to compare besides the claims; with no claims, all that applies.
+    by: cuts the mission into periods of this length, and compares the table by period too.
     precision: the kernel's relative half-width, 0.01 by default; SimPy aims at ten times as much.
     confidence: the chance that right methods and right claims meet no contradiction in the whole check.
     max_events: SimPy's work limit in all. The kernel's is 100 times as much, or its usual one if `precision` is given.
@@ -66,7 +67,7 @@ def check(
     fixed = fixed_values(model, fix)
     model = model.with_values(fixed) if fixed else model
     how = Options.of(model, **keywords)
-    stated = Claims(model, how.horizon, fixed)
+    stated = Claims(model, how.horizon, fixed, how.by)
     stated.add(() if claims is None else claims)
     stated.add_transforms({} if transforms is None else transforms)
     request, grid = _request(stated, measures, times)
@@ -87,6 +88,7 @@ def check(
         methods.run["partial"] = True
     run = {"seed": settings.seed, "confidence": settings.confidence, "interval_confidence": level, **methods.run}
     run |= {"horizon": request.horizon, "seconds": time.perf_counter() - began}
+    run |= {"by": request.by} if request.by else {}
     rows = tuple(tried or methods.judge(quantities, claimed))
     return Comparison(model=model, rows=rows, results=methods.results, notices=methods.notices(), run=run)
 
@@ -98,7 +100,9 @@ def _request(
     model, horizon = stated.model, stated.horizon
     claimed = {claim.quantity.name for claim in stated.figures} | stated.curves
     claimed |= {"mtsf"} if stated.formulas_of_s and not claimed else set()  # the methods still check each other
-    request = requests.request(model, claimed if claimed and measures is None else measures, times, horizon)
+    request = requests.request(
+        model, claimed if claimed and measures is None else measures, times, horizon, by=stated.by
+    )
     claimed_times = {claim.quantity.time for claim in stated.figures if claim.quantity.time is not None}
     grid = request.times
     if times is None:
@@ -110,7 +114,7 @@ def _request(
     wanted = request.names | claimed
     if "tsf_variance" in wanted:  # its rounding error depends on the mean
         wanted |= {"mtsf"}
-    return requests.request(model, wanted, sorted({*grid, *claimed_times}), horizon), sorted(set(grid))
+    return requests.request(model, wanted, sorted({*grid, *claimed_times}), horizon, by=stated.by), sorted(set(grid))
 
 
 @dataclass
@@ -133,7 +137,12 @@ class _Methods:
         request = self.request
         try:
             result = exact.solve(
-                self.model, times=request.times, measures=request.names, horizon=request.horizon, max_states=max_states
+                self.model,
+                times=request.times,
+                measures=request.names,
+                horizon=request.horizon,
+                by=request.by,
+                max_states=max_states,
             )
         except exact.OutOfReach as refusal:
             text = f"There is no exact answer, so the two engines are compared. {refusal}"
@@ -152,8 +161,9 @@ class _Methods:
             precision=min(precision, 0.5) / effort**0.5,
             confidence=self.level,
             times=sorted({quantity.time for quantity in quantities if quantity.time is not None}),
-            measures={quantity.name for quantity in quantities},
+            measures={quantity.name for quantity in quantities} & self.request.names or self.request.names,
             horizon=self.request.horizon,
+            by=self.request.by,
             max_events=min(effort * self._work_limit(engine), MOST_EVENTS),
             workers=settings.workers,
             progress=lambda stage, share: self.progress(stage if stage == "compiling" else engine, share),
@@ -187,7 +197,9 @@ class _Methods:
         if not stated.formulas_of_s and not any(row.claim and row.claim.formula for row in rows):
             return list(rows)
         horizon, work = self.request.horizon, min(self._work_limit("fast"), MOST_EVENTS // SECOND_RUN)
-        trials = Trials(stated.parameters, self.settings, horizon, self.level, max_states, work, self.progress)
+        trials = Trials(
+            stated.parameters, self.settings, horizon, self.level, max_states, work, self.progress, stated.by
+        )
         is_large = "exact" in self.results and (self.results["exact"].run["states"] or 0) > LARGE
         formulas: dict[tuple[object, ...], list[Row]] = {}
         for row in rows:
@@ -211,7 +223,7 @@ class _Methods:
             return self.settings.max_events
         request = self.request
         kinds = [request.where(test) for test in (names.is_long_run, names.is_first_failure, names.is_mission)]
-        experiments = bool(kinds[0]) + bool(kinds[1]) + bool(kinds[2] or request.curves)
+        experiments = bool(kinds[0]) + bool(kinds[1]) + bool(kinds[2] or request.curves or request.by)
         events = self.settings.max_events if self.settings.limit_given else SIMPY_EVENTS
         return max(1, events * (KERNEL_FACTOR if engine == "fast" else 1) // max(experiments, 1))
 

@@ -15,7 +15,7 @@ from sim.studies.study import Study
 __all__ = ["compare"]
 
 
-@shared_options("method horizon precision confidence seed max_events max_states workers scheduler progress")
+@shared_options("method horizon by precision confidence seed max_events max_states workers scheduler progress")
 def compare(
     model: Model,
     other: Model | None = None,
@@ -55,7 +55,7 @@ def _measures(models: list[Model], measures: Iterable[str] | None, how: Options)
         shared = [name for name in (*each[0], *each[-1]) if name == "cost_rate" or all(name in own for own in each)]
         measures = with_complements(["availability", "mtsf", *shared])
     chosen = measures if isinstance(measures, str) else list(measures)
-    wanted = [requests.request(model, chosen, (), how.horizon) for model in models][0].where(bool)  # noqa: RUF015
+    wanted = [requests.request(model, chosen, (), how.horizon, by=how.by) for model in models][0].where(bool)  # noqa: RUF015
     for name in wanted:
         if not is_single(name) and not (name == "cost_by_kind" and len(models) == 2):
             remedy = "choose others, such as availability, mtsf, production_loss, cost_rate or tsf_p10"

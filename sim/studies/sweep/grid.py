@@ -75,7 +75,7 @@ def checked_measures(points: Grid, measures: Iterable[str] | None, how: Options,
             raise ModelError(f"measures: a sweep needs one number at each point, and {name} is several; {remedy}")
     for point in points.points:
         try:
-            requests.request(points.model_at(point), wanted, (), how.horizon)
+            requests.request(points.model_at(point), wanted, (), how.horizon, by=how.by)
         except ModelError as error:
             raise ModelError(f"at {points.label(point)}: {error}") from None
     return [name for name in wanted if name]

@@ -8,7 +8,7 @@ from itertools import pairwise
 from numbers import Real
 from typing import NamedTuple
 
-from sim.measures import is_first_failure, percentile
+from sim.measures import is_first_failure, percentile, quantity
 from sim.model import Model, ModelError
 from sim.model.errors import listed
 from sim.results import labels
@@ -20,7 +20,7 @@ from sim.studies.sweep.grid import text
 
 MORE_IS_BETTER = (
     *("availability", "production_availability", "normal", "mtsf", "mean_up_time", "profit_rate"),
-    *("mission_availability", "mission_production_availability"),
+    *("mission_availability", "mission_production_availability", "npv"),
 )
 ROUNDING = 1e-12  # a measure this near its goal meets it
 MOST_PROBES = 40
@@ -182,5 +182,5 @@ def goal(model: Model, target: Mapping[str, float]) -> Goal:
         raise ModelError(f"target: {level!r} is not a finite number; write, for example, availability=0.999")
     if measure in labels.PROBABILITIES and not 0 <= float(level) <= 1:
         raise ModelError(f"target: {measure} lies from 0 to 1, so it cannot be {level!r}; write 0.999 for 99.9%")
-    more = measure in MORE_IS_BETTER or bool(percentile(measure) and is_first_failure(measure))
+    more = quantity(measure) in MORE_IS_BETTER or bool(percentile(measure) and is_first_failure(measure))
     return Goal(measure, float(level), side == ">=" if side else more)

@@ -105,7 +105,7 @@ def _measures(model: Model, measures: Iterable[str] | str | None, targets: list[
     if measures is None and not how.horizon:
         chosen += [*["profit_rate"] * bool(model.economics), *getattr(model, "measures", ())]
     chosen = list(dict.fromkeys([*chosen, *targets]))
-    requests.request(model, chosen, (), how.horizon)
+    requests.request(model, chosen, (), how.horizon, by=how.by)
     for name in chosen:
         if not is_single(name):
             raise ModelError(f"measures: {name} is not one number; choose such as unavailability, mtsf or profit_rate")
