@@ -46,8 +46,8 @@ class Figure(NamedTuple):
 def truths(name: str) -> dict[Quantity, float]:
     case = case_named(name)
     if case.known:
-        return {Quantity(measure): value for measure, value in case.known.items()}
-    exact = estimates(sim.solve(case.model, times=[case.time], horizon=case.time, measures=case.measures))
+        return {Quantity.parse(measure): value for measure, value in case.known.items()}
+    exact = estimates(sim.solve(case.model, times=[case.time], horizon=case.time, by=case.by, measures=case.measures))
     # What is 0 or 1 by the model's structure has no interval to test.
     return {key: e.value for key, e in exact.items() if e.value not in (None, 0, math.inf) and abs(e.value - 1) > 1e-9}
 
@@ -57,7 +57,8 @@ def tally(name: str, mode: str, seeds: range) -> Counter[tuple[Quantity, str]]:
     options: dict[str, Any] = {
         mode: getattr(case, mode),
         "max_events": case.max_events if mode == "precision" else None,
-        "measures": list(case.known) or case.measures,
+        "measures": case.measures or list(case.known) or None,
+        "by": case.by,
     }
     for seed in seeds:
         result = sim.simulate(case.model, times=[case.time], horizon=case.time, seed=seed, workers=1, **options)

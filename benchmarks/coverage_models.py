@@ -25,6 +25,7 @@ class Case(NamedTuple):
     max_events: int | None = None
     known: Mapping[str, float] = {}
     measures: str | None = None
+    by: float | None = None
 
 
 def _group(count: int, need: int, failure: dict[str, Any], repair: dict[str, Any], **more: Any) -> dict[str, Any]:
@@ -126,6 +127,46 @@ def _plants() -> dict[str, Case]:
     }
 
 
+def period_down_time(life: float, repair: float, length: float, periods: range, share: float) -> float:
+    """A percentile of the down time in one of these periods of a unit with exponential times, by Takács's formula."""
+    n, rate = np.arange(1, 100), 1 / life + 1 / repair
+    starts_down = np.mean([-math.expm1(-rate * length * number) / (rate * life) for number in periods])
+
+    def away_at_most(x: float, home: float, away: float) -> float:
+        mean = (length - x) / home
+        return math.exp(-mean) + stats.poisson.pmf(n, mean) @ stats.gamma.cdf(x, n, scale=away)
+
+    def at_most(x: float) -> float:
+        return (1 - starts_down) * away_at_most(x, life, repair) + starts_down * (
+            1 - away_at_most(length - x, repair, life)
+        )
+
+    return optimize.brentq(lambda x: at_most(x) - share, 0, length)
+
+
+def _lives() -> dict[str, Case]:
+    """A unit that is never repaired makes its periods depend on one another as much as they can."""
+    money = {"time_unit": "y", "demand": 100, "economics": {"revenue": 50, "discount_rate": 0.1, "capital": 40}}
+    pumps = _group(2, 1, {"mean": 1}, {"mean": 0.2}, capacity=50, repair_cost=3)
+    slow = {f"period_down_time_p{p}": period_down_time(0.8, 0.5, 1, range(8), p / 100) for p in (50, 90)}
+    slow["period_production_loss_p75"] = period_down_time(0.8, 0.5, 1, range(8), 0.75)
+    pooled = ",".join(slow)
+    slow |= {f"production_loss_p{p}_by_period.1": period_down_time(0.8, 0.5, 1, range(1), p / 100) for p in (50, 90)}
+    # With a life that is uniform over four years, P(down time <= x) = 3/8 + x/4, and npv rises with the life.
+    once = {"period_down_time_p45": 0.3, "period_down_time_p50": 0.5, "npv_p10": 20 / 1.1 - 40}
+    once["npv_p60"] = 50 / 1.1 + 50 / 1.1**2 + 20 / 1.1**3 - 40
+    unrepaired = {"failure": {"dist": "uniform", "low": 0, "high": 4}}
+    return {
+        "periods: means and npv": Case(
+            _system(pumps, **money), 2.5, measures="npv,mission_lost_amount,loss_rate", by=1
+        ),
+        "periods: long outages": Case(
+            _system(_group(1, 1, {"mean": 0.8}, {"mean": 0.5}), **money), 8, known=slow, measures=pooled, by=1
+        ),
+        "periods: no repair": Case(_system(unrepaired, **money), 4, 1000, 0.1, known=once, by=1),
+    }
+
+
 def cases() -> dict[str, Case]:
     wearing = {"dist": "erlang", "k": 4, "mean": 30}
     prices = {"revenue": 10, "degraded_revenue": 7, "down_cost": 30, "repair_cost": 20}
@@ -146,4 +187,5 @@ def cases() -> dict[str, Case]:
             _system(_group(1, 1, {"rate": 0.02}, {"dist": "lomax", "shape": 1.5, "scale": 2})), 50, max_events=300_000
         ),
         **_plants(),
+        **_lives(),
     }

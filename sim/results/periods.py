@@ -71,7 +71,7 @@ def work_left_out(model: Model, horizon: float) -> list[Notice]:
         return []
     last = f"{max(date for _, date in late):.10g} {model.time_unit or ''}".strip()
     text = (
-        f"Planned work on {listed(dict(late), most=4)} first falls due at or after the horizon, so the mission's "
+        f"Some planned work on {listed(dict(late), most=4)} first falls due at or after the horizon, so the mission's "
         f"figures leave it out. To include it, give a horizon above {last}; --by then shows each period."
     )
     return [Notice("outside_horizon", text)]

@@ -98,6 +98,8 @@ class Result(Record):
         about = {"model": self.model.name, "time_unit": self.model.time_unit, "version": self.version, **self.run}
         if note := labels.percentile_note([*self.measures, *self.periods]):
             about["percentiles"] = note
+        if "mission_lost_amount" in self.measures or "lost_amount" in self.periods:
+            about["unit of lost amounts"] = labels.unit("lost_amount", self.model.time_unit, model=self.model)
         saving.save_data(path, self.to_dict, self.to_frame, about, self.warnings)
 
     def __repr__(self) -> str:

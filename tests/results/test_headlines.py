@@ -30,7 +30,7 @@ def test_the_headlines_are_in_per_cent_hours_and_years():
         ("Hours down a year", "88"),
         ("Stops a year", "7.3"),
     ]
-    assert [figure[1:] for figure in headlines.missions(RESULT)["A bad year (P90)"]] == [
+    assert [figure[1:] for figure in headlines.missions(RESULT)["A bad first year (P90)"]] == [
         ("Hours down", "120", "108 to 132"),
         ("Stops", "11", "10 to 11"),
     ]

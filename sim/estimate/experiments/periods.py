@@ -10,7 +10,7 @@ from sim.engines.ticks import ticks_of
 from sim.estimate.experiments.experiment import Question
 from sim.estimate.experiments.profit import Profit
 from sim.estimate.statistics.intervals import Intervals, Ratios, Shares
-from sim.estimate.statistics.percentiles import MOST_ROWS, Sample, percentile, pooled_percentile
+from sim.estimate.statistics.percentiles import Sample, percentile, pooled_percentile
 from sim.model import Diagram, Economics, System
 from sim.model.analysis.demand import demanded, greatest_demand
 from sim.model.analysis.prices import dearest, discount_factors, standing_cost, use_costs
@@ -75,7 +75,6 @@ class Periods:
             "cost": paid + self.standing * lengths,
             "profit": self.profit.earned[0] * lengths - losses,
         }
-        most = min(MOST_PERIODS // len(lengths), MOST_ROWS)
         return {
             "period down": Shares.of(down, rows[:, :, :DOWN].sum(axis=2)),
             "period lost": Shares.of(amounts["production_loss"], 1 - amounts["production_loss"]),
@@ -83,7 +82,7 @@ class Periods:
             "period failures": Ratios.of(amounts["failures"], one),
             "period paid": Ratios.of(np.maximum(paid - self.least_use * lengths, 0), one),
             "period losses": Ratios.of(losses, one * lengths),
-            "period sample": Sample.of(*(amounts[name] for name in self.sampled), most=most),
+            "period sample": Sample.of(*(amounts[name] for name in self.sampled), limit=MOST_PERIODS // len(lengths)),
         }
 
     def means(self, sums: dict[str, Any]) -> dict[str, Intervals]:

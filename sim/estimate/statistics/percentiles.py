@@ -23,9 +23,9 @@ class Sample:
     most: int = MOST_ROWS
 
     @classmethod
-    def of(cls, *columns: Floats, most: int = MOST_ROWS) -> "Sample":
-        """The sample with these columns, which keeps at `most` so many replications."""
-        return cls(most=most) + cls((np.stack(columns, axis=1),), len(columns[0]))
+    def of(cls, *columns: Floats, limit: float = math.inf) -> "Sample":
+        """The sample with these columns, which keeps no more replications than `limit`."""
+        return cls(most=int(min(limit, MOST_ROWS))) + cls((np.stack(columns, axis=1),), len(columns[0]))
 
     def __add__(self, other: "Sample") -> "Sample":
         if self.full or not other.n:
