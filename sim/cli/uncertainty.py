@@ -45,7 +45,6 @@ def uncertainty(
     settings: options.Settings = None,
     start: options.Start = None,
     horizon: options.Horizon = None,
-    by: options.By = None,
     *,
     given: options.Given,
     json: options.Json = False,
@@ -62,14 +61,6 @@ def uncertainty(
     delivery = Delivery.checked(source=model_file, json=json, out=out, plot=plot)
     with terminal.progress() as progress:
         study = sim.uncertainty(
-            model,
-            measures=wanted,
-            target=goal,
-            draws=draws,
-            start=start,
-            horizon=horizon,
-            by=by,
-            progress=progress,
-            **given,
+            model, measures=wanted, target=goal, draws=draws, start=start, horizon=horizon, progress=progress, **given
         )
     studies.deliver(study, delivery)

@@ -15,7 +15,7 @@ from sim.model.schema.quantities import quantities
 from sim.results import labels, requests
 from sim.results.notices import Notice, about_model
 from sim.studies.measures import COMPLEMENTS, is_single, spelled
-from sim.studies.options import Keywords, Options, progress_of, shared_options
+from sim.studies.options import USUAL, Keywords, Options, progress_of, shared_options
 from sim.studies.study import Study
 from sim.studies.sweep.targets import goal
 from sim.studies.uncertainty.answers import HALF, WHOLE, batches, running
@@ -31,7 +31,7 @@ STATE_EVENTS = 100  # solving for a state takes about as long as this many event
 GROWTH = 4  # a round multiplies the draws by this at most
 
 
-@shared_options()
+@shared_options(USUAL.replace(" by ", " "))
 def uncertainty(
     model: Model,
     *,
@@ -105,7 +105,7 @@ def _measures(model: Model, measures: Iterable[str] | str | None, targets: list[
     if measures is None and not how.horizon:
         chosen += [*["profit_rate"] * bool(model.economics), *getattr(model, "measures", ())]
     chosen = list(dict.fromkeys([*chosen, *targets]))
-    requests.request(model, chosen, (), how.horizon, by=how.by)
+    requests.request(model, chosen, (), how.horizon)
     for name in chosen:
         if not is_single(name):
             raise ModelError(f"measures: {name} is not one number; choose such as unavailability, mtsf or profit_rate")

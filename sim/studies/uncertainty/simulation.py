@@ -44,11 +44,7 @@ def question(model: Model, measures: tuple[str, ...], how: Options, layout: Layo
     """What an experiment is asked about this model."""
     subject = dynamics(model)
     return Question(
-        subject,
-        properties(subject),
-        layout,
-        requests.request(model, measures, (), how.horizon, by=how.by),
-        how.settings,
+        subject, properties(subject), layout, requests.request(model, measures, (), how.horizon), how.settings
     )
 
 
