@@ -1,5 +1,6 @@
 """What an engine is asked to do, and the tallies that it hands back."""
 
+import itertools
 from collections.abc import Callable
 from dataclasses import dataclass, field
 from enum import IntEnum
@@ -57,16 +58,23 @@ PLAN_EVENTS = (
     "delivery",  # the store
     "pause",  # the job's unit, component or shock, when the pool's hours end with the job in hand
     "resume",  # the same, when they begin again
+    "callout_end",  # the pool, when its crews have come
+    "startup_end",  # "system"; a start-up that is cancelled leaves no row
 )
 
 
 class Experiment(IntEnum):
     """How a replication begins and ends."""
 
-    MISSIONS = 0  # from new, with a tally at each mark
-    FIRST_FAILURES = 1  # from new until the first `down`; the time is infinite if nothing more can happen
+    MISSIONS = 0  # from time 0, with a tally at each mark
+    FIRST_FAILURES = 1  # from time 0 until the first `down`; the time is infinite if nothing more can happen
     CYCLES = 2  # from new until the first return to new after `min_events` events
     WINDOWS = 3  # like missions, but the marks count from the moment when every loss for good has happened
+
+    @property
+    def has_initial_ages(self) -> bool:
+        """The long run does not depend on them, so its experiments begin with new units."""
+        return self <= Experiment.FIRST_FAILURES
 
 
 @dataclass(frozen=True)
@@ -102,8 +110,8 @@ class LogRow(NamedTuple):
 class Layout:
     """Names the columns that depend on the model. Each attribute is a slice, empty if the model lacks the feature.
 
-    A source is a component, a shock, a mode or a diagram's state. Modes come last, and a failure in one is charged to
-    the mode alone; `owner` leads from each source to its component's, or to itself.
+    A source is a component, a shock, a mode, a named task or a diagram's state. Modes and tasks come last, and are
+    charged alone; `owner` leads from each source to its component's, or to itself.
     """
 
     def __init__(self, model: System | Diagram) -> None:
@@ -114,10 +122,11 @@ class Layout:
         self.owner = list(range(len(self.sources)))
         self.mode_source: dict[tuple[str, str], int] = {}
         for number, (name, part) in enumerate(system.components.items() if system else ()):
-            for mode in part.modes:
+            for mode in (*part.modes, *(task.name for task in part.tasks if task.name)):
                 self.mode_source[name, mode] = len(self.sources)
                 self.sources.append(f"{name}.{mode}")
                 self.owner.append(number)
+        self.down_stages = (*STAGES, "startup") if system and system.startup else STAGES
         self.down_sources = [
             number
             for number, name in enumerate(self.sources)
@@ -159,13 +168,18 @@ class Layout:
             counts(stores),
         )  # that asked for a part; that had to wait
         self.store_wait, self.store_stock = times(stores), times(stores)  # integrals of waiting jobs, and of the stock
-        self.outage_stage, self.down_stage = (times(len(STAGES) * parts.has_plan) for _ in range(2))
+        self.outage_stage, self.down_stage = (times(len(x) * parts.has_plan) for x in (STAGES, self.down_stages))
+        self.callout_cost = counts(any(pool.callout_time for pool in system.pools.values()) if system else 0)
         self.own_count = counts(len(self.counted))  # transitions counted by each of a diagram's own measures
         self._end_of_cycles = self._end
         # In windows only, for each component and shock: they show whether the start has been forgotten.
         owners = len(system.components) + len(system.shocks) if system else 0
         self.units_out = counts(owners)  # at the mark; a shock is out while it holds the system
-        self.maintained, self.renewed = counts(owners), counts(owners)  # maintenance jobs finished, and renewals
+        # Maintenance jobs finished: a component's first task has its column, and further tasks follow the owners.
+        self.task_column, columns = dict[tuple[str, int], int](), itertools.count(owners)
+        for owner, (name, part) in enumerate(system.components.items() if system else ()):
+            self.task_column |= {(name, n): next(columns) if n else owner for n in range(len(part.tasks))}
+        self.maintained, self.renewed = counts(next(columns)), counts(owners)
 
     def _claim(self, columns: int, *, time: bool) -> slice:
         claimed = slice(self._end, self._end + columns)

@@ -97,8 +97,8 @@ def inexact_times(model: Model) -> list[float]:
 
 
 def _dates(model: Model) -> list[float]:
-    """The constants that calendars and working hours are made of."""
-    return sorted({*model_index(model).periods, *model_index(model).dates})
+    """The constants that calendars and working hours are made of, and the ages that fixed times count from."""
+    return sorted({*model_index(model).periods, *model_index(model).dates, *model_index(model).tying_ages})
 
 
 def _speed_factor(speed: float) -> int:

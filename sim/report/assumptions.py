@@ -100,14 +100,18 @@ def _crews(system: System) -> str:
     text = f"Repair crews: {listed(sizes, most=2 * MOST_NAMES if always else MOST_NAMES, last='and')}"
     text += ", on duty day and night." if always else "."
     limited = any(math.isfinite(pool.size) for pool in pools.values())
-    return text + " A crew does one job at a time, and other jobs queue." * limited
+    text += " A crew does one job at a time, and other jobs queue." * limited
+    if called := [f"{name} ({duration(system, pool.callout)})" for name, pool in pools.items() if pool.callout]:
+        text += f" These must be called out, and then stay until they have no job left: {_few(called)}."
+    return text
 
 
 def _repairs(system: System) -> str:
     parts = model_index(system)
     lives = [life for name in system.components for life in parts.lives[name] if not life.time.never]
     jobs = [job for name in system.components for job in parts.jobs[name] if job.kind in REPAIRS]
-    found = ["Everything starts new."]
+    aged = [name for name, x in system.components.items() if any(map(x.initial_ages, (x, *x.modes.values())))]
+    found = [f"Everything starts new but for {_few(aged)}." if aged else "Everything starts new."]
     partial = [job.owner for job in jobs if job.restores < 1]
     if any(job.restores == 1 for job in jobs):
         renews = "renews only the part that failed" if any(job.mode for job in jobs) else "makes a unit as good as new"
@@ -121,6 +125,8 @@ def _repairs(system: System) -> str:
         found.append(f"Jobs wait for a part when there is none in stock: {_few(stocks)}.")
     elif jobs and not any(job.wait for job in jobs):
         found.append("Spare parts are always at hand.")
+    if system.startup:
+        found.append(f"After every stop the system stays down while it starts up, {duration(system, system.startup)}.")
     return " ".join(found)
 
 
@@ -202,5 +208,7 @@ def _prices(model: Model) -> Iterator[str]:
         which = f" ({cost.owner})" if cost.owner not in ("", cost.kind) else ""
         if cost.per == "time":
             yield f"The {cost.kind} cost{which} is {number(cost.amount, 10)} per {per}, at all times."
+        elif cost.kind == "callout":
+            yield f"Each call-out{which} costs {number(cost.amount, 10)}."
         elif cost.kind == "crew" and isinstance(model, System):
             yield f"The crew cost{which} is {number(cost.amount, 10)} per crew and {per} on duty or in overtime."

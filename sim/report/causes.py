@@ -23,8 +23,15 @@ _STAGES = {
     "repair": "Repair",
     "maintenance": "Planned work",
     "no_job": "No job raised",
+    "startup": "Starting up",
 }
-_KINDS = {"holding": "Holding stock", "down": "Being down", "crew": "Crews", "transition": "Changes of state"}
+_KINDS = {
+    "callout": "Call-outs",
+    "holding": "Holding stock",
+    "down": "Being down",
+    "crew": "Crews",
+    "transition": "Changes of state",
+}
 
 
 class Bar(NamedTuple):

@@ -78,6 +78,8 @@ def _units(system: System, part: Component) -> str:
 def _notes(system: System, life: Life) -> Iterator[str]:
     """What is special about one way to fail. The first of a component's ways has what is special about it all."""
     parts = model_index(system)
+    if life.ages:
+        yield f"Age at the start: {length(system, *life.ages, digits=6)}."
     if life.test:
         yield _test(system, life.test)
     if life.job:
@@ -87,8 +89,8 @@ def _notes(system: System, life: Life) -> Iterator[str]:
         yield from _component(system, life.owner, part)
         if overhaul := parts.job(life.owner, "overhaul"):
             yield from _job(system, overhaul, [duration(system, overhaul.work)])
-        if part.maintenance and (job := parts.job(life.owner, "maintenance")):
-            yield from _job(system, job, [*_due(system, part.maintenance), f"takes {duration(system, job.work)}"])
+        for task, job in parts.tasks(life.owner):
+            yield from _job(system, job, [*_due(system, task), f"takes {duration(system, job.work)}"])
 
 
 def _test(system: System, test: ProofTest) -> str:
@@ -99,6 +101,8 @@ def _test(system: System, test: ProofTest) -> str:
 
 def _due(system: System, plan: Maintenance) -> Iterator[str]:
     yield dates(system, plan) if plan.age is None else f"at an age of {length(system, plan.age, digits=6)}"
+    if plan.modes:
+        yield f"acts only on {listed(plan.modes, last='and')}"
     if plan.defer:
         yield "put off while it would stop the component"
 
@@ -120,7 +124,8 @@ def _job(system: System, job: Job, terms: list[str]) -> Iterator[str]:
     if job.cost != (system.economics.repair_cost if system.economics and job.kind != "maintenance" else 0):
         terms.append(f"costs {number(job.cost, 10)}")
     if terms:
-        yield f"{job.kind.capitalize()}: {'; '.join(terms)}."
+        name = f" ({job.task.name})" if job.task and job.task.name else ""
+        yield f"{job.kind.capitalize()}{name}: {'; '.join(terms)}."
 
 
 def _component(system: System, name: str, part: Component) -> Iterator[str]:
@@ -131,6 +136,10 @@ def _component(system: System, name: str, part: Component) -> Iterator[str]:
     if part.load_sharing:
         factors = ", ".join(number(factor, 6) for factor in part.load_sharing)
         yield f"Shares its load: with 0, 1, … units out of service, the rest age at {factors} times the usual speed."
+    if len(part.tasks) > 1:
+        yield "A task that falls due while the unit has a job is skipped, or put off if it goes by age."
+    if any(task.age for task in part.tasks) and (ages := part.initial_ages(part)):
+        yield f"Maintenance by age counts from {length(system, *ages, digits=6)} at the start."
     if part.overhaul:
         yield "If it stops, one overhaul renews every unit."
     if part.renews:

@@ -114,8 +114,11 @@ def unit_changes(system: System, rows: Sequence[LogRow]) -> dict[str, Changes]:
     """A component of several units has a lane of its own only for its overhauls. Stores come last."""
     changes: dict[str, Changes] = defaultdict(list)
     sources = _sources(system)
+    tasks = [f".{task.name}" for part in system.components.values() for task in part.tasks if task.name]
     for time, name, event, *_ in rows:
         unit, hidden = sources.get(name, (name, False)) if event in (*_FAILURES, "found") else (name, False)
+        if event == "maintenance_due":
+            unit = next((name.removesuffix(end) for end in tasks if name.endswith(end)), name)
         part = system.components.get(unit)
         if event == "renewal" and part:
             for lane in {unit, *(unit_name(unit, part.count, index) for index in range(part.count))} & changes.keys():

@@ -194,14 +194,14 @@ def _inapplicable(model: Model, horizon: float | None, period: float | None, exa
         (system, of_systems, "is for systems of components"),
         (parts.areas, known.BY_AREA, "needs components with an `area`"),
         (
-            system and any(part.modes for part in system.components.values()),
+            system and any(x.modes or any(task.name for task in x.tasks) for x in system.components.values()),
             known.BY_MODE,
-            "needs a component with `modes`",
+            "needs a component with `modes`, or a task with a `name`",
         ),
         (system and system.demand, production, "needs a system with a `demand`"),
         (system and system.stores, known.STORES, "needs a system with `stores`"),
         (parts.has_planned_work, ["planned_down"], "needs `maintenance`, a planned shock or a planned state"),
-        (parts.has_plan, known.STAGE_SHARES, "needs maintenance, a test, a store, working hours or a planned shock"),
+        (parts.has_plan, known.STAGE_SHARES, "needs planned work, a test, a store, hours, a call-out or a start-up"),
     ]
     return {name: reason for holds, names, reason in rules if not holds for name in names}
 

@@ -10,6 +10,7 @@ from tests.agreement.models import ticks
 
 PLANT = ("modes", "run", "standby_for", "load_sharing", "demand", "labels")
 MAINTENANCE = ("maintenance", "turnaround", "test", "restores", "stores", "hours")
+LIFE = ("tasks", "initial_age", "startup", "callout")
 PERIODS = [1, 0.5, 0.3, 0.7, 2]
 
 
@@ -102,11 +103,54 @@ def _labels(dice, system):
         system["structure"] = dice.pick(["others and block_0", "block_0 or others"]) if unnamed else "block_0"
 
 
+def _task(dice, system):
+    plan = {"age": ticks(dice.pick(PERIODS))} if dice.sometimes(2) else _calendar(dice)
+    plan |= {"duration": dice.time(may_be_zero=True), "cost": dice.pick([3, 0]), "defer": dice.sometimes()}
+    return plan | _crew(dice, system)
+
+
 def _maintenance(dice, system):
     for part in _some_parts(dice, system):
-        plan = {"age": ticks(dice.pick(PERIODS))} if dice.sometimes(2) else _calendar(dice)
-        plan |= {"duration": dice.time(may_be_zero=True), "cost": dice.pick([3, 0]), "defer": dice.sometimes()}
-        part["maintenance"] = plan | _crew(dice, system)
+        part["maintenance"] = _task(dice, system)
+
+
+def _tasks(dice, system):
+    for part in _some_parts(dice, system):
+        tasks = [part.get("maintenance") or _task(dice, system)]
+        part["maintenance"] = tasks + [_task(dice, system) for _ in range(dice.pick([1, 2, 0]))]
+        for number, task in enumerate(part["maintenance"]):
+            if dice.sometimes(2):
+                task["name"] = f"task_{number}"
+            if "modes" in part and not dice.sometimes():
+                task["modes"] = dice.some_of(list(part["modes"]))
+
+
+def _initial_age(dice, system):
+    """A fixed life must outlast the age, so it is made longer by the greatest."""
+    for part in _some_parts(dice, system):
+        for place in dice.some_of([part, *_ways(part)]):
+            ages = [ticks(dice.pick([0.3, 0.5, 0.1, 0])) for _ in range(part["count"])]
+            place["initial_age"] = ages if dice.sometimes(2) else ages[0]
+        for way in _ways(part) or [part]:
+            if way["failure"].get("dist") == "deterministic":
+                way["failure"] = way["failure"] | {"shift": ticks(0.5)}
+
+
+def _startup(dice, system):
+    system["startup"] = dice.time(may_be_zero=True)
+
+
+def _name_pools(system):
+    if not isinstance(system["crews"], dict):
+        system["crews"] = {"pool_0": {"size": system["crews"]}}
+
+
+def _callout(dice, system):
+    _name_pools(system)
+    for name in dice.some_of(list(system["crews"])):
+        system["crews"][name]["callout_cost"] = dice.pick([5, 0])
+        if not dice.sometimes(6):
+            system["crews"][name]["callout"] = dice.time(may_be_zero=True)
 
 
 def _turnaround(dice, system):
@@ -152,8 +196,7 @@ def _stores(dice, system):
 
 
 def _hours(dice, system):
-    if not isinstance(system["crews"], dict):
-        system["crews"] = {"pool_0": {"size": system["crews"]}}
+    _name_pools(system)
     for name in dice.some_of(list(system["crews"])):
         every, spans = dice.pick(
             [(1, [[0.3, 0.7]]), (1, [[0, 0.5]]), (2, [[0, 0.3], [1, 2]]), (0.7, [[0.2, 0.7]]), (1, [[0, 1]])]
@@ -163,7 +206,7 @@ def _hours(dice, system):
 
 
 _ADDERS = (_modes, _run, _standby_for, _load_sharing, _demand, _maintenance, _turnaround, _test, _restores)
-_ADDERS += (_stores, _hours, _labels)
+_ADDERS += (_stores, _hours, _tasks, _initial_age, _startup, _callout, _labels)
 
 
 def plant(dice, *, features=(*PLANT, *MAINTENANCE)):

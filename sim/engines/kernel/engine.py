@@ -17,6 +17,7 @@ from sim.engines.kernel.runtime.journal import NAMES, OF_MODES
 from sim.engines.kernel.runtime.native import load_or_compile
 from sim.engines.kernel.tables.builder import Tables
 from sim.engines.kernel.tables.diagram import diagram_tables
+from sim.engines.kernel.tables.jobs import called_pools
 from sim.engines.kernel.tables.system import system_tables
 from sim.engines.ticks import LONGEST, ticks_of
 from sim.model import CONDITIONS, Diagram, ModelError, System
@@ -24,15 +25,15 @@ from sim.model.features import RUN_TO_FAILURE, Scope
 
 SCOPE = Scope(
     RUN_TO_FAILURE,
-    System="demand stores",
-    Component="modes run standby_for load_sharing capacity maintenance test restores part",
-    Mode="failure repair wait crew priority repair_cost part restores test",
-    Maintenance="age every first stagger duration cost defer crew priority part restores",
+    System="demand stores startup",
+    Component="modes run standby_for load_sharing capacity maintenance tasks test restores part initial_age",
+    Mode="failure repair wait crew priority repair_cost part restores test initial_age",
+    Maintenance="age every first stagger duration cost defer crew priority part restores name modes",
     ProofTest="every first stagger detects when_down",
     Overhaul="part",
     Shock="mode every first planned part",
     Store="stock reorder_at order lead_time holding_cost",
-    Crew="hours overtime",
+    Crew="hours overtime callout callout_cost",
     Hours="every spans",
     Diagram="planned measures",
     Transition="name",
@@ -65,6 +66,7 @@ class KernelEngine:
         batch = Batch(self.tables, seed, plan.marks, rows=rows, stop=stop)
         header = batch.perform(
             experiment=plan.experiment,
+            aged=contract.Experiment(plan.experiment).has_initial_ages,
             replications=plan.replications,
             n_marks=rows.shape[1],
             mark_stride=rows.shape[1] if len(plan.marks) > 1 else 0,
@@ -90,6 +92,7 @@ class KernelEngine:
                 max_events=max_events,
                 instant_limit=self.layout.instant_limit,
                 tracing=True,
+                aged=True,
                 n_log=room,
             )
             needed = header["logged"]
@@ -112,9 +115,11 @@ class KernelEngine:
             for index in range(part.count):
                 unit = contract.unit_name(name, part.count, index)
                 names += [(unit, f"{unit}.{mode}" if mode else unit) for mode in part.all_modes]
-                names += [(unit, unit)] * bool(part.maintenance)
+                names += [(unit, f"{unit}.{task.name}" if task.name else unit) for task in part.tasks]
             names.append((name, name))
-        return names + [(name, name) for name in (*model.shocks, *["duty"] * bool(model.duty), *model.stores)]
+        shifts = [name for name, pool in model.pools.items() if pool.hours]
+        others = (*model.shocks, *["duty"] * bool(model.duty), *model.stores, *shifts, *called_pools(model), "system")
+        return names + [(name, name) for name in others]
 
 
 def private_copies(arrays: dict[str, NDArray[Any]]) -> dict[str, NDArray[Any]]:

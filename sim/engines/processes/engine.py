@@ -23,15 +23,15 @@ from sim.model.features import RUN_TO_FAILURE, Scope
 
 SCOPE = Scope(
     RUN_TO_FAILURE,
-    System="demand stores",
-    Component="modes run standby_for load_sharing capacity maintenance test restores part",
-    Mode="failure repair wait crew priority repair_cost part restores test",
-    Maintenance="age every first stagger duration cost defer crew priority part restores",
+    System="demand stores startup",
+    Component="modes run standby_for load_sharing capacity maintenance tasks test restores part initial_age",
+    Mode="failure repair wait crew priority repair_cost part restores test initial_age",
+    Maintenance="age every first stagger duration cost defer crew priority part restores name modes",
     ProofTest="every first stagger detects when_down",
     Overhaul="part",
     Shock="mode every first planned part",
     Store="stock reorder_at order lead_time holding_cost",
-    Crew="hours overtime",
+    Crew="hours overtime callout callout_cost",
     Hours="every spans",
     Diagram="planned measures",
     Transition="name",
@@ -72,7 +72,8 @@ class ProcessEngine:
         rows: list[list[list[float]]] = []
         events, unfinished = 0, 0.0
         while len(rows) < plan.replications and not unfinished:
-            run = _Run(self._replication(sampler), plan.max_events - events, stop, self.process)
+            replication = self._replication(sampler, aged=Experiment(plan.experiment).has_initial_ages)
+            run = _Run(replication, plan.max_events - events, stop, self.process)
             try:
                 marks = self._in_ticks(plan.marks[len(rows) % len(plan.marks)])
                 rows.append([tally[:width] for tally in run.perform(plan, marks)])
@@ -116,9 +117,9 @@ class ProcessEngine:
             return [self.ticks.with_fraction(time) for time in times.tolist()]
         return [whole(ticks) for ticks in self.ticks.exactly(times).tolist()]
 
-    def _replication(self, sampler: Sampler) -> Replication:
+    def _replication(self, sampler: Sampler, *, aged: bool = True) -> Replication:
         if isinstance(self.model, System):
-            return Plant(self.model, self.spent, self.layout, sampler)
+            return Plant(self.model, self.spent, self.layout, sampler, aged=aged)
         return DiagramState(self.chart, self.layout, sampler)
 
 

@@ -11,7 +11,9 @@ from sim.engines.processes.core.shocks import Shock
 from sim.engines.processes.core.state import SystemState
 from sim.engines.processes.core.units import Component
 from sim.engines.processes.extensions.backups import Backup
+from sim.engines.processes.extensions.callouts import Callout
 from sim.engines.processes.extensions.dated_shocks import DatedShock
+from sim.engines.processes.extensions.initial_ages import set_initial_ages
 from sim.engines.processes.extensions.load_sharing import share_load
 from sim.engines.processes.extensions.maintenance import maintain
 from sim.engines.processes.extensions.production import Output
@@ -19,6 +21,7 @@ from sim.engines.processes.extensions.proof_tests import ProofTest, WhenDown
 from sim.engines.processes.extensions.renewals import RenewedComponent
 from sim.engines.processes.extensions.shifts import ShiftPool, pay_for_duty
 from sim.engines.processes.extensions.stages import Stages
+from sim.engines.processes.extensions.startup import Startup
 from sim.engines.processes.extensions.stores import Store
 from sim.engines.processes.support.sampler import Sampler
 from sim.engines.processes.support.structure import Structure
@@ -27,7 +30,9 @@ from sim.engines.processes.support.structure import Structure
 class Plant(SystemState):
     """One replication of a system. `spent` has the parts that are lost for good, and how many of their units remain."""
 
-    def __init__(self, system: model.System, spent: Mapping[str, int], layout: Layout, sampler: Sampler) -> None:
+    def __init__(
+        self, system: model.System, spent: Mapping[str, int], layout: Layout, sampler: Sampler, *, aged: bool = True
+    ) -> None:
         super().__init__(system, layout, sampler)
         self.spent = spent
         self.crews = Crews(self)
@@ -35,6 +40,8 @@ class Plant(SystemState):
         self.components = self._new_components()
         self._extend_components()
         for component in self.components.values():
+            if aged:
+                set_initial_ages(component)
             for unit in component.units:
                 component.put_in(unit)
         self.shocks = {
@@ -42,6 +49,8 @@ class Plant(SystemState):
             for source, (name, spec) in enumerate(system.shocks.items(), len(self.components))
         }
         self.duty = system.duty and Duty(self.crews, system.duty)
+        if system.startup:
+            Startup(self, system.startup)
         self._link_renewals()
         self._add_records()
 
@@ -60,6 +69,8 @@ class Plant(SystemState):
     def _add_crews(self) -> None:
         for number, (name, pool) in enumerate(self.system.pools.items()):
             self.crews.pools[name] = (ShiftPool if pool.hours else Pool)(self.crews, number, pool)
+            if time := pool.callout_time:
+                Callout(self.crews.pools[name], name, time, pool.callout_cost)
         if any(pool.hours for pool in self.system.pools.values()):
             pay_for_duty(self.crews)
         for number, (name, store) in enumerate(self.system.stores.items()):

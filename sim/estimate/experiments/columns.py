@@ -64,8 +64,8 @@ def causes(model: System | Diagram, layout: Layout, breakdown: str, first: int =
 
     def label(number: int, owner: str) -> str | None:
         part = model.components.get(owner)
-        if part and part.modes and number not in modes and not part.maintenance:
-            return None  # all that it causes is due to one of its modes
+        if part and part.modes and number not in modes and all(task.name for task in part.tasks):
+            return None  # all that it causes is due to one of its modes or named tasks
         if breakdown.endswith("_by_mode"):
             return layout.sources[number]
         return areas.get((owner, modes.get(number, "")), NO_AREA)

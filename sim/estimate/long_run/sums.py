@@ -152,9 +152,10 @@ def _costs(model: System | Diagram, layout: Layout, measures: list[Mean | Share]
             add("holding", total(layout.store_stock.start + layout.stores.index(cost.owner)), cost.amount)
         else:
             add(cost.kind, lump=cost.amount)
+    paid = {kind: total(layout.job_cost.start + number) for number, kind in enumerate(JOB_KINDS)}
+    paid |= {"transition": tallied, "callout": total(layout.callout_cost)}
     for kind in [kind for kind in kinds if kinds[kind].lump and kind not in own]:
-        paid = tallied if kind == "transition" else total(layout.job_cost.start + JOB_KINDS.index(kind))
-        add(kind, paid, lump=kinds[kind].lump)
+        add(kind, paid[kind], lump=kinds[kind].lump)
     if model.economics and model.economics.down_cost:
         add("down", total(DOWN), model.economics.down_cost)
     parts = list(kinds.values())
@@ -174,7 +175,7 @@ def _splits(model: System | Diagram, layout: Layout, names: Container[str]) -> I
         ("state_probability", layout.sources, layout.source_time),
         ("output_level", layout.levels.values(), layout.level_time),
         (STAGE_SHARES[0], contract.STAGES, layout.outage_stage),
-        (STAGE_SHARES[1], contract.STAGES, layout.down_stage),
+        (STAGE_SHARES[1], layout.down_stages, layout.down_stage),
     ):
         if name in names:
             yield name, Parts(labels, columns.start)

@@ -69,19 +69,20 @@ class Turnover:
         return math.isfinite(memory.wait) and memory.seen * memory.wait <= MINOR * self.totals[DOWN]
 
     def _ages(self, system: System) -> Iterator[Memory]:
-        """A repair replaces the age of one mode, and maintenance or a renewal those of the whole unit."""
+        """A repair replaces the age of one mode, a task those that it acts on, and a renewal all."""
         memories = life_memories(system)
         for name, lives in model_index(system).lives.items():
             if not (lives and self._ages_in_long_run(lives[0])):
                 continue
-            part = system.components.get(name)
-            plan, units = part.maintenance if part else None, self._aged_units(system, lives)
-            maintained, renewed = self._tally(self.layout.maintained, name), self._tally(self.layout.renewed, name)
+            units, renewed = self._aged_units(system, lives), self._tally(self.layout.renewed, name)
+            tasks = [(task, self._done(name, n)) for n, (task, _) in enumerate(model_index(system).tasks(name))]
             for life in lives:
                 if life.path in memories and self.properties.lasting(source_name(life)):
-                    seen = self._restored(life) + renewed * units + (maintained * plan.restores if plan else 0)
+                    maintained = sum(done * task.restores for task, done in tasks if task.acts_on(life.mode))
+                    seen = self._restored(life) + renewed * units + maintained
                     yield Memory(f"the age of {source_name(life)}", seen, units * memories[life.path])
-            if plan and plan.age:
+            for plan in (task for task, _ in tasks if task.age):
+                maintained = sum(done for x, done in tasks if x is plan or system.components[name].is_renewed_by(x))
                 repaired = self._restored(lives[0]) if len(lives) == 1 and _renews_unit(lives[0].job) else 0
                 yield Memory(f"the age of {name} since its maintenance", maintained + renewed * units + repaired, units)
         if (duty := system.duty) and duty.work.exponential_rate is None and self._passes_in(duty.works_in):
@@ -108,9 +109,8 @@ class Turnover:
     def _recurs(self, system: System, job: Job) -> bool:
         """False only if the long run has no such job."""
         lives = model_index(system).lives[job.owner]
-        if job.kind == "maintenance":
-            plan = system.components[job.owner].maintenance
-            return bool(plan and plan.every) or self._ages_in_long_run(lives[0])
+        if job.task:
+            return bool(job.task.every) or self._ages_in_long_run(lives[0])
         return any(self.properties.lasting(source_name(life)) for life in lives if job.mode in ("", life.mode))
 
     def _ages_in_long_run(self, life: Life) -> bool:
@@ -138,6 +138,9 @@ class Turnover:
         assert isinstance(self.model, System)
         share = 1 if life.owner in self.model.shocks else life.job.restores if life.job else 0
         return share * self._tally(self.layout.source_count, source_name(life))
+
+    def _done(self, name: str, task: int) -> float:
+        return float(self.totals[self.layout.maintained.start + self.layout.task_column[name, task]])
 
     def _tally(self, columns: slice, source: str) -> float:
         return float(self.totals[columns.start + self._number[source]])

@@ -90,6 +90,14 @@ class Depot(NamedTuple):
     lead: Phases | None
 
 
+class Callout(NamedTuple):
+    """A pool's call-out, with no phases if it takes no time."""
+
+    label: str
+    phases: Phases | None
+    cost: float
+
+
 class StateLayout:
     """A system's components, shocks, jobs, pools, stores and calendars."""
 
@@ -117,6 +125,11 @@ class StateLayout:
             Pool(c.size, "preempt" in str(c.policy) and ranked.count(n) > 1, c.policy == "preempt_resume", c.overtime)
             for n, c in enumerate(system.pools.values())
         ]
+        self.callouts = {
+            number: Callout(f"call-out of {name}", None if time.fixed_value == 0 else table(time), pool.callout_cost)
+            for number, (name, pool) in enumerate(system.pools.items())
+            if (time := pool.callout_time)
+        }
         duty = system.duty
         self.duty = (table(duty.work), table(duty.idle)) if duty else None
         self.works_in = _conditions(duty.works_in if duty else ())

@@ -33,7 +33,7 @@ class Lives:
     def __init__(self, name: str, spec: Component, table: PhaseTable) -> None:
         self.name = name
         lives = [mode.failure for mode in spec.all_modes.values()]
-        self.age = spec.maintenance.age if spec.maintenance else None
+        self.age = spec.first_task.age if spec.first_task else None
         self._modes = [] if self.age else [table(life) for life in lives]
         self._starts, own = _by_age(lives[0], self.age, table) if self.age else self._by_mode()
         self._remembering = {n for n, x in enumerate(self._modes) if len(x.steps) > 1 or x.clock is not None}
@@ -125,7 +125,7 @@ def _told_apart(spec: Component, width: int) -> bool:
     """Units have their own jobs of maintenance or dates of tests; or several of unlike age become spares at once."""
     tests = [spec.of_mode(mode, "test") for mode in spec.all_modes.values()]
     in_line = spec.standby_for is not None and width > 1 and spec.count > spec.running > 1
-    return bool(spec.maintenance) or any(test and test.stagger for test in tests) or in_line
+    return bool(spec.first_task) or any(test and test.stagger for test in tests) or in_line
 
 
 def _moved(phase: Phase, offset: int) -> Phase:

@@ -60,6 +60,9 @@ def _phases(layout: StateLayout, state: State) -> list[str]:
             names.append(f"{shock.name} in phase {phase + 1}")
     if layout.duty and len(layout.duty[state.idle].steps) > 1:
         names.append(f"{DUTY_LABELS[state.idle]} in phase {state.duty + 1}")
+    for pool, phase in state.calls:
+        label, phases, _ = layout.callouts[pool]
+        names.append(label + (f" in phase {phase + 1}" if phases and len(phases.steps) > 1 else ""))
     return names
 
 

@@ -182,7 +182,7 @@ class PlanStep(Step):
         if task.kind != "maintenance" or task.taken:
             return False
         spec, units = self.layout.groups[task.owner].spec, self._units(task.owner)
-        defers = spec.maintenance is not None and spec.maintenance.defer
+        defers = spec.first_task is not None and spec.first_task.defer
         return defers and spec.count - units.out == spec.need and not self._unattended(task)
 
     def _unattended(self, task: Task) -> list[tuple[int, int, int]]:

@@ -29,6 +29,9 @@ class Queues:
         self.pick = pick
         self.delayed, self.served, self.queued = state.delayed, list(state.served), list(state.queued)
         self.stores = list(state.stores)
+        self.calls = dict(state.calls)
+        self._away = {n for n in layout.callouts if not (state.served[n] or state.queued[n] or n in self.calls)}
+        self.cost = 0.0
         self.date = state.date
         self.on_date = False  # whether this step is taken at a known tick of the calendar
         self.fresh: list[str] = []
@@ -52,6 +55,13 @@ class Queues:
         )
         if to == END:
             self._stock(store, self.layout.stores[store].spec.order)
+
+    def travel(self, pool: int, to: int) -> None:
+        """A call-out moves on, and the crews come at the END."""
+        self.calls[pool] = to
+        if to == END:
+            del self.calls[pool]
+            self._touched.add(pool)
 
     # Clocks.
 
@@ -116,6 +126,16 @@ class Queues:
         self.queued[pool] = self._inserted(self.queued[pool], (number, UNBEGUN, count), first=False)
         self.joins += [pool] * count
         self._touched.add(pool)
+        if pool in self._away:
+            self._call_out(pool)
+
+    def _call_out(self, pool: int) -> None:
+        label, phases, cost = self.layout.callouts[pool]
+        self._away.remove(pool)
+        self.cost += cost
+        self.counts += ((("cost", "callout"), cost),)
+        if phases:
+            ((self.calls[pool], _),) = self._start(phases, label, 1)
 
     def _inserted(self, line: Jobs, run: tuple[int, int, int], first: bool) -> Jobs:
         """The line with this run first or last among those of its priority."""
@@ -173,7 +193,7 @@ class Queues:
 
     def _choose(self, number: int) -> None:
         pool, tasks = self.layout.pools[number], self.layout.tasks
-        while (place := self._next_job(number)) is not None:
+        while number not in self.calls and (place := self._next_job(number)) is not None:
             served, (task, phase, waiting) = self.served[number], self.queued[number][place]
             if not (free := pool.size - length(served)):
                 if not (pool.preempts and served and tasks[served[-1][0]].level > tasks[task].level):

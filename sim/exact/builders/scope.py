@@ -5,6 +5,7 @@ from collections.abc import Iterator
 from sim.exact.space import OutOfReach
 from sim.model import Model, System
 from sim.model.analysis.index import model_index
+from sim.model.errors import dotted
 from sim.model.features import RUN_TO_FAILURE, Scope
 
 SCOPE = Scope(
@@ -14,9 +15,9 @@ SCOPE = Scope(
     Mode="failure repair wait crew priority repair_cost part restores test",
     Overhaul="part",
     Shock="mode every first planned part",
-    Crew="hours overtime",
+    Crew="hours overtime callout callout_cost",
     Hours="every spans",
-    Maintenance="age every first stagger duration cost defer crew priority part restores",
+    Maintenance="age every first stagger duration cost defer crew priority part restores name",
     ProofTest="every first stagger detects when_down",
     Store="stock reorder_at order lead_time holding_cost",
     Diagram="planned measures",
@@ -39,12 +40,16 @@ def require_scope(model: Model) -> None:
 def _combinations(system: System) -> Iterator[str]:
     parts = model_index(system)
     renewed = {name for part in (*system.components.values(), *system.shocks.values()) for name in part.renews}  # type: ignore[attr-defined]
+    if any(pool.callout_time for pool in system.pools.values()):
+        # Crews stay for a job that comes in the instant at which the last one ends, and a state does not tell that.
+        instant = (timer for timer in parts.timers if timer.role != "callout" and timer.time.cdf(0) > 0)
+        yield from (f"a call-out beside {dotted(timer.path)}, which can be zero" for timer in instant)
     for name, part in system.components.items():
-        by_age = part.maintenance is not None and part.maintenance.age is not None
+        by_age = part.first_task is not None and part.first_task.age is not None
         wears = any(life.time.exponential_rate is None for life in parts.lives[name])
         if any(job.restores < 1 for job in parts.jobs[name]) and (wears or by_age):
             yield f"`restores` below 1 in components.{name}, whose age matters"
         if by_age and len(part.modes) > 1:
             yield f"components.{name}.maintenance.age beside several `modes`"
-        if part.maintenance and (part.overhaul or part.renews or name in renewed):
+        if part.first_task and (part.overhaul or part.renews or name in renewed):
             yield f"components.{name}.maintenance beside `overhaul` or `renews`"

@@ -41,7 +41,7 @@ def _stock_levels(system: System, until_down: bool) -> Iterator[int]:
     yield 1
     for name, lives in model_index(system).lives.items() if system.stores else ():
         part = system.components.get(name)
-        plan = part.maintenance if part else None
+        plan = part.first_task if part else None
         uses = [life.job for life in lives if _recurs(life)] if not part or _uses_own_jobs(part) else []
         if plan and plan.every and not plan.defer:
             uses.append(model_index(system).job(name, "maintenance"))
@@ -71,7 +71,7 @@ def _failed_sets(system: System, limit: int, until_down: bool) -> int:
 
     All this can happen before the first date of any calendar, and with every spare starting when it is called on.
     """
-    calendars = [*system.shocks.values(), *(part.maintenance for part in system.components.values())]
+    calendars = [*system.shocks.values(), *(part.first_task for part in system.components.values())]
     if any(calendar and calendar.first == 0 for calendar in calendars):  # type: ignore[attr-defined]
         return 1
     if not all(system.components[name].switch_success for name in system.standby_gates):

@@ -55,6 +55,7 @@ class State(NamedTuple):
     date: int = 0  # the tick at which the calendar's clock last ran out, and the ticks for which it was then set
     gap: int = 0
     shortfall: tuple[tuple[int, int], ...] = ()  # each source's standing share, the one that last grew at the end
+    calls: tuple[tuple[int, int], ...] = ()  # the pool and the phase of each call-out that is under way
 
 
 def merged(runs: Iterable[tuple[int, ...]]) -> Line:

@@ -36,7 +36,6 @@ class Step(Queues):
         self.idle, self.duty = state.idle, state.duty
         backups = structure.backups
         self.standing_by = {n for n in backups if structure.works(state.units, backup=n)} if backups else set()
-        self.cost = 0.0
         self.cause = 0  # the source that is the cause if the step takes the system down
 
     def finish(self) -> State:
@@ -45,7 +44,8 @@ class Step(Queues):
         groups = self.layout.groups
         units = tuple(sorted([(number, own) for number, own in self.units.items() if own != groups[number].home]))
         jobs = self.delayed, (*self.served,), (*self.queued,)
-        return State(units, tuple(self.shocks), self.idle, self.duty, *jobs, (*self.stores,))
+        calls = tuple(sorted(self.calls.items())) if self.calls else ()
+        return State(units, tuple(self.shocks), self.idle, self.duty, *jobs, (*self.stores,), calls=calls)
 
     def begin(self) -> None:
         """Make the system new."""

@@ -163,6 +163,8 @@ class SystemRules:
         for number, (store, shelf) in enumerate(zip(layout.stores, state.stores, strict=True)):
             for place, (phase, count) in enumerate(shelf.orders):
                 yield _phase(store.lead, phase), count, Step.deliver, (number, place)
+        for pool, phase in state.calls:
+            yield _phase(layout.callouts[pool].phases, phase), 1, Step.travel, (pool,)
 
     def _clock_of(self, gap: int) -> int:
         assert self.layout.timetable
@@ -189,6 +191,7 @@ class SystemRules:
                     yield from self._job_clocks((task, phase, count), "repair", running)
         for store, shelf in zip(layout.stores, state.stores, strict=True):
             found.append((store.lead, 0, lead_label(store.name), True, length(shelf.orders)))
+        found += [(layout.callouts[n].phases, phase, layout.callouts[n].label, True, 1) for n, phase in state.calls]
         for phases, phase, label, running, count in found:
             if phases and phases.clock is not None and not phase:
                 yield from [GeneralClock(phases.clock, label, running)] * min(count, 2)

@@ -94,8 +94,8 @@ def _series(system: System) -> Iterator[tuple[Entry, Fraction, Fraction]]:
             if life.test:
                 yield from _dates(Entry(TEST, number, None, mode), life.test, part.count)
     for number, part in enumerate(system.components.values()):
-        if part.maintenance and part.maintenance.every:
-            yield from _dates(Entry(MAINTENANCE, number), part.maintenance, part.count)
+        if part.first_task and part.first_task.every:
+            yield from _dates(Entry(MAINTENANCE, number), part.first_task, part.count)
 
 
 def _dates(entry: Entry, calendar: Calendar, count: int) -> Iterator[tuple[Entry, Fraction, Fraction]]:

@@ -118,9 +118,9 @@ def needs_states(system: System, name: str, short: set[str]) -> bool:
 
 def _units_interact(part: Component) -> bool:
     """Or its modes do, when one can strike in the instant in which another is repaired."""
-    mended = any(part.of_mode(mode, "repair") for mode in part.modes.values()) or part.maintenance is not None
+    mended = any(part.of_mode(mode, "repair") for mode in part.modes.values()) or part.first_task is not None
     ties = len(part.modes) > 1 and mended and not all(has_density(mode.failure) for mode in part.modes.values())
-    defers = part.maintenance is not None and part.maintenance.defer
+    defers = part.first_task is not None and part.first_task.defer
     return bool(part.has_spares or part.overhaul or part.load_sharing or defers or ties)
 
 
@@ -163,7 +163,7 @@ def _pause_is_harmless(system: System, lives: list[Life]) -> bool:
 
 def _on_a_grid(life: Life, part: Component | None) -> bool:
     """Whether it may be so. A part whose lives end at continuous times forgets its phase."""
-    plan = part.maintenance if part else None
+    plan = part.first_task if part else None
     if plan and plan.age and (life.time.discrete or not life.time.cdf(plan.age)):
         return plan.duration.discrete or bool(part and _units_interact(part)) or _on_a_grid(life, None)
     if life.time.never or not life.time.discrete:

@@ -63,7 +63,7 @@ def by_renewal(system: System, name: str) -> SingleComponent:
     times = [*(life.time for life in lives), *(time for job in jobs for time in (job.work, job.wait) if time)]
     if any(0 < endless_chance(time) < 1 for time in times):
         raise OutOfReach(f"A time of {name} may or may not end, so its long run depends on chance.")
-    age = part.maintenance.age if part and part.maintenance else None
+    age = part.first_task.age if part and part.first_task else None
     up, outages = _by_age(lives[0], age, jobs[-1]) if age else _by_mode(lives)
     if outages is None:
         return SingleComponent(Chance(0, 1), Chance(0, 1), [(count, 1.0)], {}, {})

@@ -17,7 +17,7 @@ from sim.model.analysis.index import JOB_KINDS, model_index
 from sim.model.analysis.prices import incomes
 from sim.model.analysis.production import production
 
-KINDS_OF_COST = ("service", "crew", *JOB_KINDS, "holding", "down", "transition")
+KINDS_OF_COST = ("service", "crew", *JOB_KINDS, "callout", "holding", "down", "transition")
 _MOST_INSTANTS = 1000
 
 

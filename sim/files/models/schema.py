@@ -12,7 +12,7 @@ from pydantic.fields import FieldInfo
 
 from sim.files.models.key_meanings import MEANINGS
 from sim.files.models.loading import _LOG_KEYS
-from sim.model import CONDITIONS, Component, Crew, Diagram, Event, InspectionChain, Rules, Shock, System
+from sim.model import CONDITIONS, Component, Crew, Diagram, Event, InspectionChain, Maintenance, Rules, Shock, System
 from sim.model.distributions import Distribution, Empirical, Exponential
 from sim.model.distributions.base import _FAMILIES, Delay
 from sim.model.reading.part import Part, meanings
@@ -112,7 +112,10 @@ def _written_forms(kind: type[Part], key: str, parts: dict[str, Schema]) -> Sche
         return _map(_uncertain(parts))
     if key == "hours":
         return {"anyOf": [{"type": "string", "examples": ["Mon-Fri 08:00-16:00"]}, _reference(Hours, parts)]}
+    if key == "maintenance":
+        return _one_or_many(_reference(Maintenance, parts))
     forms: dict[str, Schema] = {
+        "initial_age": _one_or_many({"type": ["number", "string"], "minimum": 0}),
         "format": {"enum": [1, "1"]},
         "size": size,
         "policy": _words(POLICIES),
@@ -128,7 +131,7 @@ def _written_forms(kind: type[Part], key: str, parts: dict[str, Schema]) -> Sche
         **dict.fromkeys(("when", "RuleMeasure.mean", *(f"Conditions.{word}" for word in STATE_CONDITIONS)), expression),
         "to": {"anyOf": [_NAME, _map(chance)]},
         **dict.fromkeys(("fails_in", "strikes_in", "works_in"), _one_or_many(condition)),
-        **dict.fromkeys(("renews", "restart"), _one_or_many(_NAME)),
+        **dict.fromkeys(("renews", "restart", "Maintenance.modes"), _one_or_many(_NAME)),
     }
     return forms.get(f"{kind.__name__}.{key}") or forms.get(key)
 

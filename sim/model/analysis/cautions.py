@@ -8,11 +8,12 @@ from collections.abc import Iterable, Iterator
 from typing import Any
 
 from sim.model import Component, Diagram, Model, Rules, Shock, System
+from sim.model.analysis.failures import is_always_skipped
 from sim.model.analysis.index import model_index
 from sim.model.analysis.production import production
 from sim.model.analysis.properties import properties
 from sim.model.analysis.surprises import surprises
-from sim.model.errors import listed
+from sim.model.errors import dotted, listed
 from sim.model.expressions.arithmetic import NAME
 from sim.model.features import features
 from sim.model.reading.part import Part, plain
@@ -130,6 +131,8 @@ def _component(system: System, name: str, part: Component) -> Iterator[Finding]:
         if part.modes and not shared and all(getattr(mode, key) is not None for mode in part.modes.values()):
             yield from _set(part, prefix, key, "Every mode has its own: remove the key.")
     yield from _plan(system, name, part)
+    yield from _tasks(system, name, part)
+    yield from _initial_ages(name, part)
     if part.overhaul and not system.economics:
         yield from _set(part.overhaul, f"{name}.overhaul.", "repair_cost", _NO_ECONOMICS)
 
@@ -144,16 +147,36 @@ def _plan(system: System, name: str, part: Component) -> Iterator[Finding]:
             yield from _set(mode, prefix, "repair_cost", _NO_ECONOMICS)
         if mode.failure.exponential_rate is not None and mode.restores not in (None, 1):
             yield f"{prefix}restores", ageless
-    plans = {"test": part.test, "maintenance": part.maintenance}
+    plans = {"test": part.test, **{dotted(path): task for path, task in part.placed_tasks.items()}}
     for key, calendar in (plans | {f"modes.{title}.test": mode.test for title, mode in part.modes.items()}).items():
         if calendar and part.count == 1:
             yield from _set(calendar, f"{name}.{key}.", "stagger", "There is one unit only: remove the key.")
     if all(mode.failure.exponential_rate is not None for mode in part.all_modes.values()) and not part.maintenance:
         yield from _set(part, f"{name}.", "restores", ageless)
-    if part.maintenance and not system.economics:
-        yield from _set(part.maintenance, f"{name}.maintenance.", "cost", _NO_ECONOMICS)
-    if part.maintenance and part.maintenance.defer and part.count == part.need:
-        yield f"{name}.maintenance", "With no spare it is deferred while the component works: remove `defer`."
+
+
+def _tasks(system: System, name: str, part: Component) -> Iterator[Finding]:
+    for number, (path, task) in enumerate(part.placed_tasks.items()):
+        place = f"{name}.{dotted(path)}"
+        if not system.economics:
+            yield from _set(task, f"{place}.", "cost", _NO_ECONOMICS)
+        if task.defer and part.count == part.need:
+            yield place, "With no spare it is deferred while the component works: remove `defer`."
+        if is_always_skipped(part, number):
+            yield place, "Each of its dates meets one of an earlier task, which is done instead: list it first."
+        elif task.age and any(part.is_renewed_by(x) and x.interval < task.age for x in part.tasks):
+            yield place, "Another task makes the unit new before this age: give that one `modes`, or this one `every`."
+
+
+def _initial_ages(name: str, part: Component) -> Iterator[Finding]:
+    ageless = "A constant failure rate takes no account of age: give a life that wears out, or remove the key."
+    wearing = [mode for mode in part.all_modes.values() if mode.failure.exponential_rate is None]
+    for title, mode in part.modes.items():
+        if mode.initial_age and mode.failure.exponential_rate is not None:
+            yield f"{name}.modes.{title}.initial_age", ageless
+    if not any(task.age for task in part.tasks) and not any(x is part or x.initial_age is None for x in wearing):
+        reason = "Every mode that wears has its own: remove the key." if wearing else ageless
+        yield from _set(part, f"{name}.", "initial_age", reason)
 
 
 def _stores(system: System) -> Iterator[Finding]:
@@ -201,6 +224,8 @@ def _crews(system: System) -> Iterator[Finding]:
             yield f"{place}.overtime", "The pool is always on duty: give it `hours`, or remove the key."
         if pool.cost and not system.economics:
             yield f"{place}.cost", _NO_ECONOMICS
+        if pool.callout_cost and not system.economics:
+            yield f"{place}.callout_cost", _NO_ECONOMICS
     ranking = {name for name, pool in system.pools.items() if len(priorities[name]) > 1 and most[name] > pool.size}
     reason = "No job can wait behind a less urgent one: give the jobs unlike `priority` numbers, or remove the key."
     for name in named:
@@ -214,6 +239,8 @@ def _whole_system(system: System) -> Iterator[Finding]:
     own = [*(c.fails_in for c in system.components.values()), *(s.strikes_in for s in system.shocks.values())]
     if None not in own:
         yield from _set(system, "", "fails_in", "Every component and shock has its own: remove the key.")
+    if system.startup and not properties(system).possible("down"):
+        yield "startup", "The model is never down: remove the key."
     if system.blocks:
         texts = [system.structure, *system.blocks.values(), *(part.standby_for for part in system.components.values())]
         text, words = " ".join(filter(None, texts)), set(_words(texts))

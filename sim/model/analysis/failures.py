@@ -4,14 +4,26 @@ import math
 from collections import defaultdict
 from functools import cached_property
 
-from sim.model import Component, Shock, System
+from sim.model import Component, Maintenance, Shock, System
 from sim.model.analysis.index import Job, Life, model_index
-from sim.model.analysis.scales import size
+from sim.model.analysis.scales import simplest, size
 
 
 def source_name(life: Life) -> str:
     """What breakdowns by mode call it, such as `pump.seal`."""
     return f"{life.owner}.{life.mode}" if life.mode else life.owner
+
+
+def is_always_skipped(part: Component, number: int) -> bool:
+    """Whether each date of this task is also a date of one task that is earlier in the file."""
+    task = part.tasks[number]
+
+    def meets(other: Maintenance, unit: int) -> bool:
+        lag = simplest(task.first_date(unit, part.count)) - simplest(other.first_date(unit, part.count))
+        return lag >= 0 and not (lag % simplest(other.interval) or simplest(task.interval) % simplest(other.interval))
+
+    earlier = [other for other in part.tasks[:number] if other.every and task.every]
+    return any(all(meets(other, unit) for unit in range(min(part.count, 2))) for other in earlier)
 
 
 class FailureAnalysis:
@@ -45,21 +57,28 @@ class FailureAnalysis:
             return False
         return job.part is None or self.system.stores[job.part].reorders
 
+    def upkeep(self, life: Life) -> list[Maintenance]:
+        """The tasks that act on this mode and go on being done. A job that is never done holds all the others up."""
+        part, tasks = self.system.components[life.owner], self.parts.tasks(life.owner)
+        live = [(task, job) for number, (task, job) in enumerate(tasks) if not is_always_skipped(part, number)]
+        if any(task.every and not self.mends(job) for task, job in live):
+            return []
+        return [task for task, job in live if task.acts_on(life.mode) and self.mends(job)]
+
     def fatal(self, life: Life) -> bool:
         """Whether a unit that fails in this mode can stay failed for ever, short of an overhaul or a renewal."""
         if not self.strikes(life):
             return False
         if life.job and not (life.test and life.test.detects == 0 and not life.test.when_down):
             return not self.mends(life.job)
-        plan = self.system.components[life.owner].maintenance  # a failed unit with no job is maintained on its date
-        return not (plan and plan.every and self.mends(self.parts.job(life.owner, "maintenance")))
+        return not any(task.every for task in self.upkeep(life))  # a failed unit with no job is maintained on its date
 
     def wears_out(self, life: Life) -> bool:
         """True only if, while the component works, a unit comes ever nearer to failing in this mode."""
         part = self.system.components[life.owner]
         speed = min(part.load_sharing, default=1) * (part.spare_speed if part.standby_for else 1)
-        plan, time = part.maintenance, life.time
-        if plan and self.mends(self.parts.job(life.owner, "maintenance")):
+        time = life.time
+        for plan in (task for task, job in self.parts.tasks(life.owner, life.mode) if self.mends(job)):
             outruns = plan.age is not None and plan.restores == 1 and time.support()[0] < plan.age
             speed *= outruns or (time.exponential_rate is not None and not (life.test and plan.every))
         return speed > 0 and math.isfinite(time.expectation())
@@ -74,7 +93,7 @@ class FailureAnalysis:
         """Roughly how long it takes until a component is lost."""
         part, lives = self.system.components[name], self.parts.lives[name]
         fatal = [life for life in lives if self.fatal(life)] or lives
-        rate = sum(self.induced.get((name, life.mode), 0) + self._wear_rate(life, part) for life in fatal)
+        rate = sum(self.induced.get((name, life.mode), 0) + self._wear_rate(life) for life in fatal)
         return min(part.count / rate if rate else math.inf, 1e100)
 
     @cached_property
@@ -130,10 +149,12 @@ class FailureAnalysis:
     def _prevented(self, life: Life) -> bool:
         """True only if maintenance always makes the unit new before this life can end."""
         part, job = self.system.components[life.owner], self.parts.job(life.owner, "maintenance")
-        if not (plan := part.maintenance) or not job or plan.defer or plan.part or plan.restores < 1:
+        if not (job and (plan := job.task)) or plan.defer or plan.part or not part.is_renewed_by(plan):
             return False
+        if len(part.tasks) > 1 or any(other.ages for other in self.parts.lives[life.owner]):
+            return False  # another task can take this one's place, and an old unit can fail before its first
         pool, speed = self.system.pools[job.pool], max(part.load_sharing, default=1)
-        if pool.hours or pool.size < self._most_jobs[job.pool] or life.owner in self._disturbed:
+        if pool.hours or pool.callout or pool.size < self._most_jobs[job.pool] or life.owner in self._disturbed:
             return False
         gap = plan.age or speed * max(plan.every or 0, plan.first_date(part.count - 1, part.count))
         return all(gap < other.time.support()[0] or other.time.never for other in self.parts.lives[life.owner])
@@ -178,17 +199,16 @@ class FailureAnalysis:
         passing = len(part.modes) > 1 and any(self.strikes(x) and not self.fatal(x) for x in self.parts.lives[name])
         return bool(passing or part.maintenance or 0 in part.load_sharing)
 
-    def _wear_rate(self, life: Life, part: Component) -> float:
-        plan = part.maintenance
+    def _wear_rate(self, life: Life) -> float:
         if life.time.never or not size(life.time):
             return 0 if life.time.never else math.inf
-        if plan and (interval := plan.age or plan.every) and plan.restores > 0:
-            return min(float(life.time.cdf(interval)) / interval, 1 / size(life.time))
-        return 1 / size(life.time)
+        intervals = [task.interval for task, _ in self.parts.tasks(life.owner, life.mode) if task.restores > 0]
+        return min([1 / size(life.time), *(float(life.time.cdf(interval)) / interval for interval in intervals)])
 
     def _only_ages(self, life: Life) -> bool:
         part = self.system.components[life.owner]
         if not self._passes(life) or life.time.exponential_rate is not None or part.overhaul:
             return False
-        jobs = [job for job in (life.job, self.parts.job(life.owner, "maintenance")) if job and self.mends(job)]
-        return not (self.fatal(life) or self.renewers[life.owner] or any(job.restores for job in jobs)) and bool(jobs)
+        shares = [task.restores for task in self.upkeep(life)]
+        shares += [life.job.restores] if life.job and self.mends(life.job) else []
+        return not (self.fatal(life) or self.renewers[life.owner] or any(shares)) and bool(shares)

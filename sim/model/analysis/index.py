@@ -22,11 +22,12 @@ from sim.model import (
     System,
 )
 from sim.model.distributions import Deterministic, Distribution, Exponential
+from sim.model.distributions.base import has_density
 from sim.model.errors import KeyPath
 from sim.model.features import RUN_TO_FAILURE, Scope
-from sim.model.schema.maintenance import Calendar
+from sim.model.schema.maintenance import Calendar, Maintenance
 
-Role = Literal["life", "shock", "wait", "repair", "duty", "clock", "stay", "interval", "lead"]
+Role = Literal["life", "shock", "wait", "repair", "duty", "clock", "stay", "interval", "lead", "startup", "callout"]
 Sources = Sequence[tuple[KeyPath, object]]  # the parts that can give a key, the nearest first, each with its place
 REPAIRS = ("repair", "overhaul")  # the kinds of job that follow a failure
 PLANNED_WORK = ("maintenance", "turnaround")
@@ -46,7 +47,8 @@ class Job(NamedTuple):
     cost: float
     part: str | None = None  # the store that it takes a part from
     restores: float = 1.0
-    mode: str = ""
+    mode: str = ""  # or the name of its task
+    task: Maintenance | None = None
 
 
 class Life(NamedTuple):
@@ -63,6 +65,7 @@ class Life(NamedTuple):
     path: KeyPath
     mode: str = ""
     test: ProofTest | None = None  # what finds the failure, if it is hidden
+    ages: tuple[float, ...] = ()  # of the units at time 0; empty if they are new, or the life has no memory
 
 
 class Timer(NamedTuple):
@@ -115,9 +118,10 @@ class ModelIndex:
         self.periods: list[float] = []  # of the calendars and the working hours
         self.dates: list[float] = []  # the other constants that those are made of
         self.first_dates: list[tuple[str, float]] = []  # of planned work on a calendar: its owner, and the last unit's
+        self.tying_ages: set[float] = set()  # the initial ages from which a fixed time is counted
         self.areas: dict[tuple[str, str], str] = {}  # by component or shock, and mode; only those that have one
         self.has_planned_work = isinstance(model, Diagram) and bool(model.planned)
-        self.has_plan = False  # whether there is maintenance, a test, a store, working hours or a planned shock
+        self.has_plan = False  # whether there is planned work, a test, a store, working hours, a call-out or a start-up
         self._timers: dict[KeyPath | str, Timer] = {}
         self._economics = model.economics or Economics()
         self._pay("", "service", self._economics.service_cost, "time")
@@ -131,6 +135,10 @@ class ModelIndex:
         """The owner's first job of this kind; None if it has none. A mode's repair is its life's `job`."""
         return next((job for job in self.jobs[owner] if job.kind == kind), None)
 
+    def tasks(self, owner: str, mode: str | None = None) -> list[tuple[Maintenance, Job]]:
+        """The owner's maintenance tasks with their jobs; with a `mode`, only those that act on it."""
+        return [(job.task, job) for job in self.jobs[owner] if job.task and (mode is None or job.task.acts_on(mode))]
+
     def _add_system(self, system: System) -> None:
         for name, part in system.components.items():
             self._add_component(system, name, part)
@@ -142,7 +150,10 @@ class ModelIndex:
         for name, store in system.stores.items():
             self._time(name, "lead", store.lead_time, ("stores", name, "lead_time"), "lead time")
             self._pay(name, "holding", store.holding_cost, "use")
+        self._time("system", "startup", system.startup, ("startup",), "start-up time")
         for name, pool in system.pools.items():
+            self._time(name, "callout", pool.callout, ("crews", name, "callout"), "call-out time")
+            self._pay(name, "callout", pool.callout_cost, "event")
             if pool.hours:
                 self.periods.append(pool.hours.every)
                 self.dates += [end for span in pool.hours.on_duty for end in span]
@@ -150,7 +161,8 @@ class ModelIndex:
             elif math.isfinite(pool.size):
                 self._pay(name, "crew", pool.size * system.crew_cost(name), "time")
         self.has_planned_work = any(job.kind in PLANNED_WORK for jobs in self.jobs.values() for job in jobs)
-        self.has_plan = bool(self.has_planned_work or self.periods or system.stores)
+        calls = any(pool.callout_time for pool in system.pools.values())
+        self.has_plan = bool(self.has_planned_work or self.periods or system.stores or system.startup or calls)
 
     def _add_component(self, system: System, name: str, part: Component) -> None:
         path: KeyPath = ("components", name)
@@ -161,7 +173,10 @@ class ModelIndex:
             self._time(name, "life", mode.failure, (*own, "failure"), _of("failure rate", title), part.count)
             job = self._add_job(system, name, "repair", sources, title)
             place, test = _inherited("test", sources)
-            self.lives[name].append(Life(name, mode.failure, part.count, runs_in, job, (*own, "failure"), title, test))
+            ages = part.initial_ages(mode) if mode.failure.exponential_rate is None else ()
+            self.tying_ages.update(ages if ages and not has_density(mode.failure) else ())
+            life = Life(name, mode.failure, part.count, runs_in, job, (*own, "failure"), title, test, ages)
+            self.lives[name].append(life)
             if test:
                 self._add_calendar(name, test, place, _of("test interval", title if mode.test else ""), part.count)
                 missed = _of("a test missing a failure", title if mode.test else "")
@@ -174,15 +189,37 @@ class ModelIndex:
             self.areas[name, ""] = part.area
         if part.overhaul:
             self._add_job(system, name, "overhaul", [((*path, "overhaul"), part.overhaul)], "", part)
-        if plan := part.maintenance:
-            path, priority = (*path, "maintenance"), part.priority if plan.priority is None else plan.priority
-            pool = plan.crew or system.pool_of(part)
-            job = Job(name, "maintenance", plan.duration, None, pool, priority, plan.cost, plan.part, plan.restores)
-            self._record(job, (*path, "duration"), ())
-            if plan.age is None:
-                self._add_calendar(name, plan, path, "maintenance interval", part.count)
-            else:
-                self._interval(name, plan.age, (*path, "age"), "maintenance age")
+        for number, (place, task) in enumerate(part.placed_tasks.items(), 1):
+            title = task.name or (f"task {number}" if len(part.tasks) > 1 else "")
+            self._add_task(system, name, task, (*path, *place), title)
+
+    def _add_task(self, system: System, name: str, task: Maintenance, path: KeyPath, title: str) -> None:
+        part, label = system.components[name], task.name or ""
+        pool, priority = task.crew or system.pool_of(part), part.priority if task.priority is None else task.priority
+        self.jobs[name].append(
+            Job(
+                name,
+                "maintenance",
+                task.duration,
+                None,
+                pool,
+                priority,
+                task.cost,
+                task.part,
+                task.restores,
+                label,
+                task,
+            )
+        )
+        self._time(name, "repair", task.duration, (*path, "duration"), _of("maintenance time", title))
+        self._pay(name, "maintenance", task.cost, "event")
+        if task.age is None:
+            self._add_calendar(name, task, path, _of("maintenance interval", title), part.count)
+        else:
+            self._interval(name, task.age, (*path, "age"), _of("maintenance age", title))
+            self.tying_ages.update(part.initial_ages(part))
+        if part.area:
+            self.areas[name, label] = part.area
 
     def _add_shock(self, system: System, name: str, shock: Shock) -> None:
         path: KeyPath = ("shocks", name)

@@ -22,8 +22,8 @@ from sim.model.features import RUN_TO_FAILURE, Scope
 REGENERATION = Scope(
     RUN_TO_FAILURE,
     System="demand",
-    Component="modes run standby_for load_sharing capacity",
-    Mode="failure repair wait crew priority repair_cost",
+    Component="modes run standby_for load_sharing capacity initial_age",  # the long run begins with new units
+    Mode="failure repair wait crew priority repair_cost initial_age",
     Shock="mode",
     Diagram="measures",
     Transition="name",
@@ -31,19 +31,20 @@ REGENERATION = Scope(
 )
 PROOFS = Scope(
     REGENERATION,
-    System="stores",
-    Component="maintenance test restores part",
+    System="stores startup",
+    Component="maintenance tasks test restores part",
     Mode="test restores part",
     Overhaul="part",
     Shock="every first planned part",
-    Maintenance="age every first stagger duration cost defer crew priority part restores",
+    Maintenance="age every first stagger duration cost defer crew priority part restores name modes",
     ProofTest="every first stagger detects when_down",
     Store="stock reorder_at order lead_time holding_cost",
-    Crew="hours overtime",
+    Crew="hours overtime callout callout_cost",
     Hours="every spans",
     Diagram="planned",
 )
-DELAYS = ("repair", "wait", "lead")  # the roles of times that begin only once something has gone wrong
+# The roles of times that begin only once something has gone wrong.
+DELAYS = ("repair", "wait", "lead", "callout", "startup")
 
 
 class Loss(NamedTuple):
@@ -125,7 +126,8 @@ class Properties:
         assert isinstance(self.model, System)
         jobs = filter(None, (life.job, model_index(self.model).job(life.owner, "overhaul")))
         hidden = life.test.every / life.test.detects if life.test and life.test.detects else 0
-        return hidden + sum(job_time(self.model, job) + restart_time(self.model, job) for job in jobs)
+        startup = length_biased(self.model.startup) if self.model.startup else 0
+        return hidden + startup + sum(job_time(self.model, job) + restart_time(self.model, job) for job in jobs)
 
     def _note_start(self, model: System | Diagram, *, dated: bool = False) -> None:
         """`dated` says that a calendar has a date at time 0."""
@@ -151,7 +153,7 @@ class SystemProperties(Properties):
         stalls = system.duty and (system.duty.idle.never or system.duty.work.never)
         self.reversible = not (self.lost or self.unsteady or stalls)
         self.ends_down = self._ends_down()
-        dates = [part.maintenance.first for part in system.components.values() if part.maintenance]
+        dates = [task.first for part in system.components.values() for task in part.tasks]
         self._note_start(system, dated=0 in [*dates, *(shock.first for shock in system.shocks.values())])
         chances = [part.switch_success for part in system.components.values()]
         chances += [chance for shock in failures.striking.values() for chance in shock.hits.values()]

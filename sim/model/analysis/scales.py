@@ -36,9 +36,10 @@ def length_biased(time: Distribution) -> float:
 
 
 def job_time(system: System, job: Job) -> float:
-    """Roughly how long a job takes with its wait, the delivery of its part and the hours off duty, but no queue."""
+    """Roughly how long a job takes with its wait, its part's delivery, a call-out and hours off duty, but no queue."""
     hours, lead = system.pools[job.pool].hours, system.stores[job.part].lead_time if job.part else None
-    delays = sum(length_biased(time) for time in (job.wait, lead) if time and not time.never)
+    callout = system.pools[job.pool].callout
+    delays = sum(length_biased(time) for time in (job.wait, lead, callout) if time and not time.never)
     work = length_biased(job.work)
     return delays + (work / hours.share + hours.every * (1 - hours.share) if hours else work)
 
@@ -109,14 +110,16 @@ def _age_memory(system: System) -> Iterator[float]:
     for name, lives in parts.lives.items():
         for target in (system.components.get(name) or system.shocks[name]).renews:
             renewals[target] += sum(1 / (size(life.time) or math.inf) for life in lives)
-    by_age = sum(part.count for part in system.components.values() if part.maintenance and part.maintenance.age)
+    by_age = sum(part.count for part in system.components.values() for task in part.tasks if task.age)
     for name, part in system.components.items():
-        plan, lives = part.maintenance, parts.lives[name]
-        renewal_rate = renewals[name] + (plan.restores / (plan.age or plan.every or math.inf) if plan else 0)
+        lives = parts.lives[name]
         for life in lives:
+            renewal_rate = renewals[name] + sum(x.restores / x.interval for x in part.tasks if x.acts_on(life.mode))
             if life.job and life.job.restores < 1 and life.time.exponential_rate is None:
                 yield 1 / (renewal_rate + life.job.restores / size(life.time) or math.inf)
-        if plan and plan.age and by_age + bool(parts.periods) > 1:
+        for plan in part.tasks if by_age + bool(parts.periods) > 1 else ():
+            if plan.age is None:
+                continue
             # A failure puts a unit out of step at once, and the scatter of the work's duration by degrees.
             chance = sum(float(life.time.cdf(plan.age)) for life in lives) + 20 * plan.duration.variance() / plan.age**2
             yield plan.age / min(chance, 1) if chance else 0
@@ -131,8 +134,8 @@ def _stock_memory(system: System) -> Iterator[float]:
             rate = (part.running if part else 1) / (size(life.time) or math.inf)
             for job in filter(None, (life.job, parts.job(name, "overhaul"))):
                 use[job.part] += rate
-        if part and (plan := part.maintenance):
-            use[plan.part] += part.count / (plan.age or plan.every or math.inf)
+        for task, _ in parts.tasks(name):
+            use[task.part] += system.components[name].count / task.interval
     for name, store in system.stores.items():
         if use[name] and store.reorders and (batch := first_batch(store)) > 1:
             yield batch / use[name] / 2

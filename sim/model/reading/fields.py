@@ -104,6 +104,17 @@ def named(value: object) -> dict[str, Any]:
     return result
 
 
+def each(read: Callable[[object], Any], items: Iterable[object]) -> tuple[Any, ...]:
+    """Read every item of a list. An error names the item's place."""
+    found = []
+    for place, item in enumerate(items):
+        try:
+            found.append(read(item))
+        except ModelError as error:
+            raise error.under(place) from None
+    return tuple(found)
+
+
 def _one_or_many(value: object) -> object:
     return value if isinstance(value, list | tuple) else [value]
 
@@ -121,9 +132,10 @@ def summing_to_one(chances: Sequence[float]) -> tuple[float, ...]:
 
 
 probability = _within("a probability from 0 to 1", lambda x: 0 <= x <= 1)
+non_negative = _within("a number that is not negative", lambda x: x >= 0)
 
 Number = Annotated[float, BeforeValidator(number)]
-NonNegative = Annotated[float, BeforeValidator(_within("a number that is not negative", lambda x: x >= 0))]
+NonNegative = Annotated[float, BeforeValidator(non_negative)]
 Positive = Annotated[float, BeforeValidator(_within("a number above 0", lambda x: x > 0))]
 Probability = Annotated[float, BeforeValidator(probability)]
 Probabilities = Annotated[tuple[Probability, ...], AfterValidator(summing_to_one)]

@@ -6,7 +6,7 @@ from typing import Annotated, Any, Self
 
 from pydantic import BeforeValidator, Field
 
-from sim.model.distributions import Distribution, Time
+from sim.model.distributions import Deterministic, Distribution, Time
 from sim.model.distributions.base import Delay, has_density
 from sim.model.errors import KeyPath, ModelError, shown, unknown
 from sim.model.limits import MAX_UNITS
@@ -28,8 +28,9 @@ from sim.model.reading.fields import (
     whole,
 )
 from sim.model.reading.part import Part
+from sim.model.schema.ages import Ages, check_ages, of_each_unit
 from sim.model.schema.hours import Hours
-from sim.model.schema.maintenance import Maintenance, ProofTest
+from sim.model.schema.maintenance import Maintenance, ProofTest, read_tasks
 
 POLICIES = ("fcfs", "priority", "preempt_resume", "preempt_restart")
 _NO_REPAIR = "there is no repair to wait for; add `repair`, or remove `wait`"
@@ -85,6 +86,8 @@ class Crew(Part):
     cost: Paid for each crew of this pool and unit of time, in place of crew_cost.
     hours: When the pool is on duty, as in Mon-Fri 08:00-16:00; by default always.
     overtime: Whether a job that is under way goes on outside those hours, instead of pausing.
+    callout: The time from calling the pool, when a job comes and it has none, until its crews begin.
+    callout_cost: Paid for each such call.
     """
 
     size: Annotated[int | float, BeforeValidator(crew_size)] = 1
@@ -92,6 +95,17 @@ class Crew(Part):
     cost: NonNegative | None = None
     hours: Annotated[Hours, BeforeValidator(Hours._read)] | None = None
     overtime: Flag = False
+    callout: Delay | None = None
+    callout_cost: NonNegative = 0.0
+
+    @property
+    def callout_time(self) -> Distribution | None:
+        """`callout`, which is zero where only its cost is given; None for a pool that is never called out."""
+        return self.callout or (Deterministic(value=0) if self.callout_cost else None)
+
+    def _check(self) -> None:
+        if self.callout and self.callout.never:
+            raise ModelError("the crews would never come; give a time that ends, or `size: 0`", path=("callout",))
 
     @classmethod
     def _read(cls, value: object) -> Self:
@@ -128,6 +142,7 @@ class Mode(Part):
     part: The store from which the job takes one part.
     restores: The share of this mode's age that the repair removes.
     test: The tests that find this failure, which is hidden until one does.
+    initial_age: This mode's age at time 0: one for all the units, or a list with one for each.
     description: What it is, in words, for tables and the report.
     area: The part of the plant that it belongs to. Breakdowns are also summed by area.
     """
@@ -141,6 +156,7 @@ class Mode(Part):
     part: Name | None = None
     restores: Probability | None = None
     test: Annotated[ProofTest, BeforeValidator(ProofTest._read)] | None = None
+    initial_age: Ages | None = None
     description: Label = None
     area: Label = None
 
@@ -167,7 +183,8 @@ class Component(Part):
     standby_for: An expression over other components. While it is true, all the units here are spares.
     load_sharing: The factor on every unit's speed of ageing with 0, 1, 2, ... units out of service.
     capacity: What one unit carries, in the terms of the system's demand; by default any amount.
-    maintenance: Preventive work on each unit, by age or by calendar.
+    maintenance: Preventive work on each unit, by age or by calendar: one task, or a list of them.
+    initial_age: The age at time 0: one for all the units, or a list with one for each. By default they are new.
     test: The tests that find a failure, which is hidden until one does.
     restores: The share of the unit's age that a repair removes: 1 (the default) is as good as new, 0 as bad as old.
     part: The store from which each repair takes one part.
@@ -194,7 +211,8 @@ class Component(Part):
     standby_for: Expression | None = None
     load_sharing: tuple[NonNegative, ...] = ()
     capacity: Positive | None = None
-    maintenance: Annotated[Maintenance, BeforeValidator(Maintenance._read)] | None = None
+    maintenance: Annotated[Maintenance | tuple[Maintenance, ...], BeforeValidator(read_tasks)] | None = None
+    initial_age: Ages = 0.0
     test: Annotated[ProofTest, BeforeValidator(ProofTest._read)] | None = None
     restores: Probability = 1.0
     part: Name | None = None
@@ -214,6 +232,30 @@ class Component(Part):
     def of_mode(self, mode: "Mode | Component", key: str) -> Any:
         """The value of a key for one of its `all_modes`."""
         return getattr(self if getattr(mode, key) is None else mode, key)
+
+    @property
+    def tasks(self) -> tuple[Maintenance, ...]:
+        """Its maintenance tasks, however they were written."""
+        return (self.maintenance,) if isinstance(self.maintenance, Maintenance) else self.maintenance or ()
+
+    @property
+    def first_task(self) -> Maintenance | None:
+        """Its maintenance, for the methods that take no more than one task."""
+        return next(iter(self.tasks), None)
+
+    @property
+    def placed_tasks(self) -> dict[KeyPath, Maintenance]:
+        """Its tasks by their places in its description."""
+        listed = isinstance(self.maintenance, tuple)
+        return {("maintenance", n) if listed else ("maintenance",): task for n, task in enumerate(self.tasks)}
+
+    def is_renewed_by(self, task: Maintenance) -> bool:
+        """Whether the task makes a unit wholly new."""
+        return task.restores == 1 and all(map(task.acts_on, self.all_modes))
+
+    def initial_ages(self, mode: "Mode | Component") -> tuple[float, ...]:
+        """Each unit's age at time 0 in one of its modes, or its own; empty if all are new."""
+        return of_each_unit(self.of_mode(mode, "initial_age"), self.count)
 
     def load_factor(self, out_of_service: int) -> float:
         """The factor on every unit's speed of ageing while so many are out of service."""
@@ -247,10 +289,28 @@ class Component(Part):
             raise ModelError("each mode has its own `failure`; remove this one, or make it a mode", path=("failure",))
         if self.wait is not None and all(self.of_mode(mode, "repair") is None for mode in self.all_modes.values()):
             raise ModelError(_NO_REPAIR, path=("wait",))
+        check_ages(self.initial_age, self.count, None, ("initial_age",))
+        self._check_tasks()
         for name, mode in self.all_modes.items():
-            self._check_mode(mode, ("modes", name) if name else ())
+            self._check_mode(name, mode, ("modes", name) if name else ())
 
-    def _check_mode(self, mode: "Mode | Component", path: KeyPath) -> None:
+    def _words(self) -> dict[str, KeyPath]:
+        """Several tasks are a feature of their own."""
+        return {"Component.tasks": ("maintenance", 1)} if len(self.tasks) > 1 else {}
+
+    def _check_tasks(self) -> None:
+        taken = set(self.modes)
+        for path, task in self.placed_tasks.items():
+            if task.name in taken:
+                cause = "a mode or another task has this name too, and results are listed by name; rename one"
+                raise ModelError(cause, path=(*path, "name"))
+            taken.update([task.name] if task.name else [])
+            for mode in task.modes or ():
+                if mode not in self.modes:
+                    none = "this component has no `modes`; remove the key"
+                    raise ModelError(unknown("mode", mode, self.modes) if self.modes else none, path=(*path, "modes"))
+
+    def _check_mode(self, name: str, mode: "Mode | Component", path: KeyPath) -> None:
         repair, wait, test = (self.of_mode(mode, key) for key in ("repair", "wait", "test"))
         if mode.wait is not None and repair is None:
             raise ModelError(_NO_REPAIR, path=(*path, "wait"))
@@ -264,11 +324,13 @@ class Component(Part):
             cause = "a hidden failure cannot bring an `overhaul` or `renews`, since nobody knows of it; remove one"
             raise ModelError(cause, path=(*(path if mode.test else ()), "test"))
         shares = {(*(() if mode.restores is None else path), "restores"): self.of_mode(mode, "restores")}
-        shares["maintenance", "restores"] = self.maintenance.restores if self.maintenance else 1
+        shares |= {(*place, "restores"): x.restores for place, x in self.placed_tasks.items() if x.acts_on(name)}
         for place, share in shares.items():
             if share < 1 and not has_density(mode.failure):
                 cause = "below 1 this needs a life with a density; use one such as weibull, not a fixed or listed time"
                 raise ModelError(cause, path=place)
+        place = (*(() if mode.initial_age is None else path), "initial_age")
+        check_ages(self.of_mode(mode, "initial_age"), self.count, mode.failure, place)
 
 
 class Shock(Part):

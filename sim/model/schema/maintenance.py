@@ -5,9 +5,11 @@ from typing import Annotated
 from pydantic import BeforeValidator
 
 from sim.model.distributions.base import Delay
-from sim.model.errors import ModelError
-from sim.model.reading.fields import Count, Flag, Integer, Name, NonNegative, Positive, Probability, whole
+from sim.model.errors import KeyPath, ModelError
+from sim.model.reading.fields import Count, Flag, Integer, Name, Names, NonNegative, Positive, Probability, each, whole
 from sim.model.reading.part import Part
+
+MOST_TASKS = 100  # of one component
 
 
 class Calendar(Part):
@@ -40,6 +42,8 @@ class Maintenance(Calendar):
     priority: The job's urgency; by default the component's.
     part: The store from which the job takes one part.
     restores: The share of the unit's age that the job removes: 1 (the default) is as good as new, 0 as bad as old.
+    name: What results call this task.
+    modes: The modes that the work acts on; by default all.
     """
 
     age: Positive | None = None
@@ -50,6 +54,21 @@ class Maintenance(Calendar):
     priority: Integer | None = None
     part: Name | None = None
     restores: Probability = 1.0
+    name: Name | None = None
+    modes: Names | None = None
+
+    @property
+    def interval(self) -> float:
+        """Its `age` or its `every`."""
+        return self.age or self.every or 0.0
+
+    def acts_on(self, mode: str) -> bool:
+        """Whether the work makes this mode younger, and puts a failure in it right."""
+        return self.modes is None or mode in self.modes
+
+    def _words(self) -> dict[str, KeyPath]:
+        """This name is more than a label, since down time is charged to it."""
+        return {"Maintenance.name": ("name",)} if self.name else {}
 
     def _check(self) -> None:
         if (self.age is None) == (self.every is None):
@@ -59,6 +78,17 @@ class Maintenance(Calendar):
                 raise ModelError(f"this belongs to a calendar; write `every` for `age`, or remove `{key}`", path=(key,))
         if self.duration.never:
             raise ModelError("this work would never end; give it a time that does", path=("duration",))
+        if self.modes == ():
+            raise ModelError("no mode is named; name one, or remove `modes` to act on all", path=("modes",))
+
+
+def read_tasks(value: object) -> Maintenance | tuple[Maintenance, ...]:
+    """One task, or a list of them."""
+    if not isinstance(value, list):
+        return Maintenance._read(value)
+    if not 0 < len(value) <= MOST_TASKS:
+        raise ModelError(f"there are {len(value):,} tasks; list 1 to {MOST_TASKS}, or remove `maintenance`")
+    return each(Maintenance._read, value)
 
 
 class ProofTest(Calendar):

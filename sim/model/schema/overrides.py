@@ -13,8 +13,9 @@ from sim.model.reading.part import plain
 _SECTIONS = ("components", "shocks", "clocks", "stores", "events")
 # The keys of these are the user's names, so a new one is a slip that nothing else would notice.
 _NAMED = ("parameters", "crews", "states", "blocks", "variables", *_SECTIONS)
-_TOP_LEVEL = ("crews", "policy", "start", "structure", "name", "time_unit", "demand")
-_DELAYS = ("duration", "lead_time", "wait", "work", "idle", "after")  # a bare time there is a fixed one's `value`
+_TOP_LEVEL = ("crews", "policy", "start", "structure", "name", "time_unit", "demand", "startup")
+# A bare time there is a fixed one's `value`.
+_DELAYS = ("duration", "lead_time", "wait", "work", "idle", "after", "startup", "callout")
 
 # Two keys that say the same thing about a distribution; setting one drops the other.
 _RIVALS = {"rate": ("mean",), "mean": ("rate", "scale"), "scale": ("mean",), "cv": ("shape", "sd")}
@@ -67,7 +68,10 @@ def _root(description: dict[str, Any], steps: list[str]) -> Any:
 
 def _keys(node: object) -> dict[str, Any]:
     if isinstance(node, list):
-        return {str(index): index for index in range(len(node))}
+        names = {
+            str(x["name"]): n for n, x in enumerate(node) if isinstance(x, dict) and "duration" in x and "name" in x
+        }
+        return names | {str(index): index for index in range(len(node))}  # a maintenance task also goes by its name
     return {canonical(key): key for key in node} if isinstance(node, dict) else {}
 
 

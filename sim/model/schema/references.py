@@ -50,5 +50,4 @@ def _job_specs(part: Component | Shock) -> Iterator[tuple[KeyPath, Part, bool]]:
             yield ("modes", name), mode, raises_job(part if mode.repair is None else mode)
         if part.overhaul:
             yield ("overhaul",), part.overhaul, raises_job(part.overhaul)
-        if part.maintenance:
-            yield ("maintenance",), part.maintenance, True
+        yield from ((path, task, True) for path, task in part.placed_tasks.items())

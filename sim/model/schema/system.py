@@ -9,6 +9,7 @@ from typing import Annotated
 
 from pydantic import BeforeValidator, Field
 
+from sim.model.distributions.base import Delay
 from sim.model.errors import ModelError, listed
 from sim.model.limits import MAX_COMPONENTS, MAX_UNITS
 from sim.model.reading.fields import ByName, Conditions, Label, Positive, named
@@ -68,6 +69,7 @@ class System(ModelBase):
     demand: What the system should carry. With it, results include production.
     stores: Stocks of spare parts, by name.
     demand_unit: The label of the demand in tables and plots, such as t/day or MW.
+    startup: The time for which the system stays down after a stop, once nothing else holds it down.
     """
 
     components: Annotated[dict[str, Annotated[Component, BeforeValidator(Component._read)]], ByName]
@@ -81,6 +83,7 @@ class System(ModelBase):
     demand: Positive | None = None
     stores: Annotated[dict[str, Annotated[Store, BeforeValidator(Store._read)]], ByName] = Field(default_factory=dict)
     demand_unit: Label = None
+    startup: Delay | None = None
 
     @property
     def gate(self) -> Gate:
@@ -130,6 +133,8 @@ class System(ModelBase):
             if pool.size == math.inf and self.crew_cost(name):
                 cause = "unlimited crews would cost without limit; give their number, or a repair_cost instead"
                 raise ModelError(cause, path=("crews",))
+        if self.startup and self.startup.never:
+            raise ModelError("the system would never start again; give a time that ends", path=("startup",))
         self._parse_gates()
         if self.demand is not None:
             self._check_production()

@@ -97,7 +97,7 @@ def parts(model: Model, name: str) -> list[str]:
     if name in SHARES_OF_CAUSES:
         return causes(subject, Layout(subject), name).names
     if name in names.STAGE_SHARES:
-        return list(STAGES)
+        return list(STAGES if name == names.STAGE_SHARES[0] else Layout(subject).down_stages)
     if not isinstance(subject, System):
         return list(subject.states) if name == "state_probability" else []
     if name in names.CREWS:

@@ -5,7 +5,7 @@ from typing import Any
 
 from sim.exact.space import OutOfReach
 from sim.model import Model, ModelError
-from sim.model.analysis.index import model_index, timers
+from sim.model.analysis.index import model_index
 from sim.model.errors import listed
 from sim.model.schema.kinds import edited
 from sim.studies.evaluate import Evaluation
@@ -15,10 +15,10 @@ from sim.studies.sweep.optimum import Objective
 def maintained(first: Model, last: Model) -> list[str]:
     """The components whose maintenance interval or age differs between two models."""
     before, after = (
-        {t.owner: t.time for t in timers(model) if t.role == "interval" and t.path[2] == "maintenance"}
+        {name: [task.interval for task, _ in model_index(model).tasks(name)] for name in list(model_index(model).jobs)}
         for model in (first, last)
     )
-    return [name for name in before if before[name] != after.get(name)]
+    return [name for name in before if before[name] and before[name] != after.get(name)]
 
 
 def against_none(

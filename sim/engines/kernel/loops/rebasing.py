@@ -48,6 +48,7 @@ def rebase(run: Header) -> None:
     for number in range(run.n_pools):
         pool(run, number).since -= run.now
         pool(run, number).ended -= run.now
+        pool(run, number).stays_until -= run.now
     run.elapsed += run.now
     run.now = 0
     for number in range(run.n_shift_calendars):

@@ -10,11 +10,12 @@ from sim.engines.kernel.rules.components import (
     renew,
     restore_unit,
 )
-from sim.engines.kernel.rules.crews import change_shift, leave_pool, pause_or_resume, start_next
+from sim.engines.kernel.rules.crews import arrive, change_shift, leave_pool, pause_or_resume, start_next
 from sim.engines.kernel.rules.jobs import end_wait, find, find_when_down, pay
 from sim.engines.kernel.rules.production import work_out
 from sim.engines.kernel.rules.shocks import begin_work, let_go, rest, strike
 from sim.engines.kernel.rules.stages import follow_outage
+from sim.engines.kernel.rules.startup import end_startup, follow_startup
 from sim.engines.kernel.rules.stores import deliver, serve
 from sim.engines.kernel.runtime.amounts import shift
 from sim.engines.kernel.runtime.clocks import (
@@ -28,6 +29,7 @@ from sim.engines.kernel.runtime.clocks import (
 from sim.engines.kernel.runtime.header import Header
 from sim.engines.kernel.runtime.journal import MAINTENANCE_END, RECALL, REPAIR_END, WAIT_END, note
 from sim.engines.kernel.runtime.memory import (
+    CALLOUT_PRIORITY,
     DELAYED,
     DELIVERY_PRIORITY,
     DUE_PRIORITY,
@@ -45,6 +47,7 @@ from sim.engines.kernel.runtime.memory import (
     SHOCK,
     SHOCK_PRIORITY,
     STANDBY_PRIORITY,
+    STARTUP_PRIORITY,
     STORE,
     STORE_PRIORITY,
     TEST_PRIORITY,
@@ -124,6 +127,10 @@ def _act(run: Header, priority: int, number: int) -> None:
         pause_or_resume(run, number)
     elif priority == STORE_PRIORITY:
         serve(run, number - store(run, 0).slot)
+    elif priority == CALLOUT_PRIORITY:
+        arrive(run, number)
+    elif priority == STARTUP_PRIORITY:
+        end_startup(run)
     else:
         deliver(run, store(run, number - store(run, 0).slot))
 
@@ -150,6 +157,13 @@ def _go_on(run: Header, last_priority: int) -> None:
         if priority > last_priority:
             return
         _act(run, priority, take_first(run, due) >> 1)
+
+
+@inline
+def fire_overdue(run: Header) -> None:
+    """Fire the round of the maintenance that units are overdue for at time 0. It cannot change the condition."""
+    if this_round(run).size:
+        _go_on(run, DUE_PRIORITY)
 
 
 @inline
@@ -204,7 +218,9 @@ def _condition_while_up(run: Header) -> int:
 def _settle_plan(run: Header) -> bool:
     """An outage is planned if planned work began it, until the system would be down without that."""
     was_down, was_planned, subject = run.condition == DOWN, run.planned != 0, NONE
-    if run.blockers == 0:
+    if run.startup != NONE:
+        follow_startup(run)
+    if run.blockers | run.needs_startup == 0:
         run.condition, run.cause, run.planned = _condition_while_up(run), run.n_sources, False
     elif not was_down:
         run.condition, run.cause, run.planned, subject = DOWN, run.outage_cause, run.outage_planned, run.outage_slot
@@ -214,7 +230,7 @@ def _settle_plan(run: Header) -> bool:
         run.lead = subject if plan(run, subject).stage != NONE else NONE
     if run.planned != was_planned:
         shift(run, run.at_planned, 1.0 if run.planned else -1.0)
-    if run.blockers:
+    if run.condition == DOWN:
         find_when_down(run)
         _go_on(run, STORE_PRIORITY)
     follow_outage(run)

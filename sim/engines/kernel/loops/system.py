@@ -3,7 +3,7 @@
 import math
 
 from sim.engines.kernel.loops.rebasing import REBASE_AT, rebase
-from sim.engines.kernel.loops.rounds import choose_jobs, fire, fire_round, fire_slot, settle
+from sim.engines.kernel.loops.rounds import choose_jobs, fire, fire_overdue, fire_round, fire_slot, settle
 from sim.engines.kernel.rules.crews import queue_raised, start_at_once
 from sim.engines.kernel.rules.plain import fail_plain, repair_plain
 from sim.engines.kernel.runtime.clocks import Soonest, remove, runs, soonest
@@ -94,6 +94,7 @@ def _end_instant(run: Header) -> Soonest:
 @routine
 def advance_system(run: Header) -> int:
     """Run until the time `run.left` has passed or `run.pause_at` events have fired, and say why it stopped."""
+    fire_overdue(run)
     while True:
         wait, where, tied = _end_instant(run)
         life = NONE

@@ -22,6 +22,7 @@ from sim.engines.kernel.runtime.memory import (
     domain,
     extra,
     hazard,
+    initial_age,
     knot,
     mode,
     plan,
@@ -32,8 +33,6 @@ from sim.engines.kernel.runtime.native import inline, routine
 from sim.engines.kernel.runtime.rate_classes import join_class, leave_class
 from sim.engines.kernel.runtime.sampling import call_draw, draw, exponential
 from sim.engines.kernel.runtime.system_rows import DetailRow, HazardRow, ModeRow
-
-TRIES = 8  # new lives that are drawn in the hope of one that outlasts the age
 
 
 @routine
@@ -60,7 +59,7 @@ def _life_beyond(run: Header, mode_row: ModeRow, age: float) -> float:
     """
     curve = hazard(run, mode_row.hazard)
     tabled = curve.first < curve.end
-    for _ in range(TRIES * tabled):
+    for _ in range(curve.tries):
         life = call_draw(run, mode_row.life)
         if life > age:
             return life - age
@@ -177,3 +176,15 @@ def restore(run: Header, number: int, share: float) -> None:
         extra(run, number).born = run.instants
     if detail(run, slot(run, number).group).resumes:
         _restore_age(run, number, share)
+
+
+@routine
+def set_initial_ages(run: Header, unit: int, end: int) -> None:
+    """Give the slots of a unit, which is new and not yet in service, the ages that they have at time 0."""
+    for number in range(unit, end):
+        age = initial_age(run, number).value
+        if age and slot(run, number).kind == MAINTENANCE:
+            wear(run, number).rest = max(call_draw(run, mode(run, slot(run, number).mode).life) - age, 0.0)
+            plan(run, number).overdue = wear(run, number).rest == 0
+        elif age:
+            wear(run, number).age = age

@@ -58,13 +58,13 @@ def _empty_tables(run: Header) -> None:
     for number in range(run.n_pools):
         crews = pool(run, number)
         crews.since = crews.busy = crews.paused = crews.queued = crews.unsettled = 0
-        crews.ended = -1
+        crews.ended = crews.stays_until = -1
 
 
 @routine
 def _begin_plant(run: Header) -> None:
     """What only a system with a demand or a maintenance plan has. A calendar's first date is never in this round."""
-    run.planned = run.holding = run.shortfall = run.orders = 0
+    run.planned = run.holding = run.shortfall = run.orders = run.needs_startup = run.starting = 0
     run.lead = run.down_stage = run.output_level = NONE
     for column in range(run.n_amounts):
         tally = amount(run, column)
@@ -104,7 +104,7 @@ def begin_system(run: Header) -> None:
         if number < run.n_components:
             details.wanted = details.run if details.main == NONE else 0
             details.load = load(run, details.loads).value if details.loads < details.loads_end else 1.0
-            begin_units(run, details)
+            begin_units(run, details, details.aged & run.aged != 0)
         else:
             lay_out_hits(run, details)
             if part.life != NONE:

@@ -2,6 +2,7 @@
 
 from sim.engines.kernel.rules.ageing import restore, speed_of
 from sim.engines.kernel.rules.jobs import drop_job, raise_job, report_failure
+from sim.engines.kernel.rules.stages import open_task
 from sim.engines.kernel.rules.units import is_stopped, lose, put_in, renew_units, switch_over, take_back, take_out
 from sim.engines.kernel.runtime.amounts import count
 from sim.engines.kernel.runtime.clocks import call_start_clock
@@ -22,6 +23,7 @@ from sim.engines.kernel.runtime.memory import (
     lost,
     mode,
     plan,
+    reach,
     renewal,
     slot,
     stack,
@@ -130,15 +132,33 @@ def fail(run: Header, number: int) -> None:
 
 
 @inline
+def _acts_on(run: Header, number: int, other: int) -> bool:
+    """Whether the task in this slot acts on another slot of its unit."""
+    row = slot(run, number)
+    return reach(run, mode(run, row.mode).reaches + other - row.unit).value != 0
+
+
+@routine
+def _end_maintenance(run: Header, number: int) -> bool:
+    """Say whether the unit is now sound. A failure in a mode that the task does not act on outlasts it."""
+    row = slot(run, number)
+    for life in range(row.unit, row.unit + detail(run, row.group).stride):
+        if _acts_on(run, number, life):
+            restore(run, life, task(run, row.task).restores)
+    count(run, run.at_maintained + mode(run, row.mode).column, 1.0)
+    return slot(run, row.unit).state != FAILED or _acts_on(run, number, plan(run, row.unit).failed)
+
+
+@inline
 def restore_unit(run: Header, number: int) -> None:
     """A repair of this slot's mode has ended, or its unit's maintenance."""
     row = slot(run, number)
     part, details, share = group(run, row.group), detail(run, row.group), task(run, row.task).restores
-    whole_unit = row.kind == MAINTENANCE or (details.modes == 1 and share == 1)
-    for life in range(row.unit if whole_unit else number, row.unit + details.stride if whole_unit else number + 1):
-        restore(run, life, share)
-    if row.kind == MAINTENANCE:
-        count(run, run.at_maintained + row.group, 1.0)
+    if row.kind != MAINTENANCE:
+        for life in range(number, number + (details.stride if details.modes == 1 and share == 1 else 1)):
+            restore(run, life, share)
+    elif not _end_maintenance(run, number):
+        return
     take_back(run, row.unit)
     if details.stopped and not is_stopped(part, details):
         details.stopped = False
@@ -170,7 +190,8 @@ def fall_due(run: Header, number: int) -> None:
         call_start_clock(run, 2 * number, every)
     else:
         plan(run, number).overdue = True
-    busy = row.job != NO_JOB or (state == FAILED and slot(run, plan(run, row.unit).failed).job > HIDDEN)
+    busy = slot(run, open_task(run, row.unit)).job != NO_JOB
+    busy = busy or (state == FAILED and slot(run, plan(run, row.unit).failed).job > HIDDEN)
     if (every or state <= SPARE) and not (busy or _awaits_renewal(group(run, row.group), detail(run, row.group))):
         note(run, number, MAINTENANCE_DUE)
         raise_job(run, number)
@@ -178,12 +199,12 @@ def fall_due(run: Header, number: int) -> None:
 
 @routine
 def begin_maintenance(run: Header, number: int) -> None:
-    """A crew takes the unit out of service. The tests for a hidden failure pass over it from now on."""
+    """A crew takes the unit out of service. The tests for a hidden failure that it will put right end."""
     row = slot(run, number)
     state = slot(run, row.unit).state
     if state <= SPARE:
         note_cause(run, number, True)
         take_out(run, row.unit, MAINTAINED)
         respond(run, row.group)
-    elif state == FAILED:
+    elif state == FAILED and _acts_on(run, number, plan(run, row.unit).failed):
         drop_job(run, plan(run, row.unit).failed)

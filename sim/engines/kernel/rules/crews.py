@@ -1,10 +1,19 @@
 """The pools of crews: their queues, the jobs in hand, and their shifts."""
 
 from sim.engines.kernel.rules.calendars import read_calendar, watch_hours
+from sim.engines.kernel.rules.callouts import call_out, on_the_way
 from sim.engines.kernel.rules.stages import set_job
 from sim.engines.kernel.runtime.clocks import add_to_round, call_start_clock, start_clock, stop_clock
 from sim.engines.kernel.runtime.header import Header
-from sim.engines.kernel.runtime.journal import INTERRUPTION, MAINTENANCE_START, PAUSE, REPAIR_START, RESUME, note
+from sim.engines.kernel.runtime.journal import (
+    CALLOUT_END,
+    INTERRUPTION,
+    MAINTENANCE_START,
+    PAUSE,
+    REPAIR_START,
+    RESUME,
+    note,
+)
 from sim.engines.kernel.runtime.memory import (
     MAINTENANCE,
     NO_JOB,
@@ -14,10 +23,10 @@ from sim.engines.kernel.runtime.memory import (
     SHIFT_PRIORITY,
     SPARE,
     SUSPENDED,
-    detail,
     extra,
     group,
     link,
+    mode,
     pool,
     shift_calendar,
     slot,
@@ -89,6 +98,8 @@ def join_queue(run: Header, number: int) -> None:
     """Put a slot's job at the end of the queue for its priority."""
     work = task(run, slot(run, number).task)
     crews = pool(run, work.pool)
+    if crews.callout != NONE:
+        call_out(run, crews)
     crews.best = min(crews.best, work.level) if crews.queued else work.level
     _change(run, crews, 0, 1)
     crews.jobs += 1
@@ -123,6 +134,7 @@ def leave_pool(run: Header, number: int) -> None:
         unlink(run, 2 * number + 1)
     if state != QUEUED:
         crews.ended = run.now
+    crews.stays_until = run.now
     crews.paused -= state == SUSPENDED
     _change(run, crews, -1 if state == SERVED else 0, -1 if state == QUEUED else 0)
     set_job(run, number, NO_JOB)
@@ -168,7 +180,7 @@ def end_direct(run: Header, job: SlotRow, number: int) -> None:
 def _is_deferred(run: Header, number: int) -> bool:
     """Whether it is maintenance with `defer`, and taking its unit out would stop a component that works."""
     job = slot(run, number)
-    if job.kind != MAINTENANCE or not detail(run, job.group).defers:
+    if job.kind != MAINTENANCE or not mode(run, job.mode).defers:
         return False
     return slot(run, job.unit).state <= SPARE and group(run, job.group).working == group(run, job.group).need
 
@@ -211,7 +223,7 @@ def _interrupt(run: Header, crews: PoolRow, urgent: int) -> bool:
 def start_next(run: Header, crews: PoolRow) -> int:
     """Give the most urgent job to a crew that is free, or can be pre-empted. Return its slot, or none."""
     full = crews.busy + crews.paused >= crews.size
-    if not crews.queued or (full and not crews.preempts):
+    if not crews.queued or (full and not crews.preempts) or on_the_way(run, crews):
         return NONE
     if crews.shift_calendar != NONE and (
         crews.paused or not read_calendar(run, shift_calendar(run, crews.shift_calendar)).on_duty
@@ -232,6 +244,15 @@ def start_next(run: Header, crews: PoolRow) -> int:
     note(run, number, MAINTENANCE_START if work.planned else REPAIR_START)
     start_clock(run, 2 * number + 1, draw(run, work.repair) if left == NONE else left)
     return number
+
+
+@routine
+def arrive(run: Header, number: int) -> None:
+    """The crews that this slot's call-out was for have come."""
+    note(run, number, CALLOUT_END)
+    called = mode(run, slot(run, number).mode).pool
+    pool(run, called).stays_until = run.now
+    unsettle(run, called)
 
 
 @routine

@@ -2,7 +2,7 @@
 
 from sim.engines.kernel.rules.calendars import await_date
 from sim.engines.kernel.rules.crews import join_queue, keep_back, leave_pool, queue_raised
-from sim.engines.kernel.rules.stages import set_job
+from sim.engines.kernel.rules.stages import open_task, set_job
 from sim.engines.kernel.rules.stores import ask_for_part, cancel_part
 from sim.engines.kernel.rules.units import take_back
 from sim.engines.kernel.runtime.amounts import count
@@ -84,7 +84,7 @@ def _raise_repair(run: Header, number: int) -> None:
     row = slot(run, number)
     details = detail(run, row.group)
     if details.modes < details.stride and row.task != NONE:
-        drop_job(run, row.unit + details.modes)
+        drop_job(run, open_task(run, row.unit))
     raise_job(run, number)
 
 

@@ -98,6 +98,6 @@ def _charge(run: Header, drop: int) -> None:
 @inline
 def work_out(run: Header) -> None:
     """Charge any change in the output to the source of the event, `run.acting`. The root is the last flow."""
-    drop = run.whole - flow(run, run.n_flows - 1).carried * (run.holding == 0) - run.shortfall
+    drop = run.whole - flow(run, run.n_flows - 1).carried * (run.holding | run.needs_startup == 0) - run.shortfall
     if drop:
         _charge(run, drop)

@@ -21,6 +21,17 @@ from sim.engines.kernel.runtime.queues import last_in, put_before, unlink
 
 _OF_JOB = tuple(map(STAGES.index, ("no_job", "undiscovered", "wait", "part", "part", "crew", "crew", "repair")))
 _MAINTENANCE = STAGES.index("maintenance")
+_STARTUP = len(STAGES)
+
+
+@inline
+def open_task(run: Header, unit: int) -> int:
+    """The slot of the unit's maintenance task that has a job; if there is none, its last slot."""
+    details = detail(run, slot(run, unit).group)
+    number, last = unit + details.modes, unit + details.stride - 1
+    while number < last and slot(run, number).job == NO_JOB:
+        number += 1
+    return min(number, last)
 
 
 @inline
@@ -34,7 +45,7 @@ def _awaited(run: Header, subject: int) -> int:
         return details.end
     if row.state == FAILED and slot(run, plan(run, subject).failed).job >= HIDDEN:
         return plan(run, subject).failed
-    return subject + details.stride - 1
+    return open_task(run, subject)
 
 
 @routine
@@ -91,7 +102,9 @@ def set_job(run: Header, number: int, state: int) -> None:
 def follow_outage(run: Header) -> None:
     """An outage has the stage of the subject that caused it; once that is back, of the last to go out."""
     stage = NONE
-    if run.condition == DOWN:
+    if run.starting:
+        stage = _STARTUP
+    elif run.condition == DOWN:
         stage = plan(run, last_in(run, run.out_queue) if run.lead == NONE else run.lead).stage
     if stage != run.down_stage:
         if run.down_stage != NONE:

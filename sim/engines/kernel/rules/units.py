@@ -1,6 +1,6 @@
 """Single units: leaving service and returning, the queue of spares, and their effect on the structure."""
 
-from sim.engines.kernel.rules.ageing import restore, set_state, speed_of
+from sim.engines.kernel.rules.ageing import restore, set_initial_ages, set_state, speed_of
 from sim.engines.kernel.rules.crews import unsettle
 from sim.engines.kernel.rules.production import carry
 from sim.engines.kernel.rules.stages import come_back, go_out
@@ -99,6 +99,14 @@ def _share_load(run: Header, details: DetailRow, out: int) -> None:
         unit += details.stride
 
 
+@routine
+def _reconsider(run: Header, details: DetailRow) -> None:
+    """A deferred job may now be free to begin."""
+    for number in range(details.first + details.modes, details.first + details.stride):
+        if mode(run, slot(run, number).mode).defers:
+            unsettle(run, task(run, slot(run, number).task).pool)
+
+
 @inline
 def _count(run: Header, number: int, working: int, maintained: int) -> None:
     """So many more units are in service, and so many more are sound but out. Tell all that depends on it."""
@@ -115,7 +123,7 @@ def _count(run: Header, number: int, working: int, maintained: int) -> None:
     if details.loads < details.loads_end:
         _share_load(run, details, details.count - part.working)
     if details.defers:
-        unsettle(run, task(run, slot(run, details.end - 1).task).pool)
+        _reconsider(run, details)
 
 
 @inline
@@ -181,8 +189,8 @@ def switch_over(run: Header, details: DetailRow) -> None:
 
 
 @inline
-def begin_units(run: Header, details: DetailRow) -> None:
-    """Put all a component's units in service as new. None of them may be ageing."""
+def begin_units(run: Header, details: DetailRow, aged: bool) -> None:
+    """Put all a component's units in service, as new or else `aged`. None of them may be ageing."""
     details.running = 0
     clear(run, spares(details))
     unit = details.first
@@ -190,6 +198,8 @@ def begin_units(run: Header, details: DetailRow) -> None:
         restore(run, unit, 1.0)
         for number in range(unit + 1, unit + details.stride):
             restore(run, number, 1.0)
+        if aged:
+            set_initial_ages(run, unit, unit + details.stride)
         put_in(run, unit, 0.0)
         unit += details.stride
 
@@ -207,4 +217,4 @@ def renew_units(run: Header, number: int) -> None:
         unit += details.stride
     if group(run, number).working < details.count:
         _count(run, number, details.count - group(run, number).working, -details.maintained)
-    begin_units(run, details)
+    begin_units(run, details, False)

@@ -31,6 +31,7 @@ class Header:
     at_store_stock: int
     at_outage_stage: int
     at_down_stage: int
+    at_callout_cost: int
     at_units_out: int
     at_maintained: int
     at_renewed: int
@@ -67,6 +68,12 @@ class Header:
     duty_work: int  # the stream of working periods
     duty_idle: int  # the stream of idle periods
     rest_after_repair: int  # whether each repair begins an idle period
+
+    # Starting up.
+    startup: int  # its slot, or none
+    needs_startup: int  # from a stop until the end of the start-up that follows it
+    starting: int  # whether that is under way
+    startup_source: int  # of the event that let it begin
 
     # Rate classes and queues.
     class_mask: int  # the conditions in which some rate class runs
@@ -122,6 +129,7 @@ class Header:
 
     # The experiment: see `contract.Plan`.
     experiment: int
+    aged: int  # whether units begin with their initial ages
     replications: int
     finished: int  # replications
     n_marks: int

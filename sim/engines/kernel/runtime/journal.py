@@ -12,11 +12,13 @@ def _numbers(names: str) -> list[int]:
     return [NAMES.index(name) for name in names.split()]
 
 
-FAILURE, HIT, SWITCH_FAILURE, FOUND = OF_MODES = _numbers("failure hit switch_failure found")
+OF_MODES = _numbers("failure hit switch_failure found maintenance_due")  # these name a mode or a task
+FAILURE, HIT, SWITCH_FAILURE, FOUND = _numbers("failure hit switch_failure found")
 REPAIR_START, REPAIR_END, WAIT_END, JOB_DROPPED = _numbers("repair_start repair_end wait_end job_dropped")
 MAINTENANCE_DUE, MAINTENANCE_START, MAINTENANCE_END = _numbers("maintenance_due maintenance_start maintenance_end")
 INTERRUPTION, PAUSE, RESUME = _numbers("interruption pause resume")
 PART_TAKEN, PART_WAIT, ORDER, DELIVERY = _numbers("part_taken part_wait order delivery")
+CALLOUT_END, STARTUP_END = _numbers("callout_end startup_end")
 STRIKE, RENEWAL, REST, RECALL, TRANSITION = _numbers("shock renewal idle recall transition")
 
 

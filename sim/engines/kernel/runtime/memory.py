@@ -31,6 +31,8 @@ extra = table(TABLES, "extras", system_rows.ExtraRow)
 wear = table(TABLES, "wear", system_rows.WearRow)
 plan = table(TABLES, "plans", system_rows.PlanRow)
 mode = table(TABLES, "modes", system_rows.ModeRow)
+reach = table(TABLES, "reaches", Index)  # for a task, a flag for each slot of the unit: whether it acts on that
+initial_age = table(TABLES, "initial_ages", Number)  # of each slot of the components that are `aged`
 hazard = table(TABLES, "hazards", system_rows.HazardRow)
 knot = table(TABLES, "knots", system_rows.KnotRow)
 group = table(TABLES, "groups", system_rows.GroupRow)
@@ -71,11 +73,12 @@ HEADER = record(Header, TABLES)
 
 # The event priorities of a round. Those before REPAIR_PRIORITY are no events, but follow one, and come before the next.
 SHIFT_PRIORITY, FOUND_PRIORITY, STANDBY_PRIORITY, STORE_PRIORITY, REPAIR_PRIORITY = range(5)
-DELIVERY_PRIORITY, WAIT_PRIORITY, DUTY_PRIORITY, HOURS_PRIORITY = range(5, 9)
-FAILURE_PRIORITY, SHOCK_PRIORITY, TEST_PRIORITY, DUE_PRIORITY = range(9, 13)
+DELIVERY_PRIORITY, WAIT_PRIORITY, CALLOUT_PRIORITY, STARTUP_PRIORITY, DUTY_PRIORITY, HOURS_PRIORITY = range(5, 11)
+FAILURE_PRIORITY, SHOCK_PRIORITY, TEST_PRIORITY, DUE_PRIORITY = range(11, 15)
 # A slot's kind is the event priority of its first clock.
 UNIT, MAINTENANCE, OVERHAUL, SHOCK = FAILURE_PRIORITY, DUE_PRIORITY, STANDBY_PRIORITY, SHOCK_PRIORITY
 DUTY, STORE, HOURS = DUTY_PRIORITY, STORE_PRIORITY, HOURS_PRIORITY
+CALLOUT, STARTUP = CALLOUT_PRIORITY, STARTUP_PRIORITY
 RUNNING, SPARE, FAILED, MAINTAINED = range(4)  # a unit's state; one that had failed before its maintenance stays FAILED
 # A slot's job. It is ASKING for a part until the store has looked, and then SHORT of one if there is none.
 NO_JOB, HIDDEN, DELAYED, ASKING, SHORT, QUEUED, SUSPENDED, SERVED = range(8)

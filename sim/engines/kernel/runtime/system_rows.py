@@ -4,9 +4,9 @@ from sim.engines.kernel.runtime.records import Int8, Int32
 
 
 class SlotRow:
-    """A unit has a slot for each mode and then one for its maintenance.
+    """A unit has a slot for each mode and then one for each maintenance task.
 
-    An overhaul, a shock, the duty cycle, a store and a pool's hours have a slot each.
+    An overhaul, a shock, the duty cycle, a store, a pool's hours, its call-out and the start-up have a slot each.
     """
 
     group: Int32
@@ -56,12 +56,16 @@ class ModeRow:
     detects: float  # the chance that a test finds a failure
     life: Int32  # a stream, or none if the slot needs no such clock
     source: Int32
-    hazard: Int32  # or none if every job makes it new
+    hazard: Int32  # or none if it begins new, and every job makes it so
+    reaches: Int32  # a task's first row in that table
+    column: Int32  # that counts a task's jobs, from `at_maintained` on
+    pool: Int32  # of a call-out
     rate_class: Int8  # of a running unit, or none
     spare_class: Int8  # of a spare, or none
     wears: Int8  # whether the life is not exponential
     tested: Int8  # whether failures are hidden until a test
     when_down: Int8  # whether an outage reveals them
+    defers: Int8  # whether a task waits while it would stop the component
 
 
 class HazardRow:
@@ -71,6 +75,7 @@ class HazardRow:
     level: float  # the cumulative hazard at that age
     power: float
     shift: float
+    tries: Int32  # new lives that are drawn in the hope of one that outlasts the age
     first: Int32
     end: Int32
 
@@ -132,7 +137,8 @@ class DetailRow:
     planned: Int8  # whether a shock is planned
     stopped: Int8  # whether too many units have failed
     resumes: Int8  # whether its lives keep their ages in `wear`
-    defers: Int8  # whether maintenance waits while it would stop the component
+    defers: Int8  # whether any of its tasks does
+    aged: Int8  # whether it has initial ages
 
 
 class HitRow:
@@ -190,6 +196,9 @@ class PoolRow:
     jobs: float  # that joined a queue
     visits: float  # times that it went from no work to work
     ended: float  # when work on a job last ended
+    stays_until: float  # crews that were called out do, even with no job
+    callout_cost: float
+    callout: Int32  # its slot, or none
     size: Int32  # crews
     busy: Int32  # jobs being worked on
     paused: Int32  # jobs in hand outside its hours

@@ -9,10 +9,11 @@ from numpy.typing import NDArray
 from sim.engines.contract import Floats
 from sim.engines.kernel.tables.builder import Tables
 from sim.model.distributions import Distribution, Weibull
-from sim.model.distributions.base import endless_chance
+from sim.model.distributions.base import endless_chance, has_density
 
 HIGHEST = 640.0  # a float holds little less than the chance of survival at this H
 ERROR = 1e-4  # in H between two knots, which is the relative error of a chance; it grows with H beyond 10
+TRIES = 8  # new lives that are drawn before the knots are used
 HALVINGS = 45
 MOST_KNOTS = 8192
 
@@ -20,7 +21,12 @@ Probe = Callable[[Floats, Floats, Floats], tuple[Floats, NDArray[np.bool_]]]
 
 
 def add_hazard(tables: Tables, time: Distribution) -> int:
-    """Beyond the last knot, H goes on as a power of the age. That is exact for a Weibull life, which needs none."""
+    """Beyond the last knot, H goes on as a power of the age. That is exact for a Weibull life, which needs none.
+
+    Knots would blur a fixed or listed life, so that is drawn until one outlasts the age.
+    """
+    if not has_density(time):
+        return tables.add("hazards", tries=2**31 - 1)
     ticks, first = tables.ticks_per_unit, tables.size("knots")
     if isinstance(time, Weibull):
         power, scale = time.shape_and_scale
@@ -32,7 +38,7 @@ def add_hazard(tables: Tables, time: Distribution) -> int:
         half = float(np.interp(level / 2, levels, ages))
         stretch = math.log((age - time.shift) / (half - time.shift))
         power = 0.0 if endless_chance(time) else math.log(2) / stretch if stretch else math.inf
-    spans = {"first": first, "end": tables.size("knots")}
+    spans = {"first": first, "end": tables.size("knots"), "tries": TRIES * (first < tables.size("knots"))}
     return tables.add("hazards", age=age * ticks, level=level, power=power, shift=time.shift * ticks, **spans)
 
 

@@ -14,6 +14,11 @@ MOST_ORDERS = 2**16  # under way at once, besides one for each unit
 LARGEST_STOCK = 2**60
 
 
+def called_pools(system: System) -> list[str]:
+    """The pools with a call-out, in the order of their slots."""
+    return [name for name, pool in system.pools.items() if pool.callout_time]
+
+
 class JobTables:
     """The stores have the slots from `first_slot` on, and the pools with hours those that follow."""
 
@@ -69,6 +74,8 @@ class JobTables:
             preempts=preempts,
             restarts=crew.policy == "preempt_restart",
             lists=preempts or crew.hours is not None,
+            callout=NONE,  # until its slot is claimed
+            callout_cost=crew.callout_cost,
             levels=first,
             levels_end=len(self.levels),
             shift_calendar=self._add_calendar(self.pools[name], crew, first_slot + tables.size("shift_calendars")),

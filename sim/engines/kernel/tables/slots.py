@@ -26,6 +26,7 @@ class Slot(NamedTuple):
     task: int = NONE
     domain: int = NONE  # of its first clock
     calendar: Calendar | None = None
+    ages: tuple[float, ...] = ()  # of the units at time 0, if any has one
 
 
 class SlotTables:
@@ -36,6 +37,7 @@ class SlotTables:
         self.domains: dict[int, int] = {}  # by mask
         self.slots: list[tuple[int, ...]] = []  # kind, mode, task, domain, group, unit
         self.first_dates: dict[int, float] = {}
+        self.initial_ages: dict[int, float] = {}
         self.flow_heaps: dict[int, int] = {}  # the number of inputs of each flow that has a heap
 
     def domain(self, conditions: Iterable[str]) -> int:
@@ -59,6 +61,7 @@ class SlotTables:
         shared = [(slot.kind, slot.mode, slot.task, slot.domain, group) for slot in slots]
         self.slots += [(*fields, unit) for unit in units for fields in shared]
         for offset, slot in enumerate(slots):
+            self.initial_ages |= {unit + offset: age for unit, age in zip(units, slot.ages, strict=False)}
             for index, unit in enumerate(units if slot.calendar else ()):
                 self.first_dates[unit + offset] = slot.calendar.first_date(index, count)  # type: ignore[union-attr]
         return first
@@ -72,6 +75,8 @@ class SlotTables:
         self._add_heaps(clocks["domain"][: 2 * size])
         tables.reserve("extras", size)
         tables.reserve("wear", size * bool(tables.settings["has_wear"]))
+        ages = tables.reserve("initial_ages", size * bool(self.initial_ages))["value"]
+        ages[list(self.initial_ages)] = tables.ticks.exactly(list(self.initial_ages.values()))
         plans = tables.reserve("plans", size * has_plan)
         plans["first"][list(self.first_dates)] = tables.ticks.exactly(list(self.first_dates.values()))
         queues = 2 * size + len(tables.layout.sources)

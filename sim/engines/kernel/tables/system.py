@@ -2,6 +2,7 @@
 
 import math
 from collections import Counter, defaultdict
+from collections.abc import Iterator
 from functools import cache, partial
 
 from sim.engines.contract import Layout
@@ -9,14 +10,14 @@ from sim.engines.kernel.runtime import memory
 from sim.engines.kernel.runtime.memory import ALWAYS, NONE
 from sim.engines.kernel.tables.builder import Tables
 from sim.engines.kernel.tables.hazards import add_hazard
-from sim.engines.kernel.tables.jobs import JobTables
+from sim.engines.kernel.tables.jobs import JobTables, called_pools
 from sim.engines.kernel.tables.rate_classes import Kind, add_rate_classes
 from sim.engines.kernel.tables.slots import Slot, SlotTables, mask_of
 from sim.engines.kernel.tables.structure import Feeds, add_flows, add_gates
 from sim.model import CONDITIONS, Component, Shock, System
 from sim.model.analysis.index import Life, model_index, timers
 from sim.model.analysis.properties import properties
-from sim.model.distributions import Deterministic
+from sim.model.distributions import Deterministic, Distribution
 from sim.model.features import Scope
 from sim.model.schema.components import raises_job
 from sim.model.schema.maintenance import Calendar
@@ -57,9 +58,7 @@ class _Builder:
 
     def build(self) -> Tables:
         system, tables = self.system, self.tables
-        own = sum(
-            part.count * (len(part.all_modes) + bool(part.maintenance)) + 1 for part in system.components.values()
-        )
+        own = sum(part.count * (len(part.all_modes) + len(part.tasks)) + 1 for part in system.components.values())
         self.jobs = JobTables(system, tables, own + len(system.shocks) + bool(system.duty))
         self.rate_classes = add_rate_classes(tables, self._exponential_lives())
         self._add_structure()
@@ -71,6 +70,7 @@ class _Builder:
         self._add_duty()
         for kind, table in ((memory.STORE, "stores"), (memory.HOURS, "shift_calendars")):
             self.slots.claim(tables.size(table), [Slot(kind, self.slots.mode(0), domain=ALWAYS)], group=0)
+        self._add_callouts_and_startup()
         self.slots.lay_out(len(self.jobs.levels), self.index.has_plan)
         self._add_settings()
         slots, tasks = tables.finish().arrays["slots"], tables.arrays.get("tasks")
@@ -115,7 +115,8 @@ class _Builder:
             for key, speed in (("rate_class", 1), ("spare_class", part.spare_speed)):
                 fields[key] = self.rate_classes.get(Kind(mask_of(life.runs_in), rate * speed), NONE)
             fields["rate"] = rate / tables.ticks_per_unit
-        if fields["wears"] and any(job and job.restores < 1 for job in (life.job, part.maintenance)):
+        jobs = [life.job, *(job for _, job in self.index.tasks(name, life.mode))]
+        if life.ages or (fields["wears"] and any(job and job.restores < 1 for job in jobs)):
             fields["hazard"] = self.hazard(life.time)
         if test := life.test:
             fields |= {
@@ -125,17 +126,27 @@ class _Builder:
                 "when_down": test.when_down,
             }
         source = tables.layout.mode_source.get((name, life.mode), self.number[name])
-        return Slot(memory.UNIT, self.slots.mode(source, **fields), self.jobs.task(life.job), domain, life.test)
+        return Slot(
+            memory.UNIT, self.slots.mode(source, **fields), self.jobs.task(life.job), domain, life.test, life.ages
+        )
 
-    def _maintenance_slots(self, name: str, part: Component) -> list[Slot]:
-        if (plan := part.maintenance) is None:
-            return []
-        source, task = self.number[name], self.jobs.task(self.index.job(name, "maintenance"))
-        if plan.age is None:
-            mode = self.slots.mode(source, every=self.slots.period(plan))
-            return [Slot(memory.MAINTENANCE, mode, task, self.slots.domain(CONDITIONS), plan)]
-        mode = self.slots.mode(source, life=self.tables.stream(Deterministic(value=plan.age)))
-        return [Slot(memory.MAINTENANCE, mode, task, self.slots.domain(self.index.lives[name][0].runs_in))]
+    def _task_slots(self, name: str, part: Component) -> Iterator[Slot]:
+        tables, layout, runs_in = self.tables, self.tables.layout, self.index.lives[name][0].runs_in
+        for number, (plan, job) in enumerate(self.index.tasks(name)):
+            resets = (other == number or part.is_renewed_by(plan) for other in range(len(part.tasks)))
+            mode = partial(
+                self.slots.mode,
+                layout.mode_source.get((name, job.mode), self.number[name]),
+                reaches=tables.span("reaches", [*map(plan.acts_on, part.all_modes), *resets], "first")["first"],
+                column=layout.task_column[name, number],
+                defers=plan.defer,
+            )
+            slot = partial(Slot, memory.MAINTENANCE, task=self.jobs.task(job))
+            if plan.age is None:
+                yield slot(mode(every=self.slots.period(plan)), domain=self.slots.domain(CONDITIONS), calendar=plan)
+            else:
+                life = tables.stream(Deterministic(value=plan.age))
+                yield slot(mode(life=life), domain=self.slots.domain(runs_in), ages=part.initial_ages(part))
 
     def _is_plain(self, name: str, part: Component) -> bool:
         warm = part.has_spares and part.spare_speed > 0
@@ -143,7 +154,7 @@ class _Builder:
 
     def _add_component(self, name: str, part: Component) -> None:
         tables, lives = self.tables, self.index.lives[name]
-        slots = [*(self._life_slot(name, part, life) for life in lives), *self._maintenance_slots(name, part)]
+        slots = [*(self._life_slot(name, part, life) for life in lives), *self._task_slots(name, part)]
         modes = [tables.row("modes", slot.mode) for slot in slots]
         first = self.slots.claim(part.count, slots)
         overhaul = self.jobs.task(self.index.job(name, "overhaul"))
@@ -176,7 +187,8 @@ class _Builder:
             switch=part.switch_success,
             overhaul=part.overhaul is not None,
             resumes=resumes,
-            defers=part.maintenance is not None and part.maintenance.defer,
+            defers=any(task.defer for task in part.tasks),
+            aged=any(slot.ages for slot in slots),
             main=self.mains.get(name, NONE),
             spent=self.spent.get(name, part.count),
             faults_end=tables.span("leaves", self.fault_feeds[name], "faults")["faults_end"],
@@ -226,6 +238,18 @@ class _Builder:
                 "duty_idle": self.tables.stream(duty.idle),
                 "rest_after_repair": duty.after_repair == "idle",
             }
+
+    def _add_callouts_and_startup(self) -> None:
+        def claim(kind: int, time: Distribution | None, pool: int = 0) -> int:
+            if time is None:
+                return NONE
+            mode = self.slots.mode(0, life=self.tables.stream(time), pool=pool)
+            return self.slots.claim(1, [Slot(kind, mode, domain=ALWAYS)], group=0)
+
+        for name in called_pools(self.system):
+            number, time = self.jobs.pools[name], self.system.pools[name].callout_time
+            self.tables.row("pools", number)["callout"] = claim(memory.CALLOUT, time, number)
+        self.tables.settings["startup"] = claim(memory.STARTUP, self.system.startup)
 
     def _add_settings(self) -> None:
         tables, has_plan = self.tables, self.index.has_plan

@@ -96,6 +96,8 @@ class Pool:
         self.under_way: dict[Job, simpy.Process] = {}  # each with its channel
         self.free: list[simpy.Event] = []  # a request for a job from each free channel
         self.tally = PoolTally(self.plant, number, spec.size)
+        self.on_the_way = False  # whether its crews have been called out, and have yet to come
+        self.on_submit, self.on_leave = Signal(), Signal()  # a job is about to join the pool; one has left it
         self._tickets = itertools.count()
 
     def channel(self) -> Process:
@@ -124,12 +126,13 @@ class Pool:
         """Queue by urgency and then by arrival. A job keeps its rank through interruptions."""
         job.rank = Rank(0 if self.policy == "fcfs" else job.spec.priority, next(self._tickets))
         self.tally.submitted()
+        self.on_submit()
         self._enqueue(job)
 
     def choose(self) -> bool:
         """Take one step towards starting the first job in the queue. Return whether there was one to take."""
         job = next((job for job in self.queue if job.is_ready()), None)
-        if job is None:
+        if job is None or self.on_the_way:
             return False
         if self.free:
             self._dequeue(job)
@@ -148,6 +151,7 @@ class Pool:
         elif job in self.queue:
             self._dequeue(job)
             self._lose_work(job)
+            self.on_leave()
 
     def _preempt_for(self, job: Job) -> bool:
         if not (self.policy.startswith("preempt") and self.under_way):
@@ -176,6 +180,7 @@ class Pool:
     def _end(self, job: Job) -> None:
         del self.under_way[job]
         self.tally.ended()
+        self.on_leave()
 
     def _finish(self, job: Job) -> None:
         self.tally.finished(job.spec)

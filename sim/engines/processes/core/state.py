@@ -17,7 +17,7 @@ from sim.model.distributions import Distribution
 
 
 class SystemState(Replication):
-    """A system is down while its structure fails or a shock holds it."""
+    """A system is down while its structure fails or a shock holds it, and then until it has started up."""
 
     def __init__(self, system: model.System, layout: Layout, sampler: Sampler) -> None:
         super().__init__(layout, sampler)
@@ -25,6 +25,7 @@ class SystemState(Replication):
         self.index = model_index(system)
         self.structure = Structure(system.gate)
         self.holding: dict[str, bool] = {}  # the shocks that keep the system down, and whether each is planned
+        self.needs_startup = False  # from a stop until the end of the start-up that follows it
         self.out = 0  # units out of service
         self.degrading = 0  # those of them that degrade the system
         self.idle = False
@@ -38,12 +39,12 @@ class SystemState(Replication):
 
     @property
     def is_up(self) -> bool:
-        """Whether nothing holds the system down, even in the midst of an instant."""
+        """Whether nothing but a start-up holds the system down, even in the midst of an instant."""
         return self.structure.works and not self.holding
 
     def evaluate(self) -> Status:
         """The first condition that applies; and for `down`, its cause."""
-        if self.is_up:
+        if self.is_up and not self.needs_startup:
             return Status("idle" if self.idle else "degraded" if self.degrading else "normal")
         if (cause := self.causes.new_cause(self.status)) is None:
             return self.status

@@ -4,10 +4,13 @@
     backups.py        a component that stands by for others
     load_sharing.py   units that age faster while others are out
     maintenance.py    preventive work by age or by calendar
+    initial_ages.py   units that are not new at time 0
     proof_tests.py    tests that find hidden failures
     dated_shocks.py   shocks and turnarounds that come by a calendar
     stores.py         spare parts, and the orders for more
     shifts.py         crews that keep working hours
+    callouts.py       crews that must be called, and take time to come
+    startup.py        the time that the system takes to start again
     production.py     the output, and the causes of its loss
     stages.py         where the time out of service goes
 

@@ -8,27 +8,35 @@ from sim.engines.processes.support.events import Priority, Process
 
 
 def maintain(component: Component, crews: Crews) -> None:
-    """Give each of the component's units its maintenance."""
-    jobs = [Maintenance(crews, unit, index) for index, unit in enumerate(component.units)]
-    pool = jobs[0].pool
+    """Give each of the component's units its maintenance tasks."""
+    tasks = component.plant.index.tasks(component.name)
+    for index, unit in enumerate(component.units):
+        for number in range(len(tasks)):
+            Maintenance(crews, unit, index, number)
+    pools = [crews.pools[job.pool] for task, job in tasks if task.defer]
 
     def reconsider() -> None:
         """The number of units in service has changed, so a deferred job may be free to begin."""
-        if pool.queue:
-            crews.call(pool)
+        for pool in pools:
+            if pool.queue:
+                crews.call(pool)
 
-    if jobs[0].plan.defer:
+    if pools:
         component.on_count.append(reconsider)
 
 
 class Maintenance(Job):
-    """A unit's preventive work: a job that falls due by age or by calendar, and takes the unit out as it begins."""
+    """One task of one unit: a job that falls due by age or by calendar, and takes the unit out as it begins."""
 
-    def __init__(self, crews: Crews, unit: Unit, index: int) -> None:
-        plant, component, place = unit.plant, unit.component, unit.modes[0].place
-        plan, job = component.spec.maintenance, plant.index.job(component.name, "maintenance")
-        assert plan and job
-        super().__init__(crews, unit.name, job, place, component.source)
+    def __init__(self, crews: Crews, unit: Unit, index: int, number: int) -> None:
+        plant, component, place = unit.plant, unit.component, next(unit.plant.places)
+        plan, job = plant.index.tasks(component.name)[number]
+        source = plant.layout.mode_source.get((component.name, job.mode), component.source)
+        super().__init__(crews, unit.name, job, unit.modes[0].place, source)
+        self.modes = [
+            mode for mode, name in zip(unit.modes, component.spec.all_modes, strict=True) if plan.acts_on(name)
+        ]
+        self.column = plant.layout.task_column[component.name, number]
         self.unit, self.component, self.plan = unit, component, plan
         self.begun = False  # from a crew's first start on the job until its end
         unit.activities.append(self)
@@ -65,9 +73,10 @@ class Maintenance(Job):
         """The life of one job. The unit is in service until a crew begins."""
         if (yield from self.carry_out()):
             self.begun = False
-            self.plant.count(self.plant.layout.maintained, self.source)
-            self.unit.restore(self.spec.restores)
-            self.component.take_back(self.unit)
+            self.plant.count(self.plant.layout.maintained, self.column)
+            self._restore()
+            if self._leaves_sound():
+                self.component.take_back(self.unit)
 
     def is_ready(self) -> bool:
         """With `defer`, it waits while taking the unit out would stop a component that works."""
@@ -75,7 +84,7 @@ class Maintenance(Job):
         return not (self.plan.defer and self.unit.working and spec.count - self.component.out == spec.need)
 
     def begin(self) -> None:
-        """A crew takes the unit out of service. The tests for a hidden failure pass over it from now on."""
+        """A crew takes the unit out of service. The tests for a hidden failure that it will put right end."""
         super().begin()
         self.begun = True
         if self.unit.working:
@@ -84,7 +93,7 @@ class Maintenance(Job):
             self.component.carry_on()
             self.plant.changed()
         for activity in self.unit.activities:
-            if activity.stage == "undiscovered":
+            if activity.stage == "undiscovered" and self._leaves_sound():
                 activity.drop()
 
     def drop(self) -> None:
@@ -94,11 +103,25 @@ class Maintenance(Job):
         if begun and not self.unit.failed:
             self.component.take_back(self.unit)
 
+    def _leaves_sound(self) -> bool:
+        """A failure in a mode that the task does not act on outlasts it."""
+        return self.unit.failed is None or self.unit.failed in self.modes
+
+    def _restore(self) -> None:
+        """The ages of the other tasks return to 0 only if this one makes the unit wholly new."""
+        if self.component.spec.is_renewed_by(self.plan):
+            self.unit.restore(1)
+            return
+        for mode in self.modes:
+            mode.life.restore(self.spec.restores)
+        if self.plan.age:
+            self._reset_age()
+
     def _fall_due(self) -> None:
         """Raise the job, unless the unit has one or waits to be renewed."""
         has_job = any(isinstance(activity, Job) and activity.is_open for activity in self.unit.activities)
         if not (has_job or self.component.awaits_renewal()):
-            self.plant.note(self.name, "maintenance_due")
+            self.plant.note(f"{self.name}.{self.plan.name}" if self.plan.name else self.name, "maintenance_due")
             self.owner = self.plant.env.process(self.be_done())
 
     def _set_speed(self, speed: float) -> None:

@@ -95,7 +95,8 @@ class Output:
 
     def _work_out(self) -> None:
         source, self._source = self._source, None
-        drop = self.amounts.whole - (0 if self.plant.holding else self.root.carried) - self.shortfall.value
+        stopped = self.plant.holding or self.plant.needs_startup
+        drop = self.amounts.whole - (0 if stopped else self.root.carried) - self.shortfall.value
         if not drop:
             return
         self._tally_level()

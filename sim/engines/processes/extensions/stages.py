@@ -24,7 +24,7 @@ class Stages:
         self.plant = plant
         self.out: dict[Subject, Level | None] = {}  # in order of going out; for a unit, the level that counts it
         self.units = {stage: Level() for stage in STAGES}
-        self.system = {stage: Level() for stage in STAGES}
+        self.system = {stage: Level() for stage in plant.layout.down_stages}
         self._activities: dict[Subject, list[Activity]] = {}
         self._subjects: dict[Activity, list[Subject]] = {}
         self._lead: Subject | None = None
@@ -32,6 +32,8 @@ class Stages:
         self._changed: dict[Subject, None] = {}
         self._recording = DeferredAction(plant.env, Step.RECORD, 1, self._record)
         plant.on_status.append(self._review)
+        if plant.system.startup:
+            plant.on_settle.append(self._review)
         plant.on_stage.append(lambda activity: self._review(*self._subjects[activity]))
         plant.on_cause.append(self._lead_with)
         plant.on_tally.append(self._tally)
@@ -82,7 +84,8 @@ class Stages:
                 self.out[subject] = self._move(level, self.units[self._stage(subject)])
         self._changed.clear()
         lead = (self._lead or next(reversed(self.out), None)) if self.plant.condition == "down" else None
-        self._system_level = self._move(self._system_level, self.system[self._stage(lead)] if lead else None)
+        stage = "startup" if self.plant.needs_startup and self.plant.is_up else lead and self._stage(lead)
+        self._system_level = self._move(self._system_level, self.system[stage] if stage else None)
 
     def _move(self, before: Level | None, after: Level | None) -> Level | None:
         for level, step in ((before, -1), (after, 1)):

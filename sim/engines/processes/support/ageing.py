@@ -41,6 +41,10 @@ class LifeClock(Clock):
         self.set_speed(1)
         return self
 
+    def begin_at(self, age: float) -> None:
+        """Have this age before it first runs."""
+        self._age = age
+
     def restore(self, share: float) -> None:
         """Stop, and remove this share of the age. The next life is drawn given survival to the age that is left."""
         if self.speed:
@@ -74,7 +78,7 @@ class LifeClock(Clock):
     def _draw(self) -> float:
         time, sampler = self.time, self.replication.sampler
         if isinstance(time, int | float):
-            return time
+            return time - self._age
         if not self._age or time.exponential_rate is not None:
             return sampler.draw(time)
         age = self._age / sampler.ticks.per_unit

@@ -19,13 +19,15 @@ class Priority(IntEnum):
     REPAIR = 0  # and the end of maintenance
     DELIVERY = 1
     WAIT = 2
-    DUTY = 3
-    HOURS = 4
-    FAILURE = 5
-    SHOCK = 6
-    TEST = 7
-    DUE = 8  # maintenance
-    SETTLE = 9
+    CALLOUT = 3
+    STARTUP = 4
+    DUTY = 5
+    HOURS = 6
+    FAILURE = 7
+    SHOCK = 8
+    TEST = 9
+    DUE = 10  # maintenance
+    SETTLE = 11
 
 
 class Step(IntEnum):
