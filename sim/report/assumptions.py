@@ -110,7 +110,7 @@ def _repairs(system: System) -> str:
     parts = model_index(system)
     lives = [life for name in system.components for life in parts.lives[name] if not life.time.never]
     jobs = [job for name in system.components for job in parts.jobs[name] if job.kind in REPAIRS]
-    aged = [name for name, x in system.components.items() if any(map(x.initial_ages, (x, *x.modes.values())))]
+    aged = [name for name, x in system.components.items() if any(x.initial_ages(m) for m in x.all_modes.values())]
     found = [f"Everything starts new but for {_few(aged)}." if aged else "Everything starts new."]
     partial = [job.owner for job in jobs if job.restores < 1]
     if any(job.restores == 1 for job in jobs):

@@ -126,14 +126,14 @@ def _tasks(dice, system):
 
 
 def _initial_age(dice, system):
-    """A fixed life must outlast the age, so it is made longer by the greatest."""
+    """A life that may be bounded is made longer than any of the ages."""
     for part in _some_parts(dice, system):
         for place in dice.some_of([part, *_ways(part)]):
             ages = [ticks(dice.pick([0.3, 0.5, 0.1, 0])) for _ in range(part["count"])]
             place["initial_age"] = ages if dice.sometimes(2) else ages[0]
         for way in _ways(part) or [part]:
-            if way["failure"].get("dist") == "deterministic":
-                way["failure"] = way["failure"] | {"shift": ticks(0.5)}
+            if "dist" in way["failure"]:
+                way["failure"] = way["failure"] | {"shift": ticks(0.6)}
 
 
 def _startup(dice, system):
@@ -209,7 +209,7 @@ _ADDERS = (_modes, _run, _standby_for, _load_sharing, _demand, _maintenance, _tu
 _ADDERS += (_stores, _hours, _tasks, _initial_age, _startup, _callout, _labels)
 
 
-def plant(dice, *, features=(*PLANT, *MAINTENANCE)):
+def plant(dice, *, features=(*PLANT, *MAINTENANCE, *LIFE)):
     system = models.system(dice)
     return _with(dice, system, dice.some_of(features))
 

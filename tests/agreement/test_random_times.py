@@ -85,6 +85,12 @@ def test_plants(model):
 
 
 @examples(3, shrink=False)
+@given(plants(Memoryless, features=["callout"]))
+def test_callouts(model):
+    assert_engines_agree_with_the_solver(model)
+
+
+@examples(3, shrink=False)
 @given(planned_diagrams(Memoryless))
 def test_planned_states_and_own_measures(model):
     assert_engines_agree_with_the_solver(model)
