@@ -156,6 +156,8 @@ def _plan(system: System, name: str, part: Component) -> Iterator[Finding]:
 
 
 def _tasks(system: System, name: str, part: Component) -> Iterator[Finding]:
+    steady = not (part.load_sharing or part.initial_age)
+    renewing = [task for task in part.tasks if steady and part.is_renewed_by(task) and not task.first]
     for number, (path, task) in enumerate(part.placed_tasks.items()):
         place = f"{name}.{dotted(path)}"
         if not system.economics:
@@ -164,7 +166,7 @@ def _tasks(system: System, name: str, part: Component) -> Iterator[Finding]:
             yield place, "With no spare it is deferred while the component works: remove `defer`."
         if is_always_skipped(part, number):
             yield place, "Each of its dates meets one of an earlier task, which is done instead: list it first."
-        elif task.age and any(part.is_renewed_by(x) and x.interval < task.age for x in part.tasks):
+        elif task.age and any(x.interval < task.age for x in renewing):
             yield place, "Another task makes the unit new before this age: give that one `modes`, or this one `every`."
 
 

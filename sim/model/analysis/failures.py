@@ -61,9 +61,9 @@ class FailureAnalysis:
         """The tasks that act on this mode and go on being done. A job that is never done holds all the others up."""
         part, tasks = self.system.components[life.owner], self.parts.tasks(life.owner)
         live = [(task, job) for number, (task, job) in enumerate(tasks) if not is_always_skipped(part, number)]
-        if any(task.every and not self.mends(job) for task, job in live):
+        if not all(self.mends(job) for _, job in live):
             return []
-        return [task for task, job in live if task.acts_on(life.mode) and self.mends(job)]
+        return [task for task, _ in live if task.acts_on(life.mode)]
 
     def fatal(self, life: Life) -> bool:
         """Whether a unit that fails in this mode can stay failed for ever, short of an overhaul or a renewal."""
