@@ -29,6 +29,11 @@ def _ways(part):
     return list(part.get("modes", {}).values())
 
 
+def _plans(part):
+    plans = part.get("maintenance", [])
+    return plans if isinstance(plans, list) else [plans]
+
+
 def _crew(dice, system):
     own = {"priority": dice.pick([0, 1, 2])} if dice.sometimes(2) else {}
     named = isinstance(system["crews"], dict) and dice.sometimes(2)
@@ -116,7 +121,7 @@ def _maintenance(dice, system):
 
 def _tasks(dice, system):
     for part in _some_parts(dice, system):
-        tasks = [part.get("maintenance") or _task(dice, system)]
+        tasks = _plans(part) or [_task(dice, system)]
         part["maintenance"] = tasks + [_task(dice, system) for _ in range(dice.pick([1, 2, 0]))]
         for number, task in enumerate(part["maintenance"]):
             if dice.sometimes(2):
@@ -175,7 +180,7 @@ def _restores(dice, system):
     for part in _some_parts(dice, system):
         lives = [way["failure"] for way in _ways(part) or [part]]
         if not any(life.get("dist") in ("deterministic", "empirical") for life in lives):
-            for place in dice.some_of([part, *_ways(part), *([part["maintenance"]] if "maintenance" in part else [])]):
+            for place in dice.some_of([part, *_ways(part), *_plans(part)]):
                 place["restores"] = dice.pick([0.5, 0, 0.8])
 
 
@@ -190,7 +195,7 @@ def _stores(dice, system):
         system["stores"][f"store_{number}"] = store
     places = [shock for shock in system["shocks"].values() if "repair" in shock]
     for part in system["components"].values():
-        places += [part, *_ways(part), *(part[key] for key in ("overhaul", "maintenance") if key in part)]
+        places += [part, *_ways(part), *([part["overhaul"]] if "overhaul" in part else []), *_plans(part)]
     for place in dice.some_of(places):
         place["part"] = dice.pick(list(system["stores"]))
 
@@ -205,8 +210,8 @@ def _hours(dice, system):
         system["crews"][name] |= {"hours": hours, "overtime": dice.sometimes()}
 
 
-_ADDERS = (_modes, _run, _standby_for, _load_sharing, _demand, _maintenance, _turnaround, _test, _restores)
-_ADDERS += (_stores, _hours, _tasks, _initial_age, _startup, _callout, _labels)
+_ADDERS = (_modes, _run, _standby_for, _load_sharing, _demand, _maintenance, _tasks, _turnaround, _test, _restores)
+_ADDERS += (_stores, _hours, _initial_age, _startup, _callout, _labels)
 
 
 def plant(dice, *, features=(*PLANT, *MAINTENANCE, *LIFE)):
