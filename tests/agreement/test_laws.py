@@ -83,6 +83,7 @@ def test_rescaling_fixed_times_rescales_the_log(engine, model, tick):
 def test_rescaling_time_rescales_the_results(method, tick, model):
     """A power of two leaves every rounding as it was, so that a seeded simulation takes the same course."""
     describe(model)
+    model = model.with_values({"economics.discount_rate": 0})  # a year does not stretch with the model
     before = values(answer(method, model))
     after = values(answer(method, model.with_values({"tick": tick}), tick=tick))
     restored = {key: value / tick ** DIMENSIONS.get(re.sub(r"_p\d+$", "", key[0]), 0) for key, value in after.items()}
