@@ -60,6 +60,8 @@ PLAN_EVENTS = (
     "resume",  # the same, when they begin again
     "callout_end",  # the pool, when its crews have come
     "startup_end",  # "system"; a start-up that is cancelled leaves no row
+    "dry",  # the tank
+    "full",  # the tank; one that an unlimited intake fills at once leaves no row
 )
 
 
@@ -110,8 +112,8 @@ class LogRow(NamedTuple):
 class Layout:
     """Names the columns that depend on the model. Each attribute is a slice, empty if the model lacks the feature.
 
-    A source is a component, a shock, a mode, a named task or a diagram's state. Modes and tasks come last, and are
-    charged alone; `owner` leads from each source to its component's, or to itself.
+    A source is a component, a shock, a mode, a named task, a tank or a diagram's state. Modes, tasks and tanks come
+    last, and are charged alone; `owner` leads from each source to its component's, or to itself.
     """
 
     def __init__(self, model: System | Diagram) -> None:
@@ -126,13 +128,17 @@ class Layout:
                 self.mode_source[name, mode] = len(self.sources)
                 self.sources.append(f"{name}.{mode}")
                 self.owner.append(number)
+        self.tanks = list(system.lines)[1:] if system else []  # each after the one that it feeds
+        self.tank_source = {name: number for number, name in enumerate(self.tanks, len(self.sources))}
+        self.sources += self.tanks
+        self.owner += self.tank_source.values()
         self.down_stages = (*STAGES, "startup") if system and system.startup else STAGES
         self.down_sources = [
             number
             for number, name in enumerate(self.sources)
             if isinstance(model, System) or model.states[name] == "down"
         ]
-        self.levels = production(system).levels if system and system.demand else {}
+        self.levels = production(system).levels if system and (system.demand or system.tanks) else {}
         self.counted = (
             [] if isinstance(model, System) else [n for n, m in model.measures.items() if m.count is not None]
         )
@@ -149,7 +155,9 @@ class Layout:
         times, counts = partial(self._claim, time=True), partial(self._claim, time=False)
         # In every experiment.
         self.planned = times(parts.has_planned_work)  # the part of DOWN that is in planned outages
-        self.lost = times(produces)  # the integral of 1 - output
+        self.lost = times(produces)  # the integral of demand less delivery, over the greatest demand
+        varies = system is not None and system.varying_demand is not None
+        self.demanded = times(varies)  # the integral of a varying demand, over the greatest
         self.output = counts(produces)  # the output at the mark, from 0 to 1
         self.on_duty = times(shifts)  # crew time on duty and in overtime, in the pools of limited size
         self.common = self._end
@@ -171,6 +179,13 @@ class Layout:
         self.outage_stage, self.down_stage = (times(len(x) * parts.has_plan) for x in (STAGES, self.down_stages))
         self.callout_cost = counts(any(pool.callout_time for pool in system.pools.values()) if system else 0)
         self.own_count = counts(len(self.counted))  # transitions counted by each of a diagram's own measures
+        self.short_time, self.shortfalls = (
+            times(varies),
+            counts(varies),
+        )  # with less delivered than that; its beginnings
+        # Integrals of each tank's level over its volume, and of being empty and full; and the times that it became so.
+        self.tank_level, self.tank_empty, self.tank_full = (times(len(self.tanks)) for _ in range(3))
+        self.tank_turns = counts(len(self.tanks))
         self._end_of_cycles = self._end
         # In windows only, for each component and shock: they show whether the start has been forgotten.
         owners = len(system.components) + len(system.shocks) if system else 0

@@ -63,7 +63,8 @@ def ticks_of(model: Model) -> Ticks:
     if not 1e-100 <= shortest <= 1e100 or longest > 1e100:
         raise ModelError("the model has times below 1e-100 or above 1e100, which cannot be simulated; rescale them")
     fixed = sorted({value for timer in found for value in timer.time.fixed_times()})
-    denominators = [(_fraction(value) or 1).denominator for value in (*fixed[:1000], *_dates(model)[:1000])]
+    exact = (*fixed[:1000], *_dates(model)[:1000], *model_index(model).drain_times)
+    denominators = [(_fraction(value) or 1).denominator for value in exact]
     if fixed and isinstance(model, System):
         denominators += [_speed_factor(part.spare_speed) for part in model.components.values()]
     grid = 1

@@ -20,12 +20,14 @@ from sim.model.schema.kinds import Model, build
 from sim.model.schema.maintenance import Maintenance, ProofTest, Store
 from sim.model.schema.rules import Rules
 from sim.model.schema.structure import Gate
+from sim.model.schema.supply import Demand, Tank
 from sim.model.schema.system import System
 
 __all__ = [
     "CONDITIONS",
     "Component",
     "Crew",
+    "Demand",
     "Diagram",
     "Distribution",
     "Duty",
@@ -45,6 +47,7 @@ __all__ = [
     "Shock",
     "Store",
     "System",
+    "Tank",
     "Transition",
     "build",
 ]

@@ -120,3 +120,6 @@ RUN_TO_FAILURE = Scope(
     Inspection="interval matrix",
     Economics="revenue degraded_revenue idle_revenue service_cost down_cost crew_cost repair_cost",
 )
+
+# A demand that varies, and tanks. A method that has learnt all of these keys names this scope beside its own.
+SUPPLY = Scope(System="tanks", Demand="step values scale", Tank="fed_by volume level inflow outflow")

@@ -165,13 +165,33 @@ def _outside(system: System) -> str:
     return f"The structure leaves out {_few(outside)}, which therefore cannot stop the system." if outside else ""
 
 
+def _supply(system: System) -> Iterator[str]:
+    if system.demand:
+        demand = f"is {number(system.greatest_demand, 10)}"
+        if steps := system.varying_demand:
+            least, step = number(min(steps.values) * steps.scale, 6), number(steps.step, 6)
+            demand = f"varies from {least} to {number(steps.greatest, 6)}, in {len(steps.values):,} steps of {step}"
+            demand += f" {system.time_unit} that repeat" if system.time_unit else " that repeat"
+        yield (
+            f"The demand {demand}. Blocks in series carry what the weakest does, and alternatives add up. "
+            f"Output above the demand {'only fills tanks' if system.tanks else 'counts for nothing'}, "
+            "and lost output is never made up."
+        )
+    impacts = (f"{name} {number(100 * x.impact, 4)}%" for name, x in system.components.items() if x.impact < 1)
+    if text := ", ".join(impacts):
+        yield f"The loss of these costs only a share of the demand, and stops nothing: {text}."
+    for name, tank in system.tanks.items():
+        lasts = f"{number(tank.volume / system.greatest_demand, 4)} {system.time_unit or ''}".strip()
+        limits = [f"its {key} is at most {number(x, 6)}" for key in ("inflow", "outflow") if (x := getattr(tank, key))]
+        yield (
+            f"The tank {name} is fed by {tank.fed_by}, and lasts {lasts} at the full draw. It starts "
+            f"{number(100 * tank.first_level / tank.volume, 3)}% full{''.join(f', {limit}' for limit in limits)}."
+        )
+
+
 def _system(system: System) -> Iterator[str]:
     yield "The length of each life and each job is drawn independently of the others."
-    if system.demand:
-        yield (
-            f"The demand is {number(system.demand, 10)}. Blocks in series carry what the weakest does, and "
-            "alternatives add up. Output above the demand counts for nothing, and lost output is never made up."
-        )
+    yield from _supply(system)
     if any(shock.arrival and shock.strikes_in is None for shock in system.shocks.values()):
         yield f"The time to a shock passes {during(system.fails_in)}, unless its row says otherwise."
     policies: dict[str, list[str]] = {}

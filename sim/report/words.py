@@ -7,7 +7,7 @@ from sim.model import Component, InspectionChain, Model, Rules, System
 from sim.model.distributions import Distribution
 from sim.model.errors import listed
 from sim.model.expressions.time_units import size_of
-from sim.model.features import RUN_TO_FAILURE, Scope
+from sim.model.features import RUN_TO_FAILURE, SUPPLY, Scope
 from sim.model.schema.hours import Hours
 from sim.model.schema.maintenance import Calendar
 from sim.model.schema.structure import Gate
@@ -15,8 +15,9 @@ from sim.model.schema.structure import Gate
 # The keys that the assumptions and the tables of parts describe. The page names any other, and claims less.
 WORDED = Scope(
     RUN_TO_FAILURE,
+    SUPPLY,
     System="demand stores startup",
-    Component="modes run standby_for load_sharing capacity maintenance tasks test restores part initial_age",
+    Component="modes run standby_for load_sharing capacity impact maintenance tasks test restores part initial_age",
     Mode="failure repair wait crew priority repair_cost part restores test initial_age",
     Overhaul="part",
     Shock="mode every first planned part",
@@ -150,9 +151,9 @@ def redundancy(system: System, part: Component) -> str:
     vote = f"{part.need:,}oo{part.count:,}"
     if not (system.demand and part.capacity):
         return vote if part.count > 1 else ""
-    share = f"{number(100 * part.capacity / system.demand, 3)}%"
+    share = f"{number(100 * part.capacity / system.greatest_demand, 3)}%"
     if part.count == 1:
-        return share if part.capacity < system.demand else ""
+        return share if part.capacity < system.greatest_demand else ""
     return f"{part.count:,}×{share}" + (f", {vote}" if part.need > 1 else "")
 
 

@@ -8,7 +8,8 @@ from functools import partial
 from tests.agreement import models
 from tests.agreement.models import ticks
 
-PLANT = ("modes", "run", "standby_for", "load_sharing", "demand", "labels")
+PLANT = ("modes", "run", "standby_for", "load_sharing", "demand", "impact", "labels")
+SUPPLY = ("steps", "tanks")
 MAINTENANCE = ("maintenance", "turnaround", "test", "restores", "stores", "hours")
 LIFE = ("tasks", "initial_age", "startup", "callout")
 PERIODS = [1, 0.5, 0.3, 0.7, 2]
@@ -96,6 +97,53 @@ def _demand(dice, system):
         system["structure"] = _formula(dice, dice.some_of(list(system["components"])))
 
 
+def _impact(dice, system):
+    if "demand" not in system:
+        _demand(dice, system)
+    for part in _some_parts(dice, system):
+        part.pop("capacity", None)
+        part["impact"] = dice.pick([0.3, 0.5, 0, "2/3"])
+
+
+def _tanks(dice, system):
+    """The components are dealt out among the structure and the feeds of up to three tanks, which form a tree."""
+    names, demand = dice.some_of(list(system["components"])), system.get("demand", 1)
+    tanks = [f"tank_{n}" for n in range(min(dice.pick([1, 1, 2, 3]), len(names)))]
+    lines = {"": [], **{tank: [names.pop()] for tank in tanks}}
+    for name in names:
+        lines[dice.pick(list(lines))].append(name)
+    terms = {line: [_formula(dice, members)] if members else [] for line, members in lines.items()}
+    for number, tank in enumerate(tanks):
+        terms[dice.pick(["", *tanks[:number]])].append(tank)
+    system["structure"], system["tanks"] = " and ".join(terms[""]), {}
+    for name in tanks:
+        tank = {"fed_by": " and ".join(terms[name]), "volume": f"{demand}*{ticks(dice.pick(models.LENGTHS))}"}
+        if dice.sometimes():
+            tank |= {"level": dice.pick([0, f"{tank['volume']}/2"]), "description": "Day tank"}
+        for key in ("inflow", "outflow"):
+            if dice.sometimes() or (key == "inflow" and "tank" in tank["fed_by"]):
+                tank[key] = demand * dice.pick([1.5, 1, 2, 1.1] + [0.5] * ("demand" in system))
+        system["tanks"][name] = tank
+
+
+def _steps(dice, system):
+    """An impact follows a demand that varies only where it stands in series."""
+    if "demand" not in system and "tanks" in system:
+        for tank in system["tanks"].values():
+            tank.pop("outflow", None)
+        system["demand"] = 1
+        del system["economics"]["degraded_revenue"]
+    elif "demand" not in system:
+        _demand(dice, system)
+    shares = dice.pick([[1, 0.6, 0.3], [0.5, 1], [0, 1, 1, 0.7], [1]])
+    system["demand"] = {"step": ticks(dice.pick(PERIODS)), "values": shares, "scale": system["demand"]}
+    del system["economics"]["idle_revenue"]
+    structure = system.get("structure", " ".join(system["components"]))
+    for name, part in system["components"].items():
+        if name not in structure or " or " in structure or "atleast" in structure:
+            part.pop("impact", None)
+
+
 def _labels(dice, system):
     """Keys that stand for others, or only name things."""
     system["parameters"]["tick"] = dice.pick(["1 hour", "60 minutes", "1 day/24"])
@@ -104,7 +152,10 @@ def _labels(dice, system):
             place |= {"area": f"area_{dice.pick([0, 1])}", "description": dice.pick(["Feed pump", "Lube oil"])}
     if "structure" in system:
         system["blocks"] = {"block_0": system["structure"]}
-        unnamed = any(name not in system["structure"] for name in system["components"])
+        named = " ".join([system["structure"], *(tank["fed_by"] for tank in system.get("tanks", {}).values())])
+        unnamed = any(name not in named for name in system["components"])
+        if "tanks" in system or isinstance(system.get("demand"), dict):
+            unnamed = False  # which could put a tank, or an impact, under `or`
         system["structure"] = dice.pick(["others and block_0", "block_0 or others"]) if unnamed else "block_0"
 
 
@@ -211,10 +262,10 @@ def _hours(dice, system):
 
 
 _ADDERS = (_modes, _run, _standby_for, _load_sharing, _demand, _maintenance, _tasks, _turnaround, _test, _restores)
-_ADDERS += (_stores, _hours, _initial_age, _startup, _callout, _labels)
+_ADDERS += (_stores, _hours, _initial_age, _startup, _callout, _impact, _tanks, _steps, _labels)
 
 
-def plant(dice, *, features=(*PLANT, *MAINTENANCE, *LIFE)):
+def plant(dice, *, features=(*PLANT, *MAINTENANCE, *LIFE, *SUPPLY)):
     system = models.system(dice)
     return _with(dice, system, dice.some_of(features))
 

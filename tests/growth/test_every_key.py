@@ -35,7 +35,7 @@ KEYS = [
     (kind, key)
     for kind, definition in schema()["definitions"].items()
     for key in definition["properties"]
-    if key not in ("format", "dist", "uncertain") and not (kind == "Empirical" and key in _LOG_KEYS)
+    if key not in ("format", "dist", "uncertain") and not (kind in ("Empirical", "Demand") and key in _LOG_KEYS)
 ]
 
 

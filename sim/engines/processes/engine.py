@@ -19,12 +19,13 @@ from sim.engines.processes.support.sampler import Sampler, whole
 from sim.engines.ticks import ticks_of
 from sim.model import Diagram, System
 from sim.model.analysis.properties import properties
-from sim.model.features import RUN_TO_FAILURE, Scope
+from sim.model.features import RUN_TO_FAILURE, SUPPLY, Scope
 
 SCOPE = Scope(
     RUN_TO_FAILURE,
+    SUPPLY,
     System="demand stores startup",
-    Component="modes run standby_for load_sharing capacity maintenance tasks test restores part initial_age",
+    Component="modes run standby_for load_sharing capacity impact maintenance tasks test restores part initial_age",
     Mode="failure repair wait crew priority repair_cost part restores test initial_age",
     Maintenance="age every first stagger duration cost defer crew priority part restores name modes",
     ProofTest="every first stagger detects when_down",

@@ -25,6 +25,7 @@ from sim.engines.processes.extensions.startup import Startup
 from sim.engines.processes.extensions.stores import Store
 from sim.engines.processes.support.sampler import Sampler
 from sim.engines.processes.support.structure import Structure
+from sim.model.schema.lines import DELIVERY
 
 
 class Plant(SystemState):
@@ -108,12 +109,12 @@ class Plant(SystemState):
 
     def _add_records(self) -> None:
         self.on_tally.append(self._tally_units_out)
-        if self.system.demand:
-            Output(self, self.components.values())
         if self.index.has_planned_work:
-            self.causes.unplanned = Structure(self.system.gate)
+            self.causes.unplanned = Structure(self.system.lines[DELIVERY].with_tanks)
             for component in self.components.values():
                 component.on_count.append(partial(self._count_failures, component))
+        if self.system.demand or self.system.tanks:
+            Output(self, self.components)
         if self.index.has_plan:
             stages = Stages(self)
             for part in self.components.values():

@@ -53,4 +53,4 @@ class Structure:
         amounts = [self._carries(item, out) for item in node.inputs]
         if sum(map(bool, amounts)) < node.need:
             return 0
-        return min(sum(amounts), plant.whole) if node.adds else min(amounts)
+        return min(sum(amounts) + plant.part(node.floor), plant.whole) if node.adds else min(amounts)

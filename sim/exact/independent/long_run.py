@@ -31,7 +31,7 @@ from sim.model.features import RUN_TO_FAILURE, Scope
 SCOPE = Scope(
     RUN_TO_FAILURE,
     System="demand",
-    Component="modes run load_sharing capacity maintenance test",
+    Component="modes run load_sharing capacity impact maintenance test",
     Mode="failure repair wait crew priority repair_cost test",
     Shock="mode",
     ProofTest="every first stagger detects",
@@ -51,8 +51,7 @@ def measures(system: System, max_states: int) -> Values:
 
 def totals(system: System, max_states: int) -> Totals:
     """The long-run totals. Raises OutOfReach, with the reasons, if the components may affect one another."""
-    names, short = independent_parts(system)
-    components = {name: _single_component(system, name, short, max_states) for name in names}
+    components = solved_apart(system, max_states)
     loads = [[part.loads[pool] for part in components.values() if pool in part.loads] for pool in system.pools]
     busy, queued, joins = np.array(
         [[sum(getattr(load, x) for load in own) for own in loads] for x in ("busy", "queued", "jobs")], dtype=float
@@ -69,6 +68,12 @@ def totals(system: System, max_states: int) -> Totals:
     normal, degraded, down, failures = (float(np.sum(x * weights) / weights.sum()) for x in _combine(system, chances))
     conditions = np.array([normal, degraded, 0.0, down])
     return Totals(conditions, failures, 0.0, busy, queued, joins, visits, cost, dict(amounts))
+
+
+def solved_apart(system: System, max_states: int) -> dict[str, SingleComponent]:
+    """The long run of each component and shock."""
+    names, short = independent_parts(system)
+    return {name: _single_component(system, name, short, max_states) for name in names}
 
 
 def _single_component(system: System, name: str, short: set[str], max_states: int) -> SingleComponent:

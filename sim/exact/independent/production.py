@@ -22,19 +22,22 @@ MOST_STEPS = 3_000_000
 def output_amounts(system: System, components: Mapping[str, SingleComponent]) -> dict[Key, float]:
     """The loss of production and the chance of each level of output: numbers, or like the chances one for each time."""
     plant = production(system)
-    chances: dict[int, Any] = _Convolution(system, components).of(system.gate)
-    for shock in (
-        components[name].works for name in system.shocks if name in components
-    ):  # others only hit a component
-        chances = {amount: chance * shock.yes for amount, chance in chances.items()}
-        chances[0] = chances.get(0, 0.0) + shock.no
     amounts: dict[Key, float] = defaultdict(float)
     least = list(plant.levels)
-    for amount, chance in chances.items():
+    for amount, chance in output_chances(system, components).items():
         amounts["output", plant.levels[least[bisect_right(least, amount) - 1]]] += chance
         for key in (LOSS, LOSS_WHILE_UP) if amount else (LOSS,):
             amounts[key] += chance * (plant.whole - amount) / plant.whole
     return amounts
+
+
+def output_chances(system: System, components: Mapping[str, SingleComponent]) -> dict[int, Any]:
+    """The chance of each output. A shock that is not among the components only hits one of them."""
+    chances: dict[int, Any] = _Convolution(system, components).of(system.gate)
+    for shock in (components[name].works for name in system.shocks if name in components):
+        chances = {amount: chance * shock.yes for amount, chance in chances.items()}
+        chances[0] = chances.get(0, 0.0) + shock.no
+    return chances
 
 
 class _Convolution:
@@ -58,7 +61,7 @@ class _Convolution:
     def _joined(self, gate: Gate) -> dict[tuple[int, int], float]:
         """The inputs' least; or their sum, with the number that work as far as it matters."""
         whole = self.plant.whole
-        joint = {(0, 0 if gate.adds else whole): 1.0}
+        joint = {(0, self.plant.part(gate.floor) if gate.adds else whole): 1.0}
         for own in map(self.of, gate.inputs):
             self.steps += len(joint) * len(own) * (10 + np.size(next(iter(own.values()))) // 20) // 10
             if self.steps > MOST_STEPS:

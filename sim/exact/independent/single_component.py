@@ -40,6 +40,7 @@ class SingleComponent(NamedTuple):
     loads: dict[str, Load]
     amounts: dict[Key, float]
     in_cycle: tuple[Generated, Occupancy] | None = None  # its states, if its chances follow a calendar
+    rises: Options | None = None  # how often more than each number of units come to be out, if that is known
 
 
 class _Outage(NamedTuple):
@@ -66,10 +67,10 @@ def by_renewal(system: System, name: str) -> SingleComponent:
     age = part.first_task.age if part and part.first_task else None
     up, outages = _by_age(lives[0], age, jobs[-1]) if age else _by_mode(lives)
     if outages is None:
-        return SingleComponent(Chance(0, 1), Chance(0, 1), [(count, 1.0)], {}, {})
+        return SingleComponent(Chance(0, 1), Chance(0, 1), [(count, 1.0)], {}, {}, rises=())
     down = sum(outage.number * _length(outage.job) for outage in outages)
     if up == math.inf and down < math.inf:
-        return SingleComponent(Chance(1, 0), Chance(1, 0), [(0, 1.0)], {}, {})
+        return SingleComponent(Chance(1, 0), Chance(1, 0), [(0, 1.0)], {}, {}, rises=())
     if not 0 < (cycle := up + down) < math.inf:
         raise OutOfReach(f"A time of {name} has an infinite mean.")
     a, u, stops = up / cycle, down / cycle, count * sum(outage.number for outage in outages) / cycle
@@ -85,9 +86,9 @@ def by_renewal(system: System, name: str) -> SingleComponent:
         done = count * number / cycle
         amounts.update({("cost", job.kind): done * job.cost, REPAIRS: done * (job.kind in parts.REPAIRS)})
     loads = {pool: _load(pool, outages, up, cycle, count) for pool in dict.fromkeys(x.job.pool for x in outages)}
-    return SingleComponent(
-        at_least(need), at_least(count), binomial(count, u, a) if system.demand else (), loads, dict(amounts)
-    )
+    out = binomial(count, u, a) if system.demand else ()
+    rises = [(units, chance * (1 - units / count) * stops / a) for units, chance in out if units < count]
+    return SingleComponent(at_least(need), at_least(count), out, loads, dict(amounts), rises=rises)
 
 
 def _by_mode(lives: list[Life]) -> tuple[float, list[_Outage] | None]:
@@ -161,7 +162,7 @@ def own_states(system: System, name: str, max_states: int, *, one_unit: bool = F
         parameters=system.parameters,
         time_unit=system.time_unit,
         economics={"repair_cost": system.economics.repair_cost if system.economics else 0},
-        components={name: own | {"crew": system.pool_of(name), "fails_in": None, "degrades": True}},
+        components={name: own | {"crew": system.pool_of(name), "fails_in": None, "degrades": True, "impact": 1}},
         crews={
             title: {"size": pool.size, "policy": pool.policy} for title, pool in system.pools.items() if title in used
         },
@@ -192,4 +193,14 @@ def by_own_states(system: System, name: str, max_states: int) -> SingleComponent
     ]
     loads = dict(zip(generated.pools, map(Load, found.busy, found.queued, found.jobs, free), strict=True))
     amounts = {key: x for key, x in found.amounts.items() if key[0] in ("cost", REPAIRS[0])}
-    return SingleComponent(works, intact, out, loads, amounts, (generated, spent) if generated.space.cycle else None)
+    in_cycle = (generated, spent) if generated.space.cycle else None
+    return SingleComponent(works, intact, out, loads, amounts, in_cycle, _rises(generated, spent))
+
+
+def _rises(generated: Generated, spent: Occupancy) -> Options:
+    out = generated.level({OUT: 1}).astype(int)
+    change = np.zeros(out.max() + 1)
+    for (arcs, _), amount in zip(generated.marked_arcs, spent, strict=True):
+        flow = amount[arcs.source] * arcs.weight * (out[arcs.target] > out[arcs.source])
+        change += np.bincount(out[arcs.target], flow, len(change)) - np.bincount(out[arcs.source], flow, len(change))
+    return list(enumerate(change[:0:-1].cumsum()[::-1].tolist()))  # the seldom reached numbers are added first

@@ -6,6 +6,7 @@ from collections.abc import Mapping
 from pathlib import Path
 from typing import Any
 
+from sim.files.models.demands import DEMAND_KEYS, read_demands
 from sim.files.models.json_document import JsonDocument
 from sim.files.models.sizes import check_sizes
 from sim.files.models.yaml_document import MAX_YAML_CHARACTERS, InvalidYaml, YamlDocument
@@ -66,23 +67,31 @@ def _time_unit(description: Any) -> str | None:
 
 
 class _Logs:
-    """Replaces each `file` + `column` of an empirical distribution by the `values` that it names."""
+    """Replaces each `file` + `column` of an empirical distribution, or of a demand, by the `values` that it names."""
 
     def __init__(self, folder: Path, time_unit: str | None) -> None:
         self.folder = folder
         self.time_unit = time_unit
         self.read: dict[tuple[tuple[str, str], ...], Durations] = {}
         self.count = 0
+        self.demand_doubts: list[str] = []
 
     def doubts(self) -> list[str]:
         logs = ((dict(request)["file"], found) for request, found in self.read.items())
-        return list(dict.fromkeys(f"{file}: {notice.text}" for file, found in logs for notice in found.assumptions))
+        texts = (f"{file}: {notice.text}" for file, found in logs for notice in found.assumptions)
+        return [*dict.fromkeys(texts), *self.demand_doubts]
 
     def inlined(self, node: Any, path: KeyPath) -> Any:
         if not isinstance(node, dict | list):
             return node
         if isinstance(node, list):
             return [self.inlined(x, (*path, i)) if isinstance(x, dict | list) else x for i, x in enumerate(node)]
+        if path == ("demand",) and ("file" in node or "column" in node):
+            try:
+                values, self.demand_doubts = read_demands(self.folder, node)
+            except ModelError as error:
+                raise error.under(*path) from None
+            return {**{key: item for key, item in node.items() if key not in DEMAND_KEYS}, "values": values}
         if str(node.get("dist")).strip().casefold() == "empirical" and ("file" in node or "column" in node):
             try:
                 return {

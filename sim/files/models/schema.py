@@ -10,9 +10,22 @@ from typing import Annotated, Any, Union, get_args, get_origin
 from pydantic import TypeAdapter, ValidationError
 from pydantic.fields import FieldInfo
 
+from sim.files.models.demands import DEMAND_KEYS
 from sim.files.models.key_meanings import MEANINGS
 from sim.files.models.loading import _LOG_KEYS
-from sim.model import CONDITIONS, Component, Crew, Diagram, Event, InspectionChain, Maintenance, Rules, Shock, System
+from sim.model import (
+    CONDITIONS,
+    Component,
+    Crew,
+    Demand,
+    Diagram,
+    Event,
+    InspectionChain,
+    Maintenance,
+    Rules,
+    Shock,
+    System,
+)
 from sim.model.distributions import Distribution, Empirical, Exponential
 from sim.model.distributions.base import _FAMILIES, Delay
 from sim.model.reading.part import Part, meanings
@@ -80,8 +93,9 @@ def _part(kind: type[Part], parts: dict[str, Schema]) -> Schema:
         keys["dist"] = _words([kind.dist])
     if kind in _ONE_OF:
         whole["anyOf"] = [{"required": [key]} for key in _ONE_OF[kind]]
-    if kind is Empirical:
-        keys |= dict.fromkeys(_LOG_KEYS, _NAME) | {"where": {"type": "object"}}
+    if kind in (Empirical, Demand):
+        keys |= dict.fromkeys(DEMAND_KEYS if kind is Demand else _LOG_KEYS, _NAME)
+        keys |= {} if kind is Demand else {"where": {"type": "object"}}
         whole = {"anyOf": [whole, {"required": ["file", "column"]}]}
     own = meanings(kind)
     described = {
@@ -110,6 +124,8 @@ def _written_forms(kind: type[Part], key: str, parts: dict[str, Schema]) -> Sche
         return {"anyOf": [size, _map({"anyOf": [size, _reference(Crew, parts)]})]}
     if key == "uncertain":
         return _map(_uncertain(parts))
+    if key == "demand":
+        return {"anyOf": [{"type": ["number", "string"], "exclusiveMinimum": 0}, _reference(Demand, parts)]}
     if key == "hours":
         return {"anyOf": [{"type": "string", "examples": ["Mon-Fri 08:00-16:00"]}, _reference(Hours, parts)]}
     if key == "maintenance":

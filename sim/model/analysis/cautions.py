@@ -42,6 +42,9 @@ def cautions(model: Model) -> list[tuple[str, str]]:
     if isinstance(model, System) and model.demand and (made := production(model)).full_output() < made.whole:
         share = 100 * made.full_output() / made.whole
         text = f"A sound plant carries only {share:.4g}% of the demand, and no cause is charged with the rest."
+        text = text.replace("the demand", "the greatest demand") if model.varying_demand else text
+        if model.tanks:
+            text = f"Once its tanks are empty, a sound plant carries only {share:.4g}% of the demand."
         found.append(("short_of_demand", f"{text} Check the capacities, and which components are in parallel."))
     return [*found, *surprises(model), *(("assumed", text) for text in vars(model).get("_doubts", ()))]
 
@@ -126,6 +129,7 @@ def _component(system: System, name: str, part: Component) -> Iterator[Finding]:
     if system.demand is None or name not in system.gate:
         reason = "Capacity counts in the `structure` of a system with a `demand`: add one, or remove the key."
         yield from _set(part, prefix, "capacity", reason)
+        yield from _set(part, prefix, "impact", "It is not in the `structure`: name it there, or remove the key.")
     for key in ("repair", "wait", "crew", "priority", "repair_cost", "part", "restores", "test"):
         shared = key in ("crew", "priority", "repair_cost") and (part.overhaul or part.maintenance)
         if part.modes and not shared and all(getattr(mode, key) is not None for mode in part.modes.values()):

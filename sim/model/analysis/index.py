@@ -119,6 +119,7 @@ class ModelIndex:
         self.dates: list[float] = []  # the other constants that those are made of
         self.first_dates: list[tuple[str, float]] = []  # of planned work on a calendar: its owner, and the last unit's
         self.tying_ages: set[float] = set()  # the initial ages from which a fixed time is counted
+        self.drain_times: list[float] = []  # in which the greatest demand would empty each tank, full and at first
         self.areas: dict[tuple[str, str], str] = {}  # by component or shock, and mode; only those that have one
         self.has_planned_work = isinstance(model, Diagram) and bool(model.planned)
         self.has_plan = False  # whether there is planned work, a test, a store, working hours, a call-out or a start-up
@@ -160,9 +161,15 @@ class ModelIndex:
                 self._pay(name, "crew", system.crew_cost(name), "use")
             elif math.isfinite(pool.size):
                 self._pay(name, "crew", pool.size * system.crew_cost(name), "time")
+        if steps := system.varying_demand:
+            self.periods.append(steps.period)
+            self.dates.append(steps.step)
+        tanks = system.tanks.values()
+        self.drain_times = [x / system.greatest_demand for tank in tanks for x in (tank.volume, tank.first_level)]
         self.has_planned_work = any(job.kind in PLANNED_WORK for jobs in self.jobs.values() for job in jobs)
         calls = any(pool.callout_time for pool in system.pools.values())
-        self.has_plan = bool(self.has_planned_work or self.periods or system.stores or system.startup or calls)
+        resources = system.stores or system.tanks
+        self.has_plan = bool(self.has_planned_work or self.periods or resources or system.startup or calls)
 
     def _add_component(self, system: System, name: str, part: Component) -> None:
         path: KeyPath = ("components", name)

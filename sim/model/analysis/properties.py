@@ -16,13 +16,14 @@ from sim.model.analysis.failures import FailureAnalysis, source_name
 from sim.model.analysis.index import Life, Timer, dynamics, exit_rates, model_index, timers
 from sim.model.analysis.scales import job_time, length_biased, size
 from sim.model.distributions import Distribution
-from sim.model.features import RUN_TO_FAILURE, Scope
+from sim.model.features import RUN_TO_FAILURE, SUPPLY, Scope
+from sim.model.schema.lines import DELIVERY
 
 # Where the engines' test for a system as new looks at all that it remembers.
 REGENERATION = Scope(
     RUN_TO_FAILURE,
     System="demand",
-    Component="modes run standby_for load_sharing capacity initial_age",  # the long run begins with new units
+    Component="modes run standby_for load_sharing capacity impact initial_age",  # the long run begins with new units
     Mode="failure repair wait crew priority repair_cost initial_age",
     Shock="mode",
     Diagram="measures",
@@ -31,6 +32,7 @@ REGENERATION = Scope(
 )
 PROOFS = Scope(
     REGENERATION,
+    SUPPLY,
     System="stores startup",
     Component="maintenance tasks test restores part",
     Mode="test restores part",
@@ -199,9 +201,7 @@ class SystemProperties(Properties):
             induced = {name for name, _ in self._failures.induced}
             # If each takes the system down and pauses the others' continuous lives, only one stops at a time.
             safe = all(
-                not (
-                    self._works_without({name}) or "down" in life.runs_in or life.time.fixed_times() or name in induced
-                )
+                not (self._outlasts(name) or "down" in life.runs_in or life.time.fixed_times() or name in induced)
                 for name in circle
                 for life in self._failures.parts.lives[name]
             )
@@ -211,7 +211,7 @@ class SystemProperties(Properties):
     @cached_property
     def _may_degrade(self) -> bool:
         return any(
-            part.degrades and name in self._stopping and (part.count > part.need or self._works_without({name}))
+            part.degrades and name in self._stopping and (part.count > part.need or self._outlasts(name))
             for name, part in self.system.components.items()
         )
 
@@ -220,6 +220,10 @@ class SystemProperties(Properties):
         failures = self._failures
         owners = (failures.failing | failures.striking.keys()) - failures.lost.keys()
         return {source_name(x) for x in self._lives if x.owner in owners and (not x.mode or failures.strikes(x))}
+
+    def _outlasts(self, name: str) -> bool:
+        """Whether the system can be up, if only on its tanks, while this component does not work."""
+        return self.system.lines[DELIVERY].gate.works_without({name})
 
     def _works_without(self, lost: set[str]) -> bool:
         return self.system.gate.works_without(lost)

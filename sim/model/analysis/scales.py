@@ -78,7 +78,7 @@ def first_batch(store: Store) -> int:
 
 def _calendar_memory(system: System) -> Iterator[float]:
     parts = model_index(system)
-    yield from (time / 2 for time in (*parts.periods, *parts.dates))
+    yield from (time / 2 for time in (*parts.periods, *parts.dates, *parts.drain_times))
     yield from (
         job_time(system, job) / 2 for jobs in parts.jobs.values() for job in jobs if system.pools[job.pool].hours
     )

@@ -136,7 +136,8 @@ non_negative = _within("a number that is not negative", lambda x: x >= 0)
 
 Number = Annotated[float, BeforeValidator(number)]
 NonNegative = Annotated[float, BeforeValidator(non_negative)]
-Positive = Annotated[float, BeforeValidator(_within("a number above 0", lambda x: x > 0))]
+positive = _within("a number above 0", lambda x: x > 0)
+Positive = Annotated[float, BeforeValidator(positive)]
 Probability = Annotated[float, BeforeValidator(probability)]
 Probabilities = Annotated[tuple[Probability, ...], AfterValidator(summing_to_one)]
 Integer = Annotated[int, BeforeValidator(whole())]

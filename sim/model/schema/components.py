@@ -183,6 +183,7 @@ class Component(Part):
     standby_for: An expression over other components. While it is true, all the units here are spares.
     load_sharing: The factor on every unit's speed of ageing with 0, 1, 2, ... units out of service.
     capacity: What one unit carries, in the terms of the system's demand; by default any amount.
+    impact: The share of the demand that is lost while it does not work; by default 1. Below 1, it stops nothing.
     maintenance: Preventive work on each unit, by age or by calendar: one task, or a list of them.
     initial_age: The age at time 0: one for all the units, or a list with one for each. By default they are new.
     test: The tests that find a failure, which is hidden until one does.
@@ -211,6 +212,7 @@ class Component(Part):
     standby_for: Expression | None = None
     load_sharing: tuple[NonNegative, ...] = ()
     capacity: Positive | None = None
+    impact: Probability = 1.0
     maintenance: Annotated[Maintenance | tuple[Maintenance, ...], BeforeValidator(read_tasks)] | None = None
     initial_age: Ages = 0.0
     test: Annotated[ProofTest, BeforeValidator(ProofTest._read)] | None = None

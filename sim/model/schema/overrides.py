@@ -10,7 +10,7 @@ from sim.model.reading.fields import name as canonical
 from sim.model.reading.part import plain
 
 # Entries of these sections can be named without the section: `pump.count` for `components.pump.count`.
-_SECTIONS = ("components", "shocks", "clocks", "stores", "events")
+_SECTIONS = ("components", "shocks", "clocks", "stores", "tanks", "events")
 # The keys of these are the user's names, so a new one is a slip that nothing else would notice.
 _NAMED = ("parameters", "crews", "states", "blocks", "variables", *_SECTIONS)
 _TOP_LEVEL = ("crews", "policy", "start", "structure", "name", "time_unit", "demand", "startup")

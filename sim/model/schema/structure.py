@@ -28,12 +28,14 @@ class Gate:
     """Works while at least `need` of its inputs do. An input is a component's name or another gate.
 
     `adds` says whether it carries the sum of its inputs, as `or` and `atleast` do, or their least, as `and` does.
+    A gate that needs nothing stands for a component's `impact`, and adds its `floor`, a share of the demand.
     """
 
     need: int
     inputs: tuple["Gate | str", ...]
     adds: bool = field(default=False, compare=False)
     block: str = field(default="", compare=False)  # its name, if it has one
+    floor: float = 0.0
 
     def works(self, working: Container[str]) -> bool:
         """Whether it works while just these components do."""
@@ -83,10 +85,10 @@ def check_length(text: str, path: KeyPath = ()) -> None:
 
 class Blocks:
     """Reads expressions over a system's components, its named blocks, and the `others` that neither they nor
-    `structure` name."""
+    the `naming` expressions name. A tank counts as a component here."""
 
-    def __init__(self, components: Collection[str], texts: Mapping[str, str], structure: str) -> None:
-        self.components, self.texts, self.structure = components, texts, structure
+    def __init__(self, components: Collection[str], texts: Mapping[str, str], *naming: str) -> None:
+        self.components, self.texts, self.naming = components, texts, naming
         self._gates: dict[str, Gate] = {}
         self._open: list[str] = []
 
@@ -126,7 +128,7 @@ class Blocks:
         return self._gates[name]
 
     def _others(self) -> Gate:
-        texts = [unicodedata.normalize("NFC", text).strip() for text in (self.structure, *self.texts.values())]
+        texts = [unicodedata.normalize("NFC", text).strip() for text in (*self.naming, *self.texts.values())]
         named = {_unquoted(token) for text in texts for token in _TOKEN.findall(text)}.union(texts)
         rest = tuple(name for name in self.components if name not in named)
         return Gate(len(rest), rest)

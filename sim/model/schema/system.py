@@ -12,12 +12,14 @@ from pydantic import BeforeValidator, Field
 from sim.model.distributions.base import Delay
 from sim.model.errors import ModelError, listed
 from sim.model.limits import MAX_COMPONENTS, MAX_UNITS
-from sim.model.reading.fields import ByName, Conditions, Label, Positive, named
+from sim.model.reading.fields import ByName, Conditions, Label, named, positive
 from sim.model.schema.base import ModelBase
 from sim.model.schema.components import Component, Crew, Duty, Expression, Policy, Shock, crew_size
+from sim.model.schema.lines import DELIVERY, Line, check_intakes, cut_into_lines, in_series, with_impacts, without_tanks
 from sim.model.schema.maintenance import Store
 from sim.model.schema.references import check_jobs, check_links
-from sim.model.schema.structure import Blocks, Gate
+from sim.model.schema.structure import OTHERS, Blocks, Gate
+from sim.model.schema.supply import Demand, Tank
 
 _UNNAMED_POOL = "crew"
 
@@ -36,6 +38,10 @@ def _crews(value: object) -> int | float | dict[str, Crew]:
         except ModelError as error:
             raise error.under(name) from None
     return pools
+
+
+def _demand(value: object) -> float | Demand:
+    return Demand._read(value) if isinstance(value, Mapping) else positive(value)
 
 
 def check_units(components: object, shocks: object) -> None:
@@ -66,7 +72,8 @@ class System(ModelBase):
     fails_in: The conditions in which units age, by default normal and degraded. In any other their clocks pause.
     duty: Intermittent use: periods of work alternate with idle periods.
     blocks: Names for parts of the structure, as in {train_a: motor_a and compressor_a}.
-    demand: What the system should carry. With it, results include production.
+    demand: What the system should carry: a number, or steps of it. With it, results include production.
+    tanks: Stores of product, or grace times, by name.
     stores: Stocks of spare parts, by name.
     demand_unit: The label of the demand in tables and plots, such as t/day or MW.
     startup: The time for which the system stays down after a stop, once nothing else holds it down.
@@ -80,15 +87,31 @@ class System(ModelBase):
     fails_in: Conditions = ("normal", "degraded")
     duty: Annotated[Duty, BeforeValidator(Duty._read)] | None = None
     blocks: Annotated[dict[str, Expression], ByName] = Field(default_factory=dict)
-    demand: Positive | None = None
+    demand: Annotated[float | Demand, BeforeValidator(_demand)] | None = None
+    tanks: Annotated[dict[str, Annotated[Tank, BeforeValidator(Tank._read)]], ByName] = Field(default_factory=dict)
     stores: Annotated[dict[str, Annotated[Store, BeforeValidator(Store._read)]], ByName] = Field(default_factory=dict)
     demand_unit: Label = None
     startup: Delay | None = None
 
     @property
     def gate(self) -> Gate:
-        """The parsed `structure`."""
+        """The parsed `structure`, with each tank replaced by its feed."""
         return self.__dict__["_gate"]
+
+    @property
+    def lines(self) -> dict[str, Line]:
+        """The structure, cut at each tank: the line of the delivery, and then each tank's feed, going upstream."""
+        return self.__dict__["_lines"]
+
+    @property
+    def varying_demand(self) -> Demand | None:
+        """The demand, if it has steps."""
+        return self.demand if isinstance(self.demand, Demand) else None
+
+    @property
+    def greatest_demand(self) -> float:
+        """The demand, or the greatest of its steps. Without one, tanks are drawn at the rate 1."""
+        return self.demand.greatest if isinstance(self.demand, Demand) else self.demand or 1.0
 
     @property
     def standby_gates(self) -> dict[str, Gate]:
@@ -136,7 +159,8 @@ class System(ModelBase):
         if self.startup and self.startup.never:
             raise ModelError("the system would never start again; give a time that ends", path=("startup",))
         self._parse_gates()
-        if self.demand is not None:
+        self._check_impacts()
+        if self.demand is not None or self.tanks:
             self._check_production()
         for name, store in self.stores.items():
             if store.reorder_level < -(len(self.shocks) + sum(part.count for part in self.components.values())):
@@ -148,14 +172,25 @@ class System(ModelBase):
         yield from (("shocks", name, part) for name, part in self.shocks.items())
 
     def _parse_gates(self) -> None:
-        blocks = Blocks(self.components, self.blocks, self.structure or "")
+        names = {**self.components, **self.tanks}
+        blocks = Blocks(names, self.blocks, self.structure or "", *(tank.fed_by for tank in self.tanks.values()))
+        for name in self.tanks.keys() & {*self.components, *self.shocks, OTHERS}:
+            raise ModelError("a component or a shock has this name too; rename one", path=("tanks", name))
         for name in self.blocks:
-            if name in self.components:
-                raise ModelError("a component has this name too; rename one", path=("blocks", name))
+            if name in names:
+                raise ModelError("a component or a tank has this name too; rename one", path=("blocks", name))
             blocks.gate(name)
-        gate = Gate(len(self.components), tuple(self.components))
+        feeds = {name: blocks.parse(tank.fed_by, ("tanks", name, "fed_by")) for name, tank in self.tanks.items()}
         if self.structure is not None:
             gate = blocks.parse(self.structure, ("structure",))
+        else:
+            fed = {name for feed in feeds.values() for name in feed.leaves()}
+            rest = tuple(name for name in names if name not in fed)
+            gate = Gate(len(rest), rest)
+        if any(part.impact < 1 for part in self.components.values()):
+            gate = with_impacts(gate, self.components)
+            feeds = {name: with_impacts(feed, self.components) for name, feed in feeds.items()}
+        lines = cut_into_lines(gate, feeds) if feeds else {DELIVERY: Line(gate, ())}
         if not gate.inputs:
             raise ModelError("`others` stands for no component here; name the blocks to use", path=("structure",))
         standby = {
@@ -163,19 +198,49 @@ class System(ModelBase):
             for name, part in self.components.items()
             if part.standby_for is not None
         }
+        for name, main in standby.items():
+            if tanks := [leaf for leaf in main.leaves() if leaf in self.tanks]:
+                cause = f"{tanks[0]} is a tank, and nothing can stand by for one; name the components that feed it"
+                raise ModelError(cause, path=("components", name, "standby_for"))
         try:
             TopologicalSorter({name: set(main.leaves()) for name, main in standby.items()}).prepare()
         except CycleError as error:
             cause = f"these would stand by for one another, in a circle: {listed(error.args[1])}; let one of them lead"
             raise ModelError(cause, path=("components", error.args[1][0], "standby_for")) from None
-        self._resolve(_gate=gate, _standby_gates=standby)
+        self._resolve(_gate=without_tanks(gate, feeds) if feeds else gate, _lines=lines, _standby_gates=standby)
+
+    def _check_impacts(self) -> None:
+        series = in_series(self.lines[DELIVERY].gate) if self.varying_demand else ()
+        direct = {item.inputs[0] for item in series if isinstance(item, Gate) and not item.need}
+        for name, part in self.components.items():
+            if part.impact == 1:
+                continue
+            if self.demand is None:
+                cause = "this is a share of the `demand`, and there is none; give the system one, such as demand: 100"
+            elif part.capacity is not None:
+                cause = "this cannot stand beside `capacity`, which says the same in another way; remove one"
+            elif self.varying_demand and name in self.gate and name not in direct:
+                cause = "with a demand that varies, this must stand in series in `structure`; or give it a `capacity`"
+            else:
+                continue
+            raise ModelError(cause, path=("components", name, "impact"))
 
     def _check_production(self) -> None:
-        if self.economics and self.economics.degraded_revenue is not None:
+        if self.varying_demand and self.economics and self.economics.idle_revenue is not None:
+            cause = "with a demand that varies, idle time earns what is demanded; remove idle_revenue"
+            raise ModelError(cause, path=("economics", "idle_revenue"))
+        if self.demand and self.economics and self.economics.degraded_revenue is not None:
             cause = "with a `demand`, revenue follows the output; remove degraded_revenue"
             raise ModelError(cause, path=("economics", "degraded_revenue"))
         if twice := [name for name, count in Counter(self.gate.leaves()).items() if count > 1]:
-            cause = (
-                f"with a `demand`, a component may appear only once, or its capacity would count twice: {listed(twice)}"
-            )
+            key = "a `demand`" if self.demand else "`tanks`"
+            cause = f"with {key}, a component may appear only once, or its capacity would count twice: {listed(twice)}"
             raise ModelError(cause, path=("structure",))
+        limited = {name for name, part in self.components.items() if part.capacity and self.demand}
+        check_intakes(self.lines, self.tanks, limited)
+        for name, tank in self.tanks.items():
+            if not self.demand and min(tank.inflow or 1, tank.outflow or 1) < 1:
+                cause = (
+                    "without a `demand` the draw is 1, which it could not pass; raise its `inflow` or `outflow` to 1"
+                )
+                raise ModelError(cause, path=("tanks", name))

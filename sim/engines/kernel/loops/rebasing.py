@@ -3,6 +3,7 @@
 import numpy as np
 
 from sim.engines.kernel.rules.calendars import read_calendar, tally_hours
+from sim.engines.kernel.rules.demand import tally_demand
 from sim.engines.kernel.runtime.amounts import shift
 from sim.engines.kernel.runtime.header import Header
 from sim.engines.kernel.runtime.memory import (
@@ -16,6 +17,7 @@ from sim.engines.kernel.runtime.memory import (
     pool,
     shift_calendar,
     slot,
+    tank,
     wear,
 )
 from sim.engines.kernel.runtime.native import routine
@@ -26,6 +28,13 @@ REBASE_AT = 2.0**52  # past this, sums of whole ticks would be rounded
 @routine
 def rebase(run: Header) -> None:
     """Take the present time from every time that is kept."""
+    if run.n_demands:
+        tally_demand(run)
+        run.demand_origin = -np.fmod(run.now - run.demand_origin, run.demand_step * run.n_demands)
+        run.demand_until = run.demand_tallied = 0
+    for number in range(run.n_tanks):
+        tank(run, number).changed -= run.now
+        tank(run, number).tallied -= run.now
     for column in range(run.n_amounts):
         shift(run, column, 0.0)
         amount(run, column).since = 0

@@ -6,17 +6,19 @@ from sim.engines.kernel.rules.components import (
     fail,
     fall_due,
     follow_main,
+    note_cause,
     release,
     renew,
     restore_unit,
 )
 from sim.engines.kernel.rules.crews import arrive, change_shift, leave_pool, pause_or_resume, start_next
 from sim.engines.kernel.rules.jobs import end_wait, find, find_when_down, pay
-from sim.engines.kernel.rules.production import work_out
+from sim.engines.kernel.rules.production import follow_supply, work_out
 from sim.engines.kernel.rules.shocks import begin_work, let_go, rest, strike
 from sim.engines.kernel.rules.stages import follow_outage
 from sim.engines.kernel.rules.startup import end_startup, follow_startup
 from sim.engines.kernel.rules.stores import deliver, serve
+from sim.engines.kernel.rules.tanks import turn
 from sim.engines.kernel.runtime.amounts import shift
 from sim.engines.kernel.runtime.clocks import (
     PRIORITY_STEP,
@@ -50,6 +52,7 @@ from sim.engines.kernel.runtime.memory import (
     STARTUP_PRIORITY,
     STORE,
     STORE_PRIORITY,
+    TANK_PRIORITY,
     TEST_PRIORITY,
     WAIT_PRIORITY,
     domain,
@@ -59,6 +62,7 @@ from sim.engines.kernel.runtime.memory import (
     shift_calendar,
     slot,
     store,
+    tank,
     task,
     unsettled,
 )
@@ -125,6 +129,10 @@ def _act(run: Header, priority: int, number: int) -> None:
         change_shift(run, shift_calendar(run, number - shift_calendar(run, 0).slot))
     elif priority == SHIFT_PRIORITY:
         pause_or_resume(run, number)
+    elif priority == TANK_PRIORITY:
+        cause = turn(run, number - run.tank_slots)
+        if cause != NONE:
+            note_cause(run, cause, tank(run, number - run.tank_slots).fed != 0)
     elif priority == STORE_PRIORITY:
         serve(run, number - store(run, 0).slot)
     elif priority == CALLOUT_PRIORITY:
@@ -153,7 +161,11 @@ def _go_on(run: Header, last_priority: int) -> None:
     while True:
         priority = int64(due.top / PRIORITY_STEP) if due.size else DUE_PRIORITY + 1
         if run.whole and priority >= REPAIR_PRIORITY:
-            work_out(run)
+            if run.n_tanks | run.n_demands:
+                follow_supply(run)  # which may stop a tank's clock that was due
+                priority = int64(due.top / PRIORITY_STEP) if due.size else DUE_PRIORITY + 1
+            else:
+                work_out(run)
         if priority > last_priority:
             return
         _act(run, priority, take_first(run, due) >> 1)
@@ -190,7 +202,10 @@ def fire_round(run: Header, first: int) -> None:
         while runs(run, heap.mask) and heap.top <= heap.time:
             first = take_first(run, heap)
             add_to_round(run, first, _priority(run, first))
-    _go_on(run, DUE_PRIORITY)
+    due = this_round(run)
+    if due.size:  # no flow is worked out before the first event, as it could be under a demand's new step
+        priority = int64(due.top / PRIORITY_STEP)
+        fire_slot(run, priority, take_first(run, due) >> 1)
 
 
 @routine

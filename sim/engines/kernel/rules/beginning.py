@@ -3,9 +3,10 @@
 import math
 
 from sim.engines.contract import NORMAL
-from sim.engines.kernel.rules.production import set_shortfall
+from sim.engines.kernel.rules.production import follow_supply, set_shortfall
 from sim.engines.kernel.rules.shocks import await_shock, begin_work, lay_out_hits
 from sim.engines.kernel.rules.stores import begin_store
+from sim.engines.kernel.rules.tanks import begin_tanks
 from sim.engines.kernel.rules.units import begin_units
 from sim.engines.kernel.runtime.clocks import call_start_clock
 from sim.engines.kernel.runtime.header import Header
@@ -76,7 +77,7 @@ def _begin_plant(run: Header) -> None:
         if node.heap != NONE:
             domain(run, node.heap).top, domain(run, node.heap).size = math.inf, 0
     if run.whole:
-        set_shortfall(run, run.whole - flow(run, run.n_flows - 1).carried)
+        set_shortfall(run, max(run.whole - flow(run, run.n_flows - 1).carried, 0))
     for number in range(run.n_slots * run.has_plan):
         dates, row = plan(run, number), slot(run, number)
         dates.date, dates.stage = dates.first, NONE
@@ -111,6 +112,11 @@ def begin_system(run: Header) -> None:
                 await_shock(run, details.first)
     if run.duty != NONE:
         begin_work(run)
+    if run.n_tanks | run.n_demands:
+        run.demand_origin = run.demand_until = run.demand_tallied = run.short = 0
+        if run.n_tanks:
+            begin_tanks(run)
+        follow_supply(run)
 
 
 @routine

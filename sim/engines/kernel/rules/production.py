@@ -1,5 +1,7 @@
-"""What a system with a `demand` produces, and whose fault the rest is. Amounts are whole numbers up to `run.whole`."""
+"""What a system with a `demand` produces, and whose fault the rest is. Amounts are whole numbers."""
 
+from sim.engines.kernel.rules.demand import catch_up, present_share
+from sim.engines.kernel.rules.tanks import balance
 from sim.engines.kernel.runtime.amounts import shift
 from sim.engines.kernel.runtime.clocks import insert, remove
 from sim.engines.kernel.runtime.header import Header
@@ -35,7 +37,7 @@ def _least(run: Header, gate: FlowRow, number: int, carried: int) -> int:
 def carry(run: Header, component: int) -> None:
     """Pass what a component carries up the structure, as far as it changes anything. A false gate carries 0."""
     part, details = group(run, component), detail(run, component)
-    number, carried = int64(details.flow), min(details.capacity * part.working * (part.working >= part.need), run.whole)
+    number, carried = int64(details.flow), min(details.capacity * part.working * (part.working >= part.need), run.most)
     while carried != flow(run, number).carried:
         node = flow(run, number)
         before, node.carried = node.carried, carried
@@ -47,7 +49,7 @@ def carry(run: Header, component: int) -> None:
         else:
             gate.total += carried - before
             gate.margin += int64(carried != 0) - int64(before != 0)
-            carried = min(gate.total, run.whole) * (gate.margin >= 0)
+            carried = min(gate.total, run.most) * (gate.margin >= 0)
         number = node.parent
 
 
@@ -93,6 +95,18 @@ def _charge(run: Header, drop: int) -> None:
         unlink(run, _share_link(run, run.acting))
     put_before(run, _share_link(run, run.acting), run.share_queue)
     shift(run, run.at_source_lost + run.acting, float(drop))
+
+
+@routine
+def follow_supply(run: Header) -> None:
+    """`work_out`, for a system with tanks or a demand that varies."""
+    if run.n_demands:
+        catch_up(run)
+        run.demand_share = present_share(run)
+    carried = balance(run) if run.n_tanks else flow(run, run.n_flows - 1).carried
+    drop = run.whole - carried * (run.holding | run.needs_startup == 0) - run.shortfall
+    if drop:
+        _charge(run, drop)
 
 
 @inline

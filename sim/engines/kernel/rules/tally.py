@@ -4,6 +4,8 @@ from sim.engines import contract
 from sim.engines.contract import COMMON, IDLE
 from sim.engines.kernel.rules.calendars import tally_hours
 from sim.engines.kernel.rules.crews import update_tally
+from sim.engines.kernel.rules.demand import present_output, tally_demand
+from sim.engines.kernel.rules.tanks import tally_tank
 from sim.engines.kernel.runtime.amounts import count, shift
 from sim.engines.kernel.runtime.header import Header
 from sim.engines.kernel.runtime.memory import (
@@ -25,6 +27,10 @@ def _bring_up_to_date(run: Header, width: int) -> None:
     """Parts in stock and crews with hours are paid for even if this experiment has no column for them."""
     for number in range(run.n_shift_calendars):
         tally_hours(run, shift_calendar(run, number))
+    for number in range(run.n_tanks):
+        tally_tank(run, number)
+    if run.n_demands:
+        tally_demand(run)
     for number in range(run.n_prices):
         column = price(run, number).column
         shift(run, column, 0.0)
@@ -34,7 +40,8 @@ def _bring_up_to_date(run: Header, width: int) -> None:
         shift(run, column, 0.0)
     if run.whole:  # idle time is no loss
         count(run, run.at_level_time + run.n_output_levels - 1, condition_time(run, IDLE).value)
-        count(run, run.at_output, float(run.whole if run.condition == IDLE else run.whole - run.shortfall))
+        output = present_output(run) if run.n_demands else float(run.whole - run.shortfall)
+        count(run, run.at_output, float(run.whole) if run.condition == IDLE else output)
 
 
 @inline

@@ -64,7 +64,7 @@ def _tell_gates(run: Header, start: int, end: int, up: bool) -> None:
             run.blockers += -1 if up else 1
         elif root == FAULTS:
             run.faults += -1 if up else 1
-        elif root:
+        elif root <= STANDBY:
             call_for(run, 2 * detail(run, STANDBY - root).end, STANDBY_PRIORITY)
 
 

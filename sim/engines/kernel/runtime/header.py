@@ -35,6 +35,13 @@ class Header:
     at_units_out: int
     at_maintained: int
     at_renewed: int
+    at_demanded: int
+    at_short_time: int
+    at_shortfalls: int
+    at_tank_level: int
+    at_tank_empty: int
+    at_tank_full: int
+    at_tank_turns: int
 
     # The numbers of rows.
     n_domains: int
@@ -108,7 +115,8 @@ class Header:
     down_stage: int  # that stage, or none
 
     # Output and stores.
-    whole: int  # the demand, as a whole number; 0 without one
+    whole: int  # the greatest demand, as a whole number; 0 without a demand or tanks
+    most: int  # the flow that stands for any amount
     acting: int  # the source of the present event
     holding: int  # shocks that hold the system down
     shortfall: int  # `whole` less the output
@@ -116,6 +124,22 @@ class Header:
     orders: int  # under way, for all the stores
     order_room: int  # the most that there can be
     overflowed: int  # whether there were more
+
+    # A demand that varies, and tanks.
+    n_demands: int  # its steps; 0 if it is constant
+    n_impacts: int  # the components whose impact follows it
+    demand_step: float  # the length of a step
+    demand_origin: float  # when the list of steps began once
+    demand_until: float  # when the loss was last added up
+    demand_tallied: float  # and the amount demanded
+    demand_share: float  # of any demand, that the impacts have left since then
+    least_demand: float
+    short: int  # whether less was delivered than demanded, just before then
+    loss_domain: int  # in whose time the shortfall is lost
+    n_tanks: int
+    tank_slots: int  # the slot of the first tank
+    tanks_stopped: int  # the `blockers` that are tanks
+    tanks_failed: int  # and the `faults`
 
     # The event loop.
     n_unsettled: int  # pools that must choose at the end of this instant

@@ -19,6 +19,7 @@ MAINTENANCE_DUE, MAINTENANCE_START, MAINTENANCE_END = _numbers("maintenance_due 
 INTERRUPTION, PAUSE, RESUME = _numbers("interruption pause resume")
 PART_TAKEN, PART_WAIT, ORDER, DELIVERY = _numbers("part_taken part_wait order delivery")
 CALLOUT_END, STARTUP_END = _numbers("callout_end startup_end")
+DRY, FULL = _numbers("dry full")
 STRIKE, RENEWAL, REST, RECALL, TRANSITION = _numbers("shock renewal idle recall transition")
 
 

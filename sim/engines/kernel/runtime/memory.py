@@ -50,6 +50,9 @@ unsettled = table(TABLES, "unsettled", Index)  # the pools that must choose
 shift_calendar = table(TABLES, "shift_calendars", system_rows.ShiftCalendarRow)
 span = table(TABLES, "spans", system_rows.SpanRow)
 store = table(TABLES, "stores", system_rows.StoreRow)
+demand = table(TABLES, "demands", system_rows.DemandRow)
+impact = table(TABLES, "impacts", system_rows.ImpactRow)
+tank = table(TABLES, "tanks", system_rows.TankRow)
 source = table(TABLES, "sources", rows.SourceRow)
 amount = table(TABLES, "amounts", rows.AmountRow)
 price = table(TABLES, "prices", rows.PriceRow)
@@ -74,17 +77,18 @@ HEADER = record(Header, TABLES)
 # The event priorities of a round. Those before REPAIR_PRIORITY are no events, but follow one, and come before the next.
 SHIFT_PRIORITY, FOUND_PRIORITY, STANDBY_PRIORITY, STORE_PRIORITY, REPAIR_PRIORITY = range(5)
 DELIVERY_PRIORITY, WAIT_PRIORITY, CALLOUT_PRIORITY, STARTUP_PRIORITY, DUTY_PRIORITY, HOURS_PRIORITY = range(5, 11)
-FAILURE_PRIORITY, SHOCK_PRIORITY, TEST_PRIORITY, DUE_PRIORITY = range(11, 15)
+TANK_PRIORITY, FAILURE_PRIORITY, SHOCK_PRIORITY, TEST_PRIORITY, DUE_PRIORITY = range(11, 16)
 # A slot's kind is the event priority of its first clock.
 UNIT, MAINTENANCE, OVERHAUL, SHOCK = FAILURE_PRIORITY, DUE_PRIORITY, STANDBY_PRIORITY, SHOCK_PRIORITY
 DUTY, STORE, HOURS = DUTY_PRIORITY, STORE_PRIORITY, HOURS_PRIORITY
-CALLOUT, STARTUP = CALLOUT_PRIORITY, STARTUP_PRIORITY
+CALLOUT, STARTUP, TANK = CALLOUT_PRIORITY, STARTUP_PRIORITY, TANK_PRIORITY
 RUNNING, SPARE, FAILED, MAINTAINED = range(4)  # a unit's state; one that had failed before its maintenance stays FAILED
 # A slot's job. It is ASKING for a part until the store has looked, and then SHORT of one if there is none.
 NO_JOB, HIDDEN, DELAYED, ASKING, SHORT, QUEUED, SUSPENDED, SERVED = range(8)
 STOPPED = -1  # the position of a clock that is in no heap
-# The parent of a root gate: of the structure, or of its copy. That of a `standby_for` is STANDBY less the component.
-BLOCKS, FAULTS, STANDBY = -1, -2, -3
+# The parent of a root gate: of the structure, of its copy, or of the copy of a tank's feed. That of a `standby_for` is
+# STANDBY less the component.
+BLOCKS, FAULTS, FEED, STANDBY = -1, -2, -3, -4
 ALWAYS = 0  # the domain of the clocks that never pause
 
 # Why the event loop returned.

@@ -250,3 +250,38 @@ class StoreRow:
     waiting: int  # jobs
     lead: Int32  # the stream of lead times, or none
     slot: Int32
+
+
+class DemandRow:
+    """A step of a demand that varies."""
+
+    value: float
+    before: float  # the sum of the earlier steps' values
+
+
+class ImpactRow:
+    """A component whose loss leaves only a share of a demand that varies."""
+
+    floor: int  # what it leaves of the greatest demand
+    group: Int32
+
+
+class TankRow:
+    """A tank. Its contents are in flows times ticks."""
+
+    volume: float
+    first_level: float
+    level: float  # at the last change
+    rise: float  # of the level, in each tick since then
+    changed: float  # when that was
+    tallied: float  # when its level was last added up
+    intake: float
+    inflow: int
+    outflow: int
+    supply: int  # what its feed carries, with the tanks that stand in it
+    flow: Int32  # the top of its feed
+    fault_gate: Int32  # the top of the copy of its feed that only failures reach, or none
+    feeds: Int32  # the tank in whose feed it stands, or none
+    empty: Int8
+    full: Int8
+    fed: Int8  # whether its feed would work but for maintenance

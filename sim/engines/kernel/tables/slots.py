@@ -44,6 +44,10 @@ class SlotTables:
         """The domain of lives that run in these conditions. It is never that of the jobs, whose heap stays small."""
         return self.domains.setdefault(mask_of(conditions), 1 + len(self.domains))
 
+    def still_domain(self) -> int:
+        """A domain whose time passes in no condition, and which no life shares."""
+        return self.domains.setdefault(1 << len(CONDITIONS), 1 + len(self.domains))
+
     def mode(self, source: int, **fields: float) -> int:
         """Add the row that like slots share, and return its number."""
         absent = dict.fromkeys(("life", "hazard", "rate_class", "spare_class"), NONE)

@@ -6,6 +6,7 @@ from sim.engines.kernel.runtime.memory import NONE
 from sim.engines.kernel.tables.builder import Tables
 from sim.model import Gate, System
 from sim.model.analysis.production import production
+from sim.model.schema.lines import DELIVERY
 
 Feeds = defaultdict[str, list[int]]  # the gates that each component is an input of
 
@@ -25,7 +26,7 @@ def add_gates(tables: Tables, root: Gate, effect: int, feeds: Feeds) -> int:
 
 
 def add_flows(tables: Tables, system: System, domain: int, heaps: dict[int, int]) -> dict[str, dict[str, int]]:
-    """Return the `flow` and `capacity` of each component in the structure. Output is lost in the time of `domain`.
+    """Return the `flow` and `capacity` of each component in the structure. Idle time is not in `domain`.
 
     `heaps` gets the number of inputs of each flow that needs a heap.
     """
@@ -38,20 +39,23 @@ def add_flows(tables: Tables, system: System, domain: int, heaps: dict[int, int]
             leaves[node] = {"capacity": amounts.capacity[node], "flow": tables.size("flows")}
         else:
             inputs = [tables.row("flows", walk(item)) for item in node.inputs]
-            carried = int((sum if node.adds else min)(row["new_carried"] for row in inputs))
+            each = [int(row["new_carried"]) for row in inputs]
+            carried = sum(each) + amounts.part(node.floor) if node.adds else min(each, default=amounts.most)
             fields = {"new_total": carried, "new_margin": len(inputs) - node.need}
             if not node.adds:
                 heaps[tables.size("flows")] = len(inputs)
-        number = tables.add("flows", new_carried=min(carried, amounts.whole), parent=NONE, heap=NONE, **fields)
+        number = tables.add("flows", new_carried=min(carried, amounts.most), parent=NONE, heap=NONE, **fields)
         for row in inputs:
             row["parent"] = number
         return number
 
-    walk(system.gate)
+    for number, name in enumerate(layout.tanks):
+        tables.row("tanks", number)["flow"] = walk(system.lines[name].gate)
+    walk(system.lines[DELIVERY].gate)
     tables.span("output_levels", layout.levels, "levels")
-    tables.settings["whole"] = amounts.whole
+    tables.settings |= {"whole": amounts.whole, "most": amounts.most}
     for columns in (layout.lost, layout.source_lost, layout.level_time):
         tables.amounts["domain"][columns] = domain
-    for columns in (layout.lost, layout.source_lost, layout.output):
+    for columns in (layout.lost, layout.source_lost, layout.output, layout.demanded):
         tables.amounts["scale"][columns] = amounts.whole
     return leaves

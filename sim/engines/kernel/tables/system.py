@@ -14,12 +14,14 @@ from sim.engines.kernel.tables.jobs import JobTables, called_pools
 from sim.engines.kernel.tables.rate_classes import Kind, add_rate_classes
 from sim.engines.kernel.tables.slots import Slot, SlotTables, mask_of
 from sim.engines.kernel.tables.structure import Feeds, add_flows, add_gates
+from sim.engines.kernel.tables.supply import add_demand, add_tanks, claim_tank_slots
 from sim.model import CONDITIONS, Component, Shock, System
 from sim.model.analysis.index import Life, model_index, timers
 from sim.model.analysis.properties import properties
 from sim.model.distributions import Deterministic, Distribution
 from sim.model.features import Scope
 from sim.model.schema.components import raises_job
+from sim.model.schema.lines import DELIVERY
 from sim.model.schema.maintenance import Calendar
 
 LONGEST_SIMPLE = 2.0**57  # ticks; the simple loop starts a repair before it rebases, so longer lives would blur it
@@ -71,6 +73,7 @@ class _Builder:
         for kind, table in ((memory.STORE, "stores"), (memory.HOURS, "shift_calendars")):
             self.slots.claim(tables.size(table), [Slot(kind, self.slots.mode(0), domain=ALWAYS)], group=0)
         self._add_callouts_and_startup()
+        claim_tank_slots(tables, self.slots)
         self.slots.lay_out(len(self.jobs.levels), self.index.has_plan)
         self._add_settings()
         slots, tasks = tables.finish().arrays["slots"], tables.arrays.get("tasks")
@@ -94,17 +97,19 @@ class _Builder:
         system, tables = self.system, self.tables
         self.feeds: Feeds = defaultdict(list)
         self.fault_feeds: Feeds = defaultdict(list)
-        add_gates(tables, system.gate, memory.BLOCKS, self.feeds)
+        add_tanks(tables, system, self.fault_feeds)
+        add_gates(tables, system.lines[DELIVERY].gate, memory.BLOCKS, self.feeds)
         if self.index.has_planned_work:
-            add_gates(tables, system.gate, memory.FAULTS, self.fault_feeds)
+            add_gates(tables, system.lines[DELIVERY].gate, memory.FAULTS, self.fault_feeds)
         self.mains = {
             name: add_gates(tables, gate, memory.STANDBY - self.number[name], self.feeds)
             for name, gate in system.standby_gates.items()
         }
         self.flows = {}
-        if system.demand:
+        if system.demand or system.tanks:
             in_use = self.slots.domain(("normal", "degraded", "down")) if system.duty else ALWAYS
             self.flows = add_flows(tables, system, in_use, self.slots.flow_heaps)
+            add_demand(tables, system, self.slots)
 
     def _life_slot(self, name: str, part: Component, life: Life) -> Slot:
         tables, rate, domain = self.tables, _pooled_rate(part, life), NONE

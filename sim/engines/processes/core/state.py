@@ -14,6 +14,7 @@ from sim.engines.processes.support.sampler import Sampler
 from sim.engines.processes.support.structure import Structure
 from sim.model.analysis.index import model_index
 from sim.model.distributions import Distribution
+from sim.model.schema.lines import DELIVERY
 
 
 class SystemState(Replication):
@@ -23,7 +24,7 @@ class SystemState(Replication):
         super().__init__(layout, sampler)
         self.system = system
         self.index = model_index(system)
-        self.structure = Structure(system.gate)
+        self.structure = Structure(system.lines[DELIVERY].with_tanks)
         self.holding: dict[str, bool] = {}  # the shocks that keep the system down, and whether each is planned
         self.needs_startup = False  # from a stop until the end of the start-up that follows it
         self.out = 0  # units out of service

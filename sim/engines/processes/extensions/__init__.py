@@ -1,4 +1,4 @@
-"""The keys beyond the core. Each file listens to the core's signals or extends one of its classes, and stands alone.
+"""The keys beyond the core. Each file listens to the core's signals or extends one of its classes.
 
     renewals.py       overhauls, and repairs that renew other components
     backups.py        a component that stands by for others
@@ -11,7 +11,10 @@
     shifts.py         crews that keep working hours
     callouts.py       crews that must be called, and take time to come
     startup.py        the time that the system takes to start again
-    production.py     the output, and the causes of its loss
+    production.py     the output, and the causes of its loss. It uses the next three
+    flows.py          what each gate carries
+    demand.py         a demand that varies
+    tanks.py          tanks, and grace times
     stages.py         where the time out of service goes
 
 `plant.py`, one folder up, attaches those that a model needs.

@@ -98,6 +98,7 @@ class Clock(simpy.Event):
         replication.events += 1
         replication.round = self._round
         replication.changed()
+        replication.on_clock()
         waiting, self.callbacks = self.callbacks, []
         for resume in waiting:
             resume(alarm)

@@ -23,11 +23,12 @@ class Priority(IntEnum):
     STARTUP = 4
     DUTY = 5
     HOURS = 6
-    FAILURE = 7
-    SHOCK = 8
-    TEST = 9
-    DUE = 10  # maintenance
-    SETTLE = 11
+    TANK = 7
+    FAILURE = 8
+    SHOCK = 9
+    TEST = 10
+    DUE = 11  # maintenance
+    SETTLE = 12
 
 
 class Step(IntEnum):
@@ -35,7 +36,7 @@ class Step(IntEnum):
 
     STANDBY = 1  # components with `standby_for` start or stop
     STORES = 2  # hand out parts, and order more
-    RECORD = 3  # the output, and the stages of outages
+    RECORD = 3  # the tanks' flows, the output, and the stages of outages
 
 
 # SimPy's priorities. Its own events have 0 and 1, so processes react to one thing before the next happens.

@@ -55,6 +55,7 @@ class Replication:
         self.first_cause: int | None = None  # the source of the first system failure
         self.tally: list[float] = [0] * layout.width(contract.Experiment.WINDOWS)
         self.log: list[tuple[str, str]] | None = None
+        self.on_clock = Signal()  # one has run out
         self.on_status = Signal()  # it has changed
         self.on_settle = Signal()  # it has been brought up to date, changed or not
         self.on_tally = Signal()  # the tally is about to be taken
