@@ -148,7 +148,7 @@ def spread(results: ReportResults) -> Chart | None:
     steps = len(x.marks) - 1
     edges = np.linspace(x.low, x.high, steps * max(1, int(min(1.6 * BINS, len(values) ** 0.5 / 2) // steps)) + 1)
     shares = 100 * np.histogram(values, edges)[0] / len(values)
-    caption = f"From {len(values):,} simulated {word}s, each from new."
+    caption = f"From {len(values):,} simulated {word}s, each {labels.beginning(results.model)}."
     if beyond := float(np.mean((values < x.low) | (values > x.high))):
         caption += f" {number(100 * beyond, 1)}% of them lie off the chart."
     what = labels.with_unit(f"{'production lost' if results.produces else 'time down'} in a {word}", unit)

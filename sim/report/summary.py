@@ -154,7 +154,8 @@ def years(results: ReportResults) -> Table | None:
         mean, *spread = (scaled(results.mission.measures[name + end], scale) for end in ("", "_p50", "_p90"))
         place = max(0, last_place(spread)) if name == "mission_failures" else None
         rows.append((title, str(rounded(mean)), *(str(rounded(amount, place)) for amount in spread)))
-    note = f"{labels.PERCENTILES.replace('mission', word)} Each is {period(results)} from new"
+    note = f"{labels.PERCENTILES.replace('mission', word)} Each is {period(results)} "
+    note += labels.beginning(results.model)
     note += f"; the long run is {change}." if (change := _long_run_is(results)) else "."
     return Table(("", "Mean", "Typical (P50)", "Bad (P90)"), rows, note)
 

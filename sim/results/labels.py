@@ -165,3 +165,10 @@ def shown(name: str, measures: Mapping[str, Estimate]) -> Printed:
 def largest(parts: dict[str, Estimate], most: int) -> dict[str, Estimate]:
     """At most `most` parts of a breakdown, the largest first."""
     return dict(sorted(parts.items(), key=lambda part: -(part[1].value or 0))[:most])
+
+
+def beginning(model: Model) -> str:
+    """What a mission begins from."""
+    parts = model.components.values() if isinstance(model, System) else ()
+    aged = any(part.initial_ages(mode) for part in parts for mode in part.all_modes.values())
+    return "from the initial ages" if aged else "from new"

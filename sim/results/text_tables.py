@@ -118,7 +118,8 @@ def _headlines(result: Record) -> Iterator[Table]:
 def _missions(result: Record) -> Iterator[Table]:
     length = f"{result.run.get('horizon') or 0:.10g} {result.model.time_unit or ''}".strip()
     any_period = f"Any {periods.name_of(result.model, result.run.get('by'))} of those {length}"
-    for title, found in ((f"{length} from new", headlines.missions(result)), (any_period, headlines.pooled(result))):
+    whole = f"{length} {labels.beginning(result.model)}"
+    for title, found in ((whole, headlines.missions(result)), (any_period, headlines.pooled(result))):
         rows = [("" if n else kind, *one[1:]) for kind, figures in found.items() for n, one in enumerate(figures)]
         if rows:
             note = labels.percentile_note(one.name for figures in found.values() for one in figures)
