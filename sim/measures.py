@@ -9,6 +9,8 @@ OUTAGES = ("failure_frequency", "mean_up_time", "mean_down_time")
 CREWS = ("crew_utilisation", "mean_queue_time")
 CALLS = ("repair_frequency", "crew_visits")
 STORES = ("stockout_share", "mean_part_wait", "mean_stock")  # each by store
+SHORTFALLS = ("shortfall", "shortfall_frequency")
+TANKS = ("mean_level", "empty_share")  # each by tank
 STAGE_SHARES = ("outage_stage_share", "down_stage_share")
 COSTS = ("cost_rate", "cost_by_kind")
 
@@ -24,12 +26,14 @@ _LONG_RUN_BREAKDOWNS = (
     "state_probability",
     "output_level",
     *STORES,
+    *TANKS,
     *STAGE_SHARES,
 )
 LONG_RUN = (
     *SHARES,
     *PRODUCTION,
     "loss_rate",
+    *SHORTFALLS,
     "planned_down",
     *OUTAGES,
     *CREWS,
@@ -62,6 +66,8 @@ NAMES = tuple(dict.fromkeys((*SHARES, *FIRST_FAILURE, *LONG_RUN, *FROM_EACH_STAT
 
 _PERCENTILE = re.compile(rf"(tsf|{'|'.join((*_MISSION_TOTALS, *POOLED))})_p([0-9]{{1,2}}(?:\.[0-9]{{1,4}})?)")
 _COLUMNS = ("times", "time", "method", "value", "low", "high")
+# Released diagrams may have measures of their own with these names, so theirs come first. Every new name belongs here.
+_YIELDING = ("loss_rate", *SHORTFALLS, *TANKS, "mission_lost_amount", "npv", *POOLED)
 
 
 class Percentile(NamedTuple):
@@ -80,9 +86,12 @@ def percentile(name: str) -> Percentile | None:
 def is_taken(name: str) -> bool:
     """Whether results use the name already, so that a measure of the user's own may not."""
     word = name.lower().removesuffix("_low").removesuffix("_high")
-    if word == "loss_rate":  # a system's, and only a diagram has measures of its own
-        return False
-    return word in (*NAMES, *_COLUMNS, *BY_PERIOD.values()) or percentile(word) is not None
+    return quantity(word) not in _YIELDING and (word in (*NAMES, *_COLUMNS) or percentile(word) is not None)
+
+
+def is_breakdown(name: str, model: object) -> bool:
+    """Whether the measure has only parts, and no number of its own."""
+    return name in BREAKDOWNS and name not in getattr(model, "measures", ())
 
 
 def quantity(name: str) -> str:

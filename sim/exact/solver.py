@@ -3,6 +3,7 @@
 import math
 import time
 from collections.abc import Callable, Iterable, Sequence
+from dataclasses import replace
 from functools import cached_property, partial
 from typing import TypeVar
 
@@ -14,6 +15,7 @@ from sim.exact.builders.size import least_states
 from sim.exact.independent import cold_standby as standby
 from sim.exact.independent import curves as independent_curves
 from sim.exact.independent import long_run as independent
+from sim.exact.independent import varying_demand
 from sim.exact.lifetimes.unrepaired import Unrepaired
 from sim.exact.measures import first_failure, long_run, over_time, percentiles
 from sim.exact.measures.breakdowns import shares
@@ -31,6 +33,11 @@ CURVE_ACCURACY = 1e-6
 _MANY_STATES = 1000
 _NO_STAGES = "The exact solver does not split time into the stages of an outage."
 _NO_SPREAD = "The exact solver gives the means of a mission's amounts, but not their percentiles."
+_ONLY_LONG_RUN = "Under a `demand` that varies, the exact solver gives only the long-run output, and not its causes."
+_ONLY_INDEPENDENT = "The exact solver handles a `demand` that varies only where the components are independent."
+_NO_FREQUENCY = (
+    "The exact solver cannot count shortfalls beside a job that takes no time, or a cold standby pair of general lives."
+)
 
 
 def solve(
@@ -52,7 +59,10 @@ def solve(
     model = requests.starting(model, start)
     request = requests.request(model, measures, times, horizon, by=by, exact=True)
     solution = _Solution(model, request, MAX_STATES if max_states is None else requests.whole("max_states", max_states))
-    solution.attempt_all()
+    if isinstance(model, System) and model.varying_demand:
+        solution.attempt_with_steps(model)
+    else:
+        solution.attempt_all()
     if not solution.found:
         raise OutOfReach(reason for reasons in solution.refused.values() for reason in reasons)
     return solution.result(time.perf_counter() - began)
@@ -79,7 +89,11 @@ class _Solution:
         self._attempt(down, [], self._down_time_share)
         self._attempt(lost, [], self._production_loss_share)
         self._attempt(request.among(names.STAGE_SHARES), [], partial(_refuse, _NO_STAGES))
-        self._attempt(list(filter(names.is_mission, request.extra)), [], partial(_refuse, _NO_SPREAD))
+        self._attempt(
+            [name for name in request.where(names.is_mission) if name in request.extra],
+            [],
+            partial(_refuse, _NO_SPREAD),
+        )
         others = [name for name in request.curves if name != "reliability"]
         self._over_time(request.among(names.MISSION), others, list(request.columns))
         wanted = request.among(names.FIRST_FAILURE)
@@ -95,6 +109,34 @@ class _Solution:
         for name in filter(names.is_first_failure, request.extra):
             self._attempt([name], [], partial(self._percentile, name))
 
+    def attempt_with_steps(self, system: System) -> None:
+        """What does not depend on a varying demand comes from the same system under a constant one."""
+        request, depends = self.request, partial(varying_demand.depends, system)
+        self.model = constant = varying_demand.at_greatest_demand(system)
+        columns = tuple(name for name in request.columns if not depends(name))
+        self.request = replace(request, names=request.names - set(filter(depends, request.names)), columns=columns)
+        self.attempt_all()
+        for values in self.found:
+            for section in (values.measures, values.curves, values.breakdowns, values.periods, values.errors):
+                for name in list(filter(depends, section)):
+                    del section[name]
+        self.model, self.request = system, request
+        wanted = list(filter(depends, request.listed))
+        long_run = [name for name in wanted if name in varying_demand.MEASURES]
+        self._attempt(long_run, [], partial(self._adequacy, system, constant, long_run))
+        rest = [name for name in wanted if name not in long_run and name != "profit"]
+        curves, others = list(filter(depends, request.curves)), list(filter(depends, request.columns))
+        self._give_up(rest, curves, (_ONLY_LONG_RUN,), others)
+
+    def _adequacy(self, system: System, constant: System, wanted: list[str]) -> Values:
+        try:
+            values = varying_demand.measures(system, constant, self.max_states)
+        except OutOfReach as error:
+            raise OutOfReach([_ONLY_INDEPENDENT, *error.reasons]) from None
+        self.methods["independent components"] = None
+        self._give_up([name for name in wanted if name not in values.measures], [], (_NO_FREQUENCY,))
+        return values
+
     def _attempt(self, measures: list[str], curves: list[str], method: Callable[[], Values]) -> None:
         if not measures and not curves:
             return
@@ -108,7 +150,7 @@ class _Solution:
     ) -> None:
         if measures or curves or columns:
             self.missing.periods |= {name: np.full(len(self.request.edges) - 1, math.nan) for name in columns}
-            self.missing.measures |= {name: math.nan for name in measures if name not in names.BREAKDOWNS}
+            self.missing.measures |= {name: math.nan for name in measures if not names.is_breakdown(name, self.model)}
             self.missing.curves |= dict.fromkeys(curves, [math.nan] * len(self.request.times))  # type: ignore[arg-type]
             self.refused[(*measures, *(f"{name}(t)" for name in curves), *(names.BY_PERIOD[x] for x in columns))] = (
                 reasons

@@ -134,7 +134,7 @@ def _axis(result: Record, name: str) -> str:
     unit = labels.display(name, model).unit if model.time_unit else labels.unit(name, "model time units", model=model)
     if unit:
         return f"value ({printable(unit)})"
-    if name in getattr(model, "measures", ()) or name.startswith(("npv", "loss_rate")):
+    if name in getattr(model, "measures", ()) or name.startswith(("npv", "loss_rate", "mean_level")):
         return "value"
     return "number" if name.startswith(("mean_stock", "mission_failures")) else "share"
 

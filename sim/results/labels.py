@@ -41,6 +41,7 @@ _UNITS = {
     "profit_rate": "per {}",
     "failure_frequency": "1/{}",
     "repair_frequency": "1/{}",
+    "shortfall_frequency": "1/{}",
     "crew_visits": "1/{}",
     "cost_rate": "per {}",
     "cost_by_kind": "per {}",
@@ -52,7 +53,7 @@ _UNITS = {
     "planned_down_time": "{}",
 }
 _MONEY = ("profit_rate", "cost_rate", "cost_by_kind", "npv", "cost", "profit")
-_LOST_AMOUNTS = ("lost_amount", "mission_lost_amount")
+_AMOUNTS = ("lost_amount", "mission_lost_amount", "mean_level")  # of product
 _RATE = re.compile(r"(.*\S)\s*(?:/|\sper\s)\s*(\S+)")  # such as t/day
 
 _TITLES = {
@@ -78,6 +79,9 @@ _TITLES = {
     "period_production_loss": "Share of production lost in a period",
     "period_down_time": "Down time in a period",
     "loss_rate": "Demand less delivery",
+    "shortfall": "Share of time with less delivered than demanded",
+    "mean_level": "Mean level of each tank",
+    "empty_share": "Share of time that each tank is empty",
     "npv": "Net present value",
 }
 
@@ -102,7 +106,9 @@ def unit(name: str, time_unit: str | None, *, model: Model | None = None) -> str
     name, flow = quantity(name), getattr(model, "demand_unit", None)
     if name == "loss_rate":
         return flow or ""
-    if name in _LOST_AMOUNTS:
+    if name == "mean_level" and isinstance(model, System) and not model.demand:
+        return time_unit or ""
+    if name in _AMOUNTS:
         return f"{flow or 'demand'} x {time_unit}" if time_unit else ""
     currency = model.economics.currency if model and model.economics and name in _MONEY else None
     return f"{currency or ''} {_UNITS.get(name, '').format(time_unit) if time_unit else ''}".strip()
@@ -122,7 +128,7 @@ def display(name: str, model: Model) -> Display:
     """A lost amount is in tonnes if the demand is in tonnes a day. All else is in the model's own units."""
     rate = _RATE.fullmatch((getattr(model, "demand_unit", None) or "").strip())
     length = size_of(rate[2], model.time_unit) if rate and recognised(rate[2]) else None
-    if rate and length and quantity(name) in _LOST_AMOUNTS:
+    if rate and length and quantity(name) in _AMOUNTS:
         return Display(rate[1], float(1 / length))
     return Display(unit(name, model.time_unit, model=model))
 
@@ -133,10 +139,10 @@ def percentile_note(names: Iterable[str]) -> str:
 
 
 def descriptions(model: Model) -> dict[str, str]:
-    """The description of each component, shock and mode that has one, under its name in the breakdowns."""
+    """The description of each component, shock, tank and mode that has one, under its name in the breakdowns."""
     if not isinstance(model, System):
         return {}
-    found = {name: shock.description for name, shock in model.shocks.items()}
+    found = {name: part.description for parts in (model.shocks, model.tanks) for name, part in parts.items()}
     for name, part in model.components.items():
         found[name] = part.description
         found |= {f"{name}.{title}": part.of_mode(mode, "description") for title, mode in part.modes.items()}

@@ -10,6 +10,7 @@ from typing import Any, TypeVar
 from sim import measures as known
 from sim.measures import CURVES, NAMES
 from sim.model import Model, ModelError, System
+from sim.model.analysis.demand import steps_of
 from sim.model.analysis.index import model_index
 from sim.model.analysis.prices import discounted_year
 from sim.model.analysis.scales import default_times, simplest
@@ -43,19 +44,25 @@ class Request:
     edges: tuple[float, ...] = ()  # of the periods, from 0 to the horizon
     columns: tuple[str, ...] = ()  # of the table by period
     years: tuple[float, ...] = ()  # the edges from which `npv` discounts, if it is wanted
+    own: frozenset[str] = frozenset()  # the model's own measures, which are of the long run whatever their names
 
     def among(self, names: Iterable[str]) -> list[str]:
-        """Those of these names that are wanted."""
-        return [name for name in names if name in self.names]
+        """Those of these built-in measures that are wanted."""
+        return [name for name in names if name in self.names and name not in self.own]
 
     def where(self, test: Callable[[str], bool]) -> list[str]:
         """The wanted names that pass a test such as `is_long_run`, in the standard order."""
-        return list(filter(test, self.among((*NAMES, *self.extra))))
+        return [name for name in self.listed if test("" if name in self.own else name)]
 
     def select(self, sections: Iterable[Mapping[str, T]]) -> dict[str, T]:
         """The wanted entries of these sections, in the standard order."""
         found = {name: entry for section in sections for name, entry in section.items()}
-        return {name: found[name] for name in self.where(found.__contains__)}
+        return {name: found[name] for name in self.listed if name in found}
+
+    @property
+    def listed(self) -> list[str]:
+        """The wanted names, in the standard order."""
+        return [*self.among(NAMES), *self.extra]
 
     @property
     def curves(self) -> list[str]:
@@ -85,7 +92,7 @@ def request(
     """Check a caller's choices and fill in the defaults. A time may be text with a unit, such as "1 year"."""
     length = None if horizon is None else positive("horizon", time_of(model, "horizon", horizon))
     period, own = period_of(model, by, length), list(getattr(model, "measures", ()))
-    reasons = {name: reason for name, reason in _inapplicable(model, length, period, exact).items() if name not in own}
+    reasons = _inapplicable(model, length, period, exact)
     if measures is None:
         names = [*_defaults(model, reasons, exact), *own]
     else:
@@ -95,12 +102,13 @@ def request(
     else:
         only_curves = set(CURVES) - {*known.SHARES, *known.PRODUCTION}
         points = default_times(model, length) if only_curves.intersection(names) else ()
-    extra = tuple(dict.fromkeys(name for name in names if name not in NAMES))
+    extra = tuple(dict.fromkeys(name for name in names if name in own or name not in NAMES))
     named = measures is not None and not isinstance(measures, Usual)
     found = Request(frozenset(names), points, length, measures is not None, extra, times is not None, named)
+    found = replace(found, own=frozenset(own))
     if length and period:
         found = replace(found, by=period, edges=periods.cut(length, period), columns=_columns(reasons, exact))
-    if length and "npv" in map(known.quantity, names):
+    if length and "npv" in map(known.quantity, found.where(known.is_mission)):
         found = replace(found, years=periods.cut(length, discounted_year(model) or length))
     return found
 
@@ -199,9 +207,19 @@ def _inapplicable(model: Model, horizon: float | None, period: float | None, exa
             "needs a component with `modes`, or a task with a `name`",
         ),
         (system and system.demand, production, "needs a system with a `demand`"),
+        (
+            steps_of(model),
+            known.SHORTFALLS,
+            "needs a `demand` in steps; write a steady one as {step: 1, values: [100]}",
+        ),
+        (system and system.tanks, known.TANKS, "needs a system with `tanks`"),
         (system and system.stores, known.STORES, "needs a system with `stores`"),
         (parts.has_planned_work, ["planned_down"], "needs `maintenance`, a planned shock or a planned state"),
-        (parts.has_plan, known.STAGE_SHARES, "needs planned work, a test, a store, hours, a call-out or a start-up"),
+        (
+            parts.has_plan,
+            known.STAGE_SHARES,
+            "needs planned work, a test, a store, hours, a call-out, a start-up or a tank",
+        ),
     ]
     return {name: reason for holds, names, reason in rules if not holds for name in names}
 
@@ -216,11 +234,11 @@ def _chosen(measures: Iterable[str], reasons: dict[str, str], own: list[str]) ->
     names = [name if name in own else name.lower() for name in written]
     if not names:
         raise ModelError("measures: the list is empty; name at least one, or leave the option out for all")
-    for name in names:
+    for name in (name for name in names if name not in own):
         base = known.quantity(name)
-        if name in known.POOLED and name not in own:
+        if name in known.POOLED:
             raise ModelError(f"measures: {name} has percentiles only, such as {name}_p90; --by gives the means")
-        if base not in (*NAMES, *own) and base == name:
+        if base not in NAMES and base == name:
             choices = [*(other for other in NAMES if other not in reasons), *own, "tsf_p10"]
             close = difflib.get_close_matches(name, [*NAMES, *own, "tsf_p10"], 1)
             remedy = f"did you mean {close[0]!r}?" if close else f"choose from {', '.join(choices)}"

@@ -74,7 +74,7 @@ class Evaluation:
             if sizes:
                 own = sizes.get("first failure" if names.is_first_failure(name) else "long run")
                 self.replications[name] = own or max(sizes.values())
-            if name in names.BREAKDOWNS:
+            if names.is_breakdown(name, result.model):
                 self.breakdowns[name] = result.breakdowns.get(name, {})
             else:
                 self.measures[name] = result.measures.get(name, Estimate(math.nan))

@@ -4,6 +4,7 @@ from collections.abc import Iterable
 
 from sim import measures as names
 from sim.model import Model, System
+from sim.model.analysis.demand import steps_of
 from sim.model.analysis.index import model_index
 from sim.results import labels
 from sim.results.requests import invests
@@ -18,6 +19,7 @@ def further_defaults(model: Model, how: Options, *, money: bool) -> list[str]:
     parts, produces = model_index(model), isinstance(model, System) and bool(model.demand)
     chosen = {
         "production_availability": produces,
+        "shortfall": steps_of(model),
         "cost_rate": money and (parts.has_plan or parts.has_planned_work),
         "profit_rate": money,
         "mission_availability": how.horizon,
@@ -34,9 +36,9 @@ def spelled(model: Model, measures: Iterable[str] | str) -> list[str]:
     return list(dict.fromkeys(name if name in getattr(model, "measures", ()) else name.lower() for name in written))
 
 
-def is_single(name: str) -> bool:
+def is_single(name: str, model: Model) -> bool:
     """Whether the measure is one number, and not only a curve or a breakdown."""
-    return name not in names.BREAKDOWNS and (name not in names.CURVES or names.is_long_run(name))
+    return not names.is_breakdown(name, model) and (name not in names.CURVES or names.is_long_run(name))
 
 
 def percentile_note(measures: Iterable[str]) -> str:

@@ -119,8 +119,8 @@ class KernelEngine:
                 names += [(unit, f"{unit}.{task.name}" if task.name else unit) for task in part.tasks]
             names.append((name, name))
         shifts = [name for name, pool in model.pools.items() if pool.hours]
-        others = (*model.shocks, *["duty"] * bool(model.duty), *model.stores, *shifts, *called_pools(model), "system")
-        names += [(name, name) for name in others]
+        others = (*model.shocks, *["duty"] * bool(model.duty), *model.stores, *shifts, *called_pools(model))
+        names += [(name, name) for name in (*others, *["system"] * bool(model.startup))]
         names += [("", "")] * (int(self.tables.settings["tank_slots"]) - len(names))  # slots that are never logged
         return names + [(name, name) for name in self.layout.tanks]
 

@@ -25,7 +25,7 @@ from sim.estimate.statistics.intervals import (
 )
 from sim.estimate.statistics.percentiles import Sample, percentile
 from sim.model import CONDITIONS, System
-from sim.model.analysis.demand import demanded, greatest_demand
+from sim.model.analysis.demand import demanded, greatest_demand, load_factors
 from sim.model.analysis.prices import turnover
 from sim.results.digits import Bounds, scaled
 from sim.results.requests import limited_crews
@@ -81,7 +81,7 @@ class Observe:
     def _mission(self, rows: Floats) -> dict[str, Any]:
         """The sums and the sample of whole missions. The sample's columns are those of `MISSION_AMOUNTS`."""
         layout, time = self.layout, rows[:, : DOWN + 1].sum(axis=1, keepdims=True)
-        lost = np.minimum(rows[:, layout.lost] / max(self.full_time, 1e-300), 1)
+        lost = np.minimum(rows[:, layout.lost] / (self.full_time or np.inf), 1)
         return {
             "busy": Ratios.of(rows[:, [contract.BUSY]], rows[:, layout.on_duty] if has_shifts(layout) else time),
             "failures": Ratios.of(rows[:, [contract.FAILURES]], np.ones_like(time)),
@@ -275,7 +275,8 @@ class Missions(Experiment):
     def _profit(self) -> Intervals:
         marks, prices = self.design.marks, self.design.profit
         assert prices is not None
-        rates = prices.rates(self.sums["losses"], self.question.settings.tail, marks)
+        loads = load_factors(self.question.model, 0, marks)
+        rates = prices.rates(self.sums["losses"], self.question.settings.tail, marks, loads)
         profit = rates.times(np.where(marks > 0, marks, 1))
         # Time 0 has no length, and was given one of 1 for its ratio: only its lump costs count.
         profit = profit.unless(marks == 0, Intervals(*(part - prices.earned[0] for part in rates)))

@@ -12,7 +12,7 @@ from sim.estimate.experiments.profit import Profit
 from sim.estimate.statistics.intervals import Intervals, Ratios, Shares
 from sim.estimate.statistics.percentiles import Sample, percentile, pooled_percentile
 from sim.model import Diagram, Economics, System
-from sim.model.analysis.demand import demanded, greatest_demand
+from sim.model.analysis.demand import demanded, greatest_demand, load_factors
 from sim.model.analysis.prices import dearest, discount_factors, standing_cost, use_costs
 from sim.results.result import Estimate
 
@@ -30,6 +30,7 @@ class Edges:
 
     def __init__(self, model: System | Diagram, edges: tuple[float, ...]) -> None:
         self.ends, self.lengths = np.array(edges[1:]), np.diff(edges)
+        self.loads = load_factors(model, edges[:-1], edges[1:])
         step = np.maximum(1 / ticks_of(model).per_unit, APART * self.ends)
         self.just_before = self.ends - np.minimum(step, self.lengths / 2)
         self.marks = np.append(self.ends, self.just_before)
@@ -67,13 +68,13 @@ class Periods:
         down, lost = rows[:, :, DOWN], self.greatest * rows[:, :, self.layout.lost].sum(axis=2)
         paid = rows[:, :, COST] + self.down_cost * down
         amounts = {
-            "production_loss": np.minimum(lost / np.maximum(self.demanded, 1e-300), 1),
+            "production_loss": np.minimum(lost / np.where(self.demanded, self.demanded, np.inf), 1),
             "down_time": down,
             "planned_down_time": rows[:, :, self.layout.planned].sum(axis=2),
             "failures": rows[:, :, FAILURES],
             "lost_amount": lost,
             "cost": paid + self.standing * lengths,
-            "profit": self.profit.earned[0] * lengths - losses,
+            "profit": self.profit.income(self.edges.loads) * lengths - losses,
         }
         return {
             "period down": Shares.of(down, rows[:, :, :DOWN].sum(axis=2)),
@@ -99,7 +100,7 @@ class Periods:
             "failures": sums["period failures"].intervals(tail, 1),
             "lost_amount": loss.times(self.demanded),
             "cost": Intervals(*(part + (self.standing + self.least_use) * lengths for part in paid)),
-            "profit": self.profit.rates(sums["period losses"], tail, lengths).times(lengths),
+            "profit": self.profit.rates(sums["period losses"], tail, lengths, self.edges.loads).times(lengths),
         }
 
     def percentiles(self, sums: dict[str, Any], share: float) -> tuple[Estimate, ...]:
@@ -133,19 +134,20 @@ class PresentValue:
         self.edges, self.factors = Edges(model, years), discount_factors(model, years)
         self.tail, self.profit = question.settings.tail, Profit(model, question.layout)
         self.time = float(self.factors @ self.edges.lengths)  # discounted
+        self.load = float(np.average(self.edges.loads, weights=self.factors * self.edges.lengths))
         self.capital = (model.economics or Economics()).capital
 
     def summarise(self, rows: Floats, marks: Floats) -> dict[str, Any]:
         """The sums of the discounted losses, and a sample of net present values."""
         losses = (self.profit.losses(self.edges.tallies(rows, marks)) * self.factors).sum(axis=1, keepdims=True)
-        values = self.profit.earned[0] * self.time - losses[:, 0] - self.capital
+        values = self.profit.income(self.load) * self.time - losses[:, 0] - self.capital
         return {"npv losses": Ratios.of(losses, np.full_like(losses, self.time)), "npv sample": Sample.of(values)}
 
     def estimate(self, sums: dict[str, Any], spread: known.Percentile | None) -> Estimate:
         """The mean, or a percentile."""
         if spread:
             return percentile(self.sample(sums), spread.share, self.tail, np.inf, -np.inf)
-        rate = self.profit.rates(sums["npv losses"], self.tail, self.time)
+        rate = self.profit.rates(sums["npv losses"], self.tail, self.time, self.load)
         return Intervals(*(part * self.time - self.capital for part in rate))(0)
 
     def sample(self, sums: dict[str, Any]) -> Floats:

@@ -5,7 +5,7 @@ from collections.abc import Iterator
 from sim.estimate.experiments.experiment import LOOSER, Findings, Goal, Question, relative
 from sim.estimate.long_run.measures import OF_DOWN_TIME
 from sim.estimate.statistics.intervals import complement
-from sim.measures import CALLS, OUTAGES, PRODUCTION, SHARES, STORES
+from sim.measures import CALLS, OUTAGES, PRODUCTION, SHARES, SHORTFALLS, STORES
 from sim.model.analysis.prices import turnover
 
 # These breakdowns always have goals. The others, and measures of second interest, have them only if asked for by name.
@@ -28,7 +28,7 @@ def long_run_goals(question: Question, name: str, found: Findings, precision: fl
     elif name in SHARES[:2]:
         second = bool(request.among(PRODUCTION))
         yield relative("unavailability", found.measures["unavailability"], precision * (LOOSER if second else 1))
-    elif name in OUTAGES:
+    elif name in OUTAGES or (estimate.value and name in request.among(SHORTFALLS) and not request.chosen):
         yield relative(name, estimate, LOOSER * precision)
     elif name in (*SHARES, "crew_utilisation"):
         yield relative(name, estimate, LOOSER * precision, 0.01)
@@ -44,7 +44,7 @@ def _parts(name: str, found: Findings, precision: float) -> Iterator[Goal]:
     parts = found.breakdowns.get(name, {})
     whole = sum(abs(part.value or 0) for part in parts.values()) if name == "cost_by_kind" else 1
     for part, estimate in parts.items():
-        if name not in STORES[1:] and estimate.value is not None and whole:
+        if name not in (*STORES[1:], "mean_level") and estimate.value is not None and whole:
             yield relative(f"the {name} of {part}", estimate, precision, whole)
         elif estimate.value:
             yield relative(f"the {name} of {part}", estimate, LOOSER * precision)

@@ -10,9 +10,9 @@ from sim.estimate.experiments.columns import has_shifts
 from sim.estimate.experiments.experiment import Findings, Question
 from sim.estimate.long_run.sums import LongRunSums, Mean, Share
 from sim.estimate.statistics.intervals import SPARSE, Intervals, Ratios, Shares, certain, poisson_high
-from sim.measures import BREAKDOWNS, BY_AREA, BY_MODE, CREWS, OUTAGES, PRODUCTION, SHARES
+from sim.measures import BY_AREA, BY_MODE, CREWS, OUTAGES, PRODUCTION, SHARES
 from sim.model import CONDITIONS, System
-from sim.model.analysis.demand import greatest_demand
+from sim.model.analysis.demand import greatest_demand, load_factor
 from sim.model.analysis.properties import SystemProperties
 from sim.model.analysis.scales import length_biased, size
 from sim.model.errors import listed
@@ -42,10 +42,8 @@ def unknown(ratios: LongRunSums) -> Findings:
     found = Findings(dict.fromkeys((*SHARES, "crew_utilisation"), UNKNOWN_SHARE))
     found.measures |= dict.fromkeys((*OUTAGES, "mean_queue_time"), UNKNOWN)
     found.measures["profit_rate"] = Estimate(None, -math.inf, ratios.profit.best)
-    found.measures |= {mean.name: Estimate(None, mean.least, math.inf) for mean in ratios.means}
-    found.measures |= {share.name: Estimate(None, *sorted((share.least, share.most))) for share in ratios.shares}
-    for name in set(BREAKDOWNS).intersection(found.measures):
-        del found.measures[name]
+    found.measures |= {x.name: Estimate(None, x.least, math.inf) for x in ratios.means if x.part is None}
+    found.measures |= {x.name: Estimate(None, *sorted((x.least, x.most))) for x in ratios.shares if x.part is None}
     return found
 
 
@@ -60,7 +58,8 @@ def with_proofs(question: Question, found: Findings, *, exact: bool = False) -> 
         cause = f"it is not known whether {listed(properties.unproved)} lets anything be lost for good"
         found.warn("no_long_run", names, f"The long run is not estimated, since {cause}. {USE_A_HORIZON}")
     if properties.ends_down:
-        measures |= AT_THE_END | ({"loss_rate": certain(most)} if (most := greatest_demand(question.model)) else {})
+        mean_demand = greatest_demand(question.model) * load_factor(question.model)
+        measures |= AT_THE_END | ({"loss_rate": certain(mean_demand)} if mean_demand else {})
         found.warn("ends_down", AT_THE_END, "The system ends down for ever, so its long-run availability is 0.")
     elif properties.never_fails:
         measures |= {"failure_frequency": certain(0), "mean_down_time": Estimate(None)}
@@ -195,7 +194,7 @@ class Reader:
 
     def _profit(self) -> None:
         profit = self.ratios.profit
-        rate = profit.rates(self.sums["losses"], self.tail, self.unseen)
+        rate = profit.rates(self.sums["losses"], self.tail, self.unseen, load_factor(self.question.model))
         rate = rate.exact() if self.exact else rate.widen(self.doubt * profit.range)
         unbounded = self.properties.infinite_mean and not self.exact
         self.found.measures["profit_rate"] = Estimate(rate.value[0], -math.inf, profit.best) if unbounded else rate(0)

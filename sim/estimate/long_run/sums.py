@@ -12,7 +12,7 @@ from sim.estimate.experiments.profit import Profit
 from sim.estimate.statistics.intervals import Ratios, Shares
 from sim.measures import BY_AREA, BY_MODE, CAUSES, COSTS, STAGE_SHARES
 from sim.model import Diagram, System
-from sim.model.analysis.demand import greatest_demand
+from sim.model.analysis.demand import greatest_demand, load_factor
 from sim.model.analysis.index import JOB_KINDS, REPAIRS, model_index
 from sim.model.analysis.prices import extremes
 
@@ -89,15 +89,22 @@ class LongRunSums:
         }
 
 
-def _part_of_time(columns: slice) -> tuple[Total, Total]:
+def _part_of_time(columns: slice | int) -> tuple[Total, Total]:
     return total(columns), TIME.plus(total(columns), -1)
 
 
 def _of_system(system: System, layout: Layout) -> Iterator[Mean | Share]:
-    lost, made = _part_of_time(layout.lost)
+    lost = total(layout.lost)
+    made = (total(layout.demanded) if system.varying_demand else TIME).plus(lost, -1)
     yield Share("production_loss", None, lost, made)
     yield Share("production_availability", None, lost, made, least=1, most=0)
-    yield Share("loss_rate", None, lost, made, most=greatest_demand(system))
+    yield Share("loss_rate", None, lost, made, most=greatest_demand(system) * load_factor(system))
+    yield Share("shortfall", None, *_part_of_time(layout.short_time))
+    yield Mean("shortfall_frequency", None, total(layout.shortfalls), lump=1)
+    for name, tank in system.tanks.items():
+        level, empty = (columns.start + layout.tanks.index(name) for columns in (layout.tank_level, layout.tank_empty))
+        yield Share("mean_level", name, *_part_of_time(level), most=tank.volume)
+        yield Share("empty_share", name, *_part_of_time(empty))
     yield Mean("repair_frequency", None, total(layout.finished, [kind in REPAIRS for kind in JOB_KINDS]), lump=1)
     yield Mean("crew_visits", None, total(layout.visits), lump=1)
     for number, store in enumerate(layout.stores):

@@ -60,7 +60,7 @@ class Turnover:
         system = self.model
         if not isinstance(system, System) or self.properties.ends_down or self.properties.infinite_mean:
             return []
-        memories = (*self._ages(system), *self._stocks(system), *self._losses(system))
+        memories = (*self._ages(system), *self._stocks(system), *self._tanks(), *self._losses(system))
         slow = [memory for memory in memories if memory.least_time(self.measured) > beyond]
         return sorted(slow, key=lambda memory: -memory.time(self.measured))
 
@@ -97,6 +97,14 @@ class Turnover:
                 lead = store.lead_time if store.reorders and store.reorder_level >= -1 else None
                 taken = self.totals[self.layout.store_jobs.start + number]
                 yield Memory(f"the stock of {name}", taken, batch / 2, length_biased(lead) if lead else math.inf)
+
+    def _tanks(self) -> Iterator[Memory]:
+        """A level forgets its start when it runs dry or full. One that is mostly so shows that by itself."""
+        layout, totals = self.layout, self.totals
+        at_an_end = totals[layout.tank_empty] + totals[layout.tank_full]
+        for name, time, turns in zip(layout.tanks, at_an_end, totals[layout.tank_turns], strict=True):
+            if time < self.measured / 2:
+                yield Memory(f"the level of {name}", turns, 1)
 
     def _losses(self, system: System) -> Iterator[Memory]:
         """What can be lost for good must be so in every window, or else be seen to come back again and again."""
@@ -159,12 +167,15 @@ class Levels:
         self.states = slice(0) if owners else layout.source_time
         self.subjects = [f"the number of units of {name} that are out of service" for name in owners]
         self.subjects += [f"the stock of {name}" for name in layout.stores]
+        self.subjects += [f"the level of {name}" for name in layout.tanks]
         self.subjects += [] if owners else [f"the share of time in {name}" for name in layout.sources]
 
     def sums(self, warm_up: Floats, early: Floats, late: Floats) -> Floats:
         """The sums of the changes and of their squares, from each replication's tallies of three stretches."""
         out, stock, half = self.layout.units_out, self.layout.store_stock, late[:, : DOWN + 1].sum(1, keepdims=True)
-        means = [(late[:, columns] - early[:, columns]) / half for columns in (stock, self.states)]
+        means = [
+            (late[:, columns] - early[:, columns]) / half for columns in (stock, self.layout.tank_level, self.states)
+        ]
         changes = np.hstack([late[:, out] - warm_up[:, out], *means])
         return np.array([changes.sum(axis=0), (changes**2).sum(axis=0)])
 

@@ -12,12 +12,20 @@ from sim.exact.independent.single_component import SingleComponent
 from sim.exact.measures.long_run import Values
 from sim.exact.space import OutOfReach
 from sim.exact.structure.reliability_polynomial import Chance
+from sim.measures import PRODUCTION, SHORTFALLS
 from sim.model import System
 from sim.model.analysis.index import model_index
 from sim.model.analysis.production import production
 from sim.model.schema.kinds import edited
 
 MOMENT = 1e-60  # an imaginary time, so short that its square counts for nothing
+MEASURES = (*PRODUCTION, "loss_rate", *SHORTFALLS, "profit_rate")
+
+
+def depends(system: System, name: str) -> bool:
+    """Whether the measure, the curve or the column of this name depends on how much is demanded when."""
+    earns = bool(system.economics and system.economics.revenue) and name.startswith(("profit", "npv"))
+    return earns or "production" in name or "lost_amount" in name or name in ("loss_rate", *SHORTFALLS)
 
 
 def at_greatest_demand(system: System) -> System:

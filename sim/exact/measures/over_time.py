@@ -96,7 +96,7 @@ def _add_periods(values: Values, model: Model, request: Request, rewards: Earned
         chosen = [places[end] for end in ends.tolist()]
         return {name: total[chosen] for name, total in rewards.total.items()}
 
-    if "npv" in request.names:
+    if request.among(["npv"]):
         values.measures["npv"] = periods.present_value(model, request.years, totals)
     if request.by:
         values.periods = periods.means(model, request.edges, totals, rewards.failed_at_start)

@@ -3,14 +3,41 @@
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from sim.model import Model, System
+from sim.model import Demand, Model, System
+
+ROUNDING = 1e-12  # of the time since 0
 
 
 def greatest_demand(model: Model) -> float:
     """The most that is ever demanded; 0 for a model with no demand."""
-    return (model.demand or 0.0) if isinstance(model, System) else 0.0
+    return model.greatest_demand if isinstance(model, System) and model.demand else 0.0
+
+
+def steps_of(model: Model) -> Demand | None:
+    """The model's demand, if that varies."""
+    return model.varying_demand if isinstance(model, System) else None
+
+
+def load_factor(model: Model) -> float:
+    """The long-run mean of the demand, over the greatest."""
+    return float(np.mean(steps.values) / max(steps.values)) if (steps := steps_of(model)) else 1.0
+
+
+def load_factors(model: Model, starts: ArrayLike, ends: ArrayLike) -> NDArray[np.float64]:
+    """The same from each start to its end; 1 over no time at all."""
+    times = np.array(np.broadcast_arrays(starts, ends), dtype=float)
+    lengths = times[1] - times[0]
+    if not (steps := steps_of(model)):
+        return np.ones_like(lengths)
+    totals = np.append(0, np.cumsum(steps.values)) * steps.step / max(steps.values)
+    rounds, phases = np.divmod(times, steps.period)
+    within = np.interp(phases, steps.step * np.arange(len(totals)), totals)
+    amounts = (rounds[1] - rounds[0]) * totals[-1] + (within[1] - within[0])
+    amounts = np.where(amounts > ROUNDING * times[1], amounts, 0)
+    return np.divide(amounts, lengths, out=np.ones_like(lengths), where=lengths > 0).clip(0, 1)
 
 
 def demanded(model: Model, edges: ArrayLike) -> NDArray[np.float64]:
     """The amount that is demanded from each of these times to the next."""
-    return greatest_demand(model) * np.diff(np.asarray(edges, dtype=float))
+    times = np.asarray(edges, dtype=float)
+    return greatest_demand(model) * np.diff(times) * load_factors(model, times[:-1], times[1:])

@@ -14,10 +14,9 @@ from sim.results import labels, requests
 from sim.results.result import Estimate, Result
 
 SHARES_OF_CAUSES = (*names.CAUSES, *names.BY_AREA, *names.BY_MODE)
-ONLY_PARTS = names.BREAKDOWNS
 ONLY_CURVES = tuple(name for name in names.CURVES if name not in names.LONG_RUN)
 _FRACTIONS = {*labels.PROBABILITIES, *SHARES_OF_CAUSES, *names.PRODUCTION, *names.STAGE_SHARES}
-_FRACTIONS |= {"crew_utilisation", "planned_down", "output_level", "stockout_share"}
+_FRACTIONS |= {"crew_utilisation", "planned_down", "output_level", "stockout_share", "empty_share"}
 _FRACTIONS |= {"mission_crew_utilisation", "mission_production_availability", "mission_production_loss"}
 _SPELLING = re.compile(
     r"((?:tsf|npv|mission_\w+|period_\w+)_p[0-9]+\.[0-9]+|[^@.\[]*)(?:@(.*)|\.(.*)|\[(.*)\]\s*)?", re.DOTALL
@@ -82,7 +81,7 @@ class Quantity(NamedTuple):
             raise ModelError(f"{self.name} does not depend on time; the curves are {', '.join(names.CURVES)}")
         if self.time is None and self.name in ONLY_CURVES:
             raise ModelError(f"{self.name} is a curve; give a time, as in {self.name}@10")
-        if self.part is None and self.name in ONLY_PARTS:
+        if self.part is None and names.is_breakdown(self.name, model):
             raise ModelError(f"{self.name} has parts; name one, as in {self.name}.{next(iter(known), 'NAME')}")
         if self.part is not None and self.part not in known:
             raise ModelError(unknown("part", self.part, known) if known else f"{self.name} has no parts in this model")
@@ -104,14 +103,16 @@ def parts(model: Model, name: str) -> list[str]:
         return list(subject.pools) if len(subject.pools) > 1 else []
     if name == "output_level":
         return list(production(subject).levels.values())
+    if name in names.TANKS:
+        return list(subject.tanks)
     return list(subject.stores) if name in names.STORES else []
 
 
 def asked(model: Model, request: requests.Request) -> list[Quantity]:
     """Every quantity that the answer to a request can hold."""
-    wanted = request.where(lambda name: True)
+    wanted = request.listed
     return [
-        *(Quantity(name) for name in wanted if name not in (*ONLY_PARTS, *ONLY_CURVES)),
+        *(Quantity(name) for name in wanted if not (names.is_breakdown(name, model) or name in ONLY_CURVES)),
         *(Quantity(name, part=part) for name in wanted for part in parts(model, name)),
         *(Quantity(name, time) for name in request.curves for time in request.times),
         *(Quantity(names.BY_PERIOD[x], part=str(n)) for x in request.columns for n in range(1, len(request.edges))),

@@ -55,9 +55,9 @@ def _measures(models: list[Model], measures: Iterable[str] | None, how: Options)
         shared = [name for name in (*each[0], *each[-1]) if name == "cost_rate" or all(name in own for own in each)]
         measures = with_complements(["availability", "mtsf", *shared])
     chosen = measures if isinstance(measures, str) else list(measures)
-    wanted = [requests.request(model, chosen, (), how.horizon, by=how.by) for model in models][0].where(bool)  # noqa: RUF015
+    wanted = [requests.request(model, chosen, (), how.horizon, by=how.by) for model in models][0].listed  # noqa: RUF015
     for name in wanted:
-        if not is_single(name) and not (name == "cost_by_kind" and len(models) == 2):
+        if not is_single(name, models[0]) and not (name == "cost_by_kind" and len(models) == 2):
             remedy = "choose others, such as availability, mtsf, production_loss, cost_rate or tsf_p10"
             raise ModelError(f"measures: {name} is not a single number; {remedy}")
     return list(dict.fromkeys("cost_rate" if name == "cost_by_kind" else name for name in wanted))

@@ -70,7 +70,7 @@ def checked_measures(points: Grid, measures: Iterable[str] | None, how: Options,
         measures = ["availability", "mtsf", *further_defaults(model, how, money=money)]
     wanted = spelled(model, [*spelled(model, measures), *sought])
     for name in wanted:
-        if not is_single(name):
+        if not is_single(name, model):
             remedy = "choose others, such as availability, mtsf, profit_rate or mission_availability"
             raise ModelError(f"measures: a sweep needs one number at each point, and {name} is several; {remedy}")
     for point in points.points:

@@ -107,7 +107,7 @@ def _measures(model: Model, measures: Iterable[str] | str | None, targets: list[
     chosen = list(dict.fromkeys([*chosen, *targets]))
     requests.request(model, chosen, (), how.horizon)
     for name in chosen:
-        if not is_single(name):
+        if not is_single(name, model):
             raise ModelError(f"measures: {name} is not one number; choose such as unavailability, mtsf or profit_rate")
     return chosen
 
@@ -149,7 +149,7 @@ class _Rounds:
                 rows[:, WHOLE, column],
                 rows[:, HALF, column],
                 answerer.how.settings.tail,
-                least=-math.inf if name in ("profit_rate", "cost_rate", *own) else 0,
+                least=-math.inf if name in ("profit_rate", "cost_rate", "npv", *own) else 0,
                 most=1 if name in labels.PROBABILITIES else math.inf,
             )
             for column, name in enumerate(answerer.measures)
