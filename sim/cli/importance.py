@@ -20,6 +20,7 @@ def importance(
 
     Gives each part's share of failures and down time, the gain from making it perfect, and the elasticity of
     unavailability and MTSF to each failure rate and mean time. With a demand, lost production leads.
+    Actions, such as one more spare part or crew, are ranked by what they gain.
     """
     model = sim.load(model_file, set=parsing.settings(settings))
     delivery = Delivery.checked(source=model_file, json=json, out=out, plot=plot)

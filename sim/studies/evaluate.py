@@ -41,6 +41,11 @@ def step(report: Progress, stage: str, number: int, count: int) -> Progress:
     return within
 
 
+def relabelled(report: Progress, stage: str) -> Progress:
+    """The callback for the runs of a stage whose length is not known in advance."""
+    return lambda inner, _: report(inner if inner == "compiling" else stage, None)
+
+
 class MethodHint(NamedTuple):
     """What a like model has shown, so that a study need not find it out again."""
 

@@ -1,13 +1,11 @@
 import json
 
-import numpy as np
 import pytest
 
 import sim
 from sim.cli import main
 from sim.model import build
 from sim.model.schema.kinds import edited
-from sim.studies.compare import pairing
 
 UNIT = build({"time_unit": "h", "components": {"a": {"failure": {"mean": 90}, "repair": {"mean": 10}}}})
 QUICKER = UNIT.with_values({"a.repair.mean": 9})
@@ -30,9 +28,8 @@ def test_a_tiny_difference_in_availability_is_kept():
     ids=["in step", "out of step"],
 )
 @pytest.mark.long
-def test_paired_intervals_cover_the_true_difference(other, truth, monkeypatch):
-    monkeypatch.setattr(pairing, "BLOCKS", 3)  # quicker, and harder on the interval
-    options = {"measures": "unavailability", "method": "simulation", "confidence": 0.8, "precision": 0.05, "workers": 1}
+def test_paired_intervals_cover_the_true_difference(other, truth):
+    options = {"measures": "unavailability", "method": "simulation", "confidence": 0.8, "precision": 0.1, "workers": 1}
     rows = [sim.compare(UNIT, other, seed=seed, **options).iloc[0] for seed in range(40)]
     assert all(row["pairing_gain"] > 0 for row in rows)
     assert 24 <= sum(row["low"] <= truth <= row["high"] for row in rows) <= 39  # 32, with a standard error of 2.5
@@ -43,10 +40,11 @@ def test_pairing_narrows_the_interval_of_a_small_change():
     assert row["high"] - row["low"] < (row["a_high"] - row["a_low"]) / 2
 
 
-def test_blocks_that_agree_exactly_do_not_prove_the_designs_equal():
-    first = np.random.default_rng(1).normal(10, 1, pairing.BLOCKS)
-    pair = pairing._pair(first, first, 0.95)
-    assert pair.difference.high > pair.first.high - pair.first.value
+def test_runs_that_agree_exactly_do_not_prove_the_designs_equal():
+    shaken = edited(UNIT, {("shocks",): {"quake": {"arrival": {"mean": 1e12}, "repair": {"mean": 1e3}}}})
+    row = sim.compare(shaken, shaken, measures="unavailability", method="simulation", precision=0.1, seed=1).iloc[0]
+    assert row["difference"] == 0
+    assert row["high"] > row["a_high"] - row["a"]
 
 
 def test_an_exact_design_is_compared_with_a_simulated_one():

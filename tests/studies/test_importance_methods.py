@@ -10,6 +10,7 @@ import sim
 from sim.engines.contract import LogRow
 from sim.model.analysis.index import timers
 from sim.studies import evaluate
+from sim.studies.gains import Gains
 from sim.studies.importance import cycles, factorial, likelihood, perturbations
 from sim.studies.importance.rows import GAINS, measures_of
 from sim.studies.options import Options
@@ -125,7 +126,13 @@ def test_a_plant_takes_no_run_for_each_part(monkeypatch):
     monkeypatch.setattr(evaluate, "simulated", lambda *given, **more: runs.append(1) or simulated(*given, **more))
     model = sim.System(components={f"item_{number}": item for number in range(20)})
     study = sim.importance(model, method="simulation", precision=0.05, seed=1)
-    assert study["section"].value_counts().to_dict() == {"baseline": 2, "cause": 40, "gain": 40, "elasticity": 80}
+    assert study["section"].value_counts().to_dict() == {
+        "baseline": 2,
+        "cause": 40,
+        "action": 4,
+        "gain": 40,
+        "elasticity": 80,
+    }
     assert len(runs) == 2  # the pilot and the baseline
 
 
@@ -139,8 +146,8 @@ def test_the_columns_of_a_design_are_orthogonal():
 def test_changing_all_at_once_agrees_with_the_solver():
     exact = by_key(solved(SHAPES))
     how = Options.of(SHAPES, method="simulation", seed=1, precision=0.06)
-    base, changes = evaluate.evaluate(SHAPES, measures_of(SHAPES), how), perturbations.perturbations(SHAPES)
-    found = factorial.elasticities(SHAPES, changes, measures_of(SHAPES), base, how, quiet)
+    gains, changes = Gains(SHAPES, measures_of(SHAPES), how, quiet), perturbations.perturbations(SHAPES)
+    found = factorial.elasticities(SHAPES, changes, measures_of(SHAPES), gains, quiet)
     assert list(found) == ["unavailability", "mtsf"]
     for name, slopes in found.items():
         for change, slope in zip(changes, slopes, strict=True):

@@ -1,6 +1,7 @@
 """`compare`: one model under other shapes of repair time, or two designs."""
 
 from collections.abc import Iterable
+from dataclasses import replace
 from typing import Unpack
 
 from sim.model import Model, ModelError
@@ -37,7 +38,7 @@ def compare(
     for one in models:
         if not isinstance(one, Model):
             raise ModelError(f"expected a model, but found {shown(one)}; read a file with sim.load")
-    how = Options.of(model, **keywords)
+    how = replace(Options.of(model, **keywords), named=measures is not None)
     wanted = _measures(models, measures, how)
     report = progress_of(keywords)
     if other is None:

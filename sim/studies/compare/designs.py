@@ -8,7 +8,6 @@ from functools import partial
 import pandas as pd
 
 from sim.estimate.running.stopping import Progress
-from sim.measures import is_first_failure, is_long_run, is_mission, percentile
 from sim.model import Model, ModelError
 from sim.results import labels
 from sim.results.digits import in_words as estimate_in_words
@@ -16,12 +15,14 @@ from sim.results.digits import printed
 from sim.results.notices import Notice, about_model
 from sim.results.result import Estimate
 from sim.results.text_tables import Table
-from sim.studies.compare import pairing, wording
+from sim.studies.compare import wording
 from sim.studies.compare.plots import plot_designs
 from sim.studies.differences import change, ends, negated, sign
-from sim.studies.evaluate import Evaluation, evaluate, independent, step
+from sim.studies.evaluate import Evaluation, evaluate, independent, relabelled, step
 from sim.studies.measures import COMPLEMENTS, percentile_note
 from sim.studies.options import Options
+from sim.studies.paired.pairing import Pairing
+from sim.studies.paired.runs import numbers
 from sim.studies.study import About, Study, in_words, study
 
 COLUMNS = (
@@ -29,6 +30,8 @@ COLUMNS = (
     *("difference", "low", "high", "a_method", "b_method", "pairing_gain"),
 )
 KINDS = "cost_by_kind"
+TOLERANCE = 0.7  # a slight difference is run to this multiple of the precision, relative to the measure
+FIRST_PASS = 0.2  # the precision of the runs that only find each measure's method
 
 
 @dataclass(frozen=True)
@@ -83,17 +86,15 @@ def _rows(
     The kinds of cost follow the measures, as `cost_by_kind.repair`. They come from the same runs as `cost_rate`.
     """
     asked = [*measures, *[KINDS] * ("cost_rate" in measures)]
-    block = independent(pairing.for_one_block(how), 2)
-    rough = [evaluate(model, asked, block, step(progress, "first pass", n, 2)) for n, model in enumerate(models)]
-    found: dict[str, Row] = {}
-    for experiment in (is_long_run, is_first_failure, is_mission):
-        # The mean of the blocks' percentiles is not the percentile of them all.
-        plain = [x for x in asked if experiment(x) and not percentile(x)]
-        plain = [x for x in plain if all(one.methods[x] == "simulation" for one in rough)]
-        for name, pair in (pairing.paired(models, plain, how, progress) if plain else {}).items():
-            found[name] = Row(pair.first, pair.second, pair.difference, ("simulation", "simulation"), pair.gain)
+    first_pass = replace(independent(how, 2), precision=FIRST_PASS, max_events=how.settings.max_events // 20 + 1)
+    rough = [evaluate(model, asked, first_pass, step(progress, "first pass", n, 2)) for n, model in enumerate(models)]
+    plain = [name for name in asked if all(one.methods[name] == "simulation" for one in rough)]
+    within = relabelled(progress, "both designs")
+    pairing = Pairing(models, plain, how, within)
+    gaps = pairing.gaps(models[0], models[1], plain, pairing.resolved(TOLERANCE), within)
+    found = {name: Row(x.first, x.second, x.difference, ("simulation",) * 2, x.gain) for name, x in gaps.items()}
     rest = [name for name in asked if ("cost_rate" if name == KINDS else name) not in found]
-    warnings: list[Notice] = []
+    warnings = pairing.notices
     for side, (label, model, one) in enumerate(zip("AB", models, rough, strict=True)):
         warnings += [notice.at(label) for notice in about_model(model)]
         if all(method == "exact" for method in one.methods.values()):
@@ -115,7 +116,7 @@ def _rows(
 
 def _unpaired(name: str, a: Evaluation, b: Evaluation) -> dict[str, Row]:
     """A measure's row, or a row for each part of a breakdown. A design that lacks a part has none of it."""
-    first, second = (pairing.numbers(one.measures, one.breakdowns, [name]) for one in (a, b))
+    first, second = (numbers(one, [name]) for one in (a, b))
     pairs = {key: (first.get(key, Estimate(0.0)), second.get(key, Estimate(0.0))) for key in first | second}
     return {key: Row(*pair, change(*pair), (a.methods[name], b.methods[name])) for key, pair in pairs.items()}
 

@@ -15,18 +15,22 @@ import numpy as np
 
 from sim.engines.contract import Floats
 from sim.estimate.running.stopping import Progress
-from sim.measures import is_long_run
+from sim.estimate.statistics.intervals import half_width
 from sim.model import Model
 from sim.model.schema.kinds import edited
 from sim.results.digits import Estimate, ends
-from sim.studies.evaluate import Evaluation, independent, simulated, step
+from sim.studies.evaluate import independent, simulated, step
+from sim.studies.gains import Gains
 from sim.studies.importance.perturbations import Perturbation
-from sim.studies.options import Options
+from sim.studies.paired.runs import Run, kind_of
 
 STEP = 1.1  # the effects of three quantities together do not cancel, and bias an elasticity by the square of its log
-WORK = 14  # all the short runs together are as long as this many full ones, and as precise as two for each quantity
+WORK = 14  # the short runs are at most as long as this many full ones, and as precise as two for each quantity
 FEWEST = 10  # quantities; for fewer, two full runs for each cost little more
 SPARE_COLUMNS = 16
+FIRST_ROUND = 1 / 3  # of that work
+MARGIN = 3  # the half-width that an elasticity aims at, in multiples of the precision
+FIRST_SECTION = 2**30  # beyond the sections of any other run, whose random numbers these thus do not share
 CURVED = 0.03  # if the changes move log R by more than this on average, they are too many to be made at once
 
 
@@ -40,47 +44,64 @@ def design(columns: int) -> Floats:
 
 
 def elasticities(
-    model: Model, changes: list[Perturbation], measures: list[str], base: Evaluation, how: Options, report: Progress
+    model: Model, changes: list[Perturbation], measures: list[str], gains: Gains, report: Progress
 ) -> dict[str, list[Estimate]]:
-    """For each measure that short runs can estimate, its elasticity to each of the quantities."""
-    signs = design(len(changes) + SPARE_COLUMNS)
-    logs = {name: np.empty((len(signs), 2)) for name in measures}
-    for number, row in enumerate(signs):
-        within = step(report, "changing all rates and times at once", number, len(signs))
-        for side, factors in enumerate((STEP**row, STEP**-row)):
-            edits = (change.edits(factor) for change, factor in zip(changes, factors.tolist(), strict=False))
-            changed = edited(model, {path: value for each in edits for path, value in each.items()})
-            for name, value in _short_runs(changed, list(logs), base, independent(how, number), len(signs), within):
-                if 0 < value < math.inf:
-                    logs[name][number, side] = math.log(value)
-                else:
-                    del logs[name]
-        if not logs:
-            break
-    return {
-        name: _slopes(signs, found, len(changes), how.confidence)
-        for name, found in logs.items()
-        if _is_near(found, base.measures[name])
-    }
+    """For each measure that short runs can estimate, its elasticity to each of the quantities.
+
+    A first round does a part of the work, which is enough where the pairs stay well in step. A second does the rest.
+    """
+    signs, how, base = design(len(changes) + SPARE_COLUMNS), gains.reseeded(), gains.base
+    kinds = dict.fromkeys(map(kind_of, measures))
+    groups = [tuple(name for name in measures if kind_of(name) is kind) for kind in kinds]
+    whole = {names: WORK * base.replications[names[0]] / (2 * len(signs)) for names in groups}
+    whole = {names: size / gains.pairing.looseness(names[0]) ** 2 for names, size in whole.items()}
+    sizes = {names: math.ceil(size * (FIRST_ROUND if how.precision else 1)) for names, size in whole.items()}
+    totals, done = {name: np.zeros((len(signs), 2)) for name in measures}, dict.fromkeys(groups, 0)
+    found: dict[str, list[Estimate]] = {}
+    for round_number in range(2):
+        for number, row in enumerate(signs if sizes else ()):
+            within = step(report, "changing all rates and times at once", number, len(signs))
+            for side, factors in enumerate((STEP**row, STEP**-row)):
+                edits = (change.edits(factor) for change, factor in zip(changes, factors.tolist(), strict=False))
+                changed = edited(model, {path: value for each in edits for path, value in each.items()})
+                for names, size in sizes.items():
+                    place = FIRST_SECTION + round_number * len(signs) + number
+                    for name, estimate in _short_run(changed, list(names), size, place, gains, within).items():
+                        totals[name][number, side] += size * (estimate.value or math.nan)
+            sizes = {names: size for names, size in sizes.items() if any(np.isfinite(totals[x]).all() for x in names)}
+        found = {name: slopes for name, slopes in found.items() if np.isfinite(totals[name]).all()}
+        for names, size in list(sizes.items()):
+            done[names] += size
+            for name in names:
+                found.pop(name, None)
+                if _is_near(values := totals[name] / done[names], base.measures[name]):
+                    found[name] = _slopes(signs, np.log(values), len(changes), how.confidence)
+            margins = [half_width(found[name][0]) / gains.pairing.looseness(name) for name in names if name in found]
+            shortfall = max(margins, default=0) / (MARGIN * (how.precision or math.inf))
+            sizes[names] = math.ceil(min(whole[names], size * shortfall**2)) - size
+        sizes = {names: size for names, size in sizes.items() if size > 0}
+    return found
 
 
-def _is_near(logs: Floats, base: Estimate) -> bool:
+def _is_near(values: Floats, base: Estimate) -> bool:
     low, high = ends(base)
-    return bool(abs(logs.mean() - math.log(float(base))) < CURVED + (high - low) / float(base))
+    if not (np.isfinite(values) & (values > 0)).all():
+        return False
+    return bool(abs(np.log(values).mean() - math.log(float(base))) < CURVED + (high - low) / float(base))
 
 
-def _short_runs(
-    model: Model, measures: list[str], base: Evaluation, how: Options, pairs: int, report: Progress
-) -> list[tuple[str, float]]:
-    """Their notices are dropped: the full run has given those that do not come of being short."""
-    values = []
-    for _, group in itertools.groupby(measures, is_long_run):
-        names = list(group)
-        size = max(2, math.ceil(WORK * base.replications[names[0]] / (2 * pairs)))
-        fixed = replace(how, precision=None, replications=size)
-        result = simulated(model, names, fixed, report, rare=base.methods[names[0]] == "rare")
-        values += [(name, float(result.measures[name])) for name in names]
-    return values
+def _short_run(
+    model: Model, measures: list[str], size: int, place: int, gains: Gains, report: Progress
+) -> dict[str, Estimate]:
+    """Its notices are dropped: the full run has given those that do not come of being short."""
+    if set(measures) <= set(gains.pairing.measures):
+        run = Run(gains.pairing.designs[kind_of(measures[0])], model, first=place, size=size)
+        run.extend(1, report)
+        if run.sections:
+            return {name: run.sections[0][name] for name in measures}
+    fixed = replace(independent(gains.how, place), precision=None, replications=max(2, size))
+    result = simulated(model, measures, fixed, report, rare=gains.base.methods[measures[0]] == "rare")
+    return {name: result.measures[name] for name in measures}
 
 
 def _slopes(signs: Floats, logs: Floats, used: int, confidence: float) -> list[Estimate]:

@@ -11,11 +11,10 @@ from sim.model import Diagram, InspectionChain, Model, Rules, System, Transition
 from sim.model.analysis.index import Chance, Timer, dynamics, event_rates, model_index, timers
 from sim.model.errors import KeyPath
 from sim.model.reading.part import in_numbers
+from sim.studies.actions.changes import Edits, one_more_part
 from sim.studies.stretching import stretched
 
 SIMULATED_STEP = 1.25  # a smaller change would drown in the runs' errors
-
-Edits = dict[KeyPath, Any]
 
 
 @dataclass(frozen=True)
@@ -76,11 +75,8 @@ def _of_system(system: System) -> Iterator[Improvement]:
         if name in system.components:
             edits["components", name, "switch_success"] = 1
         yield Improvement("gain", name, "perfect" if name in system.components else "removed", edits)
-    for name, store in system.stores.items():
-        edits = {("stores", name, "stock"): store.stock + 1, ("stores", name, "reorder_at"): store.reorder_level + 1}
-        if store.reorder_at is None:
-            del edits["stores", name, "reorder_at"]
-        yield Improvement("stock", name, "one more part", edits)
+    for name in system.stores:
+        yield Improvement("stock", name, "one more part", one_more_part(system, name))
 
 
 def _of_down_states(diagram: Diagram) -> Iterator[Improvement]:

@@ -17,7 +17,7 @@ from sim.results.leading import MOST_PARTS
 from sim.results.notices import Notice
 from sim.results.saving import printable
 from sim.results.text_tables import Table
-from sim.studies.importance.rows import GAINS, SHARES, Row, measures_of
+from sim.studies.importance.rows import GAINS, SHARES, YEARLY, Row, measures_of
 from sim.studies.options import Options
 from sim.studies.study import About, Study, in_words, study
 
@@ -31,6 +31,7 @@ TIE = 1e-6
 SECTIONS = {
     "cause": ("cause", tuple(SHARES.values()), "Share of {}"),
     "area": ("area", tuple(SHARES.values()), "Share of {}, by area"),
+    "action": ("action", ("profit_rate", "production_availability", "availability", *YEARLY), "Gain in {} by action"),
     "gain": ("if it never failed", tuple(GAINS.values()), "Gain in {}"),
     "stock": ("with one more part in", tuple(GAINS.values()), "Gain in {} from one more part"),
     "elasticity": ("elasticity to", tuple(GAINS), "Elasticity of {}"),
@@ -42,6 +43,7 @@ _NOUNS = {
     "production_loss": "lost production",
     "production_availability": "production",
     "mtsf": "MTSF",
+    "profit_rate": "profit",
 }
 
 
@@ -91,7 +93,9 @@ def _noun(measure: str) -> str:
 def _heading(model: Model, section: str, measure: str) -> str:
     if section == "elasticity":
         return f"of {measure}"
-    name = f"gain in {measure}" if section in ("gain", "stock") else measure
+    if measure in YEARLY:
+        return "net gain a year" if measure == YEARLY[0] else "worth at most, a year"
+    name = f"gain in {measure}" if section in ("action", "gain", "stock") else measure
     return labels.with_unit(name, labels.unit(measure, model.time_unit))
 
 
@@ -103,7 +107,7 @@ def _table(model: Model, rows: list[Row], section: str) -> Table:
     first, measures, _ = SECTIONS[section]
     own = [row for row in rows if row.section == section]
     texts = {(row.name, row.measure): row.text() for row in own}
-    described = {} if section == "area" else _descriptions(model)
+    described = {} if section in ("area", "action") else _descriptions(model)
     names = list({row.name: described.get(row.part, "") for row in own}.items())
     shown = [measure for measure in measures if any(row.measure == measure for row in own)]
     body = [(name, words, *(texts.get((name, x), "") for x in shown)) for name, words in names[:MOST_ROWS]]
@@ -125,6 +129,7 @@ def _conclusions(model: Model, rows: list[Row]) -> Iterator[str]:
         yield f"The largest share of {_noun(share)}, {found.row.text()}, is due to {part(found.row)}{found.rivals}."
     if found := _leader(_ranked(rows, "area", share)):
         yield f"The area with the most {_noun(share)}, {found.row.text()}, is {found.row.part}{found.rivals}."
+    yield from _best_actions(model, rows)
     for measure in map(GAINS.__getitem__, measures):
         if found := _leader(_ranked(rows, "gain", measure)):
             yield f"{subject(measure)} gains most with {part(found.row)} {found.row.change}{found.rivals}."
@@ -138,6 +143,21 @@ def _conclusions(model: Model, rows: list[Row]) -> Iterator[str]:
     for row in (row for row in rows if row.section == "baseline"):
         if not 0 < (row.estimate.value or 0) < math.inf:
             yield f"The {row.measure} is {row.text()}, so it has no elasticities."
+
+
+def _best_actions(model: Model, rows: list[Row]) -> Iterator[str]:
+    """Those whose cost is known are ranked apart from the others, whose gain is before their cost."""
+    measure = "profit_rate" if model.economics else GAINS[measures_of(model)[0]]
+    unit = f" {labels.unit(measure, model.time_unit)}".rstrip()
+    sentences = {
+        YEARLY[0]: "Of the actions whose cost is known, the best is {}: it gains {} a year, net.",
+        YEARLY[1]: "Of the actions whose cost is not known, the best is {}: it is worth up to {} a year.",
+    }
+    if not any(row.measure in YEARLY for row in rows):
+        sentences = {measure: f"The best action is {{0}}: {_noun(measure)} gains {{1}}{{2}}."}
+    for name, sentence in sentences.items():
+        if found := _leader(_ranked(rows, "action", name)):
+            yield sentence.format(f"for {found.row.part}, {found.row.change}{found.rivals}", found.row.text(), unit)
 
 
 class _Leader(NamedTuple):
@@ -157,7 +177,7 @@ def _leader(ranked: list[Row]) -> _Leader | None:
     rivals = [row for row in ranked[1:] if sizes(row).high >= least * (1 - TIE)]
     if not rivals:
         return _Leader(ranked[0], "")
-    first = f"the {rivals[0].change} of {rivals[0].part}" if rivals[0].section == "elasticity" else rivals[0].part
+    first = f"the {rivals[0].change} of {rivals[0].part}" if rivals[0].section == "elasticity" else rivals[0].name
     return _Leader(ranked[0], f" (level with {first}{f' and {len(rivals) - 1} more' if rivals[1:] else ''})")
 
 

@@ -7,6 +7,7 @@ from sim.model import Model, System
 from sim.model.analysis.index import model_index
 from sim.results.digits import ends, printed
 from sim.results.result import Estimate
+from sim.studies.actions import Action
 
 # Each measure that has elasticities, the measure in which its gains are given, and its breakdown by cause.
 GAINS = {"production_loss": "production_availability", "unavailability": "availability", "mtsf": "mtsf"}
@@ -15,6 +16,8 @@ SHARES = {
     "unavailability": "down_time_share",
     "mtsf": "first_failure_share",
 }
+# What an action gains in a year: net of its cost where the model knows that, and otherwise the most that it is worth.
+YEARLY = ("yearly_net_gain", "yearly_worth")
 DECIMALS = 4  # of an exact elasticity, which comes from a difference
 
 
@@ -48,7 +51,7 @@ class Row(NamedTuple):
     @property
     def name(self) -> str:
         """What the row is called in tables and charts."""
-        return f"{self.part}: {self.change}" if self.section == "elasticity" else self.part
+        return f"{self.part}: {self.change}" if self.section in ("elasticity", "action") else self.part
 
     @property
     def size(self) -> float:
@@ -64,3 +67,10 @@ class Row(NamedTuple):
         if self.section == "elasticity" and self.method == "exact" and estimate.value is not None:
             estimate = replace(estimate, value=round(estimate.value, DECIMALS))
         return printed(estimate).cell() if margins else printed(estimate).value
+
+
+def action_rows(action: Action, measure: str) -> list[Row]:
+    """An action's gain in `measure`, and in money where the model has economics."""
+    found = {measure: action.gain, "profit_rate": action.profit, YEARLY[not action.is_priced]: action.yearly}
+    change = action.change + " (before its cost)" * bool(action.profit and not (action.is_priced or action.yearly))
+    return [Row("action", action.part, change, name, x, action.method) for name, x in found.items() if x]

@@ -6,11 +6,9 @@ from contextlib import suppress
 from dataclasses import replace
 from typing import Unpack
 
-import numpy as np
-
 from sim.estimate.running.stopping import Progress
 from sim.exact.space import OutOfReach
-from sim.model import Model, ModelError
+from sim.model import Model, ModelError, System
 from sim.model.analysis.index import dynamics
 from sim.model.errors import listed
 from sim.model.schema.kinds import edited
@@ -19,17 +17,19 @@ from sim.results.notices import Notice, about_model
 from sim.results.requests import starting
 from sim.results.result import Estimate
 from sim.studies import evaluate
-from sim.studies.differences import difference, negated, sign
-from sim.studies.evaluate import Evaluation, MethodHint, step
+from sim.studies.actions.ranking import action_measures, ranked_actions
+from sim.studies.differences import difference, logarithm, negated, scaled, sign
+from sim.studies.evaluate import Evaluation, step
+from sim.studies.gains import ROUNDING, Gains, method_of
 from sim.studies.importance import factorial, likelihood, perturbations
 from sim.studies.importance.perturbations import SIMULATED_STEP, Improvement, Perturbation
 from sim.studies.importance.ranking import ranked_study
-from sim.studies.importance.rows import GAINS, Row, causes_of, measures_of
+from sim.studies.importance.rows import GAINS, Row, action_rows, causes_of, measures_of
 from sim.studies.options import Keywords, Options, progress_of, shared_options
+from sim.studies.paired.pairing import Gap
 from sim.studies.study import Study
 
 EXACT_STEP = 1.001
-ROUNDING = 1e-11  # relative; two exact answers this close are the same
 MANY_RUNS = 12  # with more parts than this to make perfect in turn, those that show no effect are left out
 
 
@@ -38,23 +38,23 @@ def importance(
     model: Model,
     **keywords: Unpack[Keywords],
 ) -> Study:
-    """The causes of failure and down time, the gain from making each part perfect, and elasticities, all ranked.
+    """The causes of failure and down time, actions, the gain from making each part perfect, and elasticities.
 
     An elasticity of 2 means that 1% more of a rate, a mean time or a chance's odds gives 2% more of the measure.
     A system with a `demand` is ranked by lost production first.
 
     Ctrl-C returns the rows so far.
     """
-    how = Options.of(model, **keywords)
+    how = replace(Options.of(model, **keywords), named=False)
     model = starting(model, keywords["start"])
-    run = _Run(model, how, progress_of(keywords))
-    interrupted = False
+    run, interrupted = None, False
     try:
+        run = _Run(model, how, progress_of(keywords))
         run.answer()
     except KeyboardInterrupt:
         interrupted = True
-    warnings = [*about_model(model), *dict.fromkeys(run.notices)]
-    return ranked_study(model, list(run.rows.values()), how, warnings, interrupted=interrupted)
+    rows, notices = (list(run.rows.values()), run.gains.notices) if run else ([], [])
+    return ranked_study(model, rows, how, [*about_model(model), *notices], interrupted=interrupted)
 
 
 class _Run:
@@ -63,13 +63,15 @@ class _Run:
     def __init__(self, model: Model, how: Options, report: Progress) -> None:
         self.model, self.how, self.report = model, how, report
         self.measures = measures_of(model)
-        self.seeds = np.random.default_rng(how.seed)
-        self.notices: list[Notice] = []
         self.rows: dict[tuple[str, ...], Row] = {}
-        self.base = Evaluation()
+        of_actions = action_measures(model) if isinstance(model, System) else []
+        self.gains = Gains(model, [*self.measures, *causes_of(model), *of_actions], how, report)
+        self.base = self.gains.base
 
     def answer(self) -> None:
         self._baseline()
+        for action in ranked_actions(self.model, self.how, self.report, self.gains).actions:
+            self.rows |= {row.key: row for row in action_rows(action, GAINS[self.measures[0]])}
         changes = perturbations.perturbations(self.model)
         self._from_one_run(changes)
         changes = [change for change in changes if self._open(change) and self._is_possible(change)]
@@ -87,29 +89,19 @@ class _Run:
     def _add(self, row: Row) -> None:
         self.rows[row.key] = row
 
-    def _reseeded(self) -> Options:
-        """Each run has its own seed, so that the errors of two runs are independent and can be combined."""
-        return replace(self.how, seed=int(self.seeds.integers(2**63)))
-
-    def _evaluate(
-        self, model: Model, measures: list[str], case: str, report: Progress, known: MethodHint
-    ) -> Evaluation:
-        found = evaluate.evaluate(model, measures, self._reseeded(), report, known)
-        self.notices += [notice.at(case and f"With {case}") for notice in found.notices]
-        return found
-
     def _baseline(self) -> None:
-        causes, within = causes_of(self.model), step(self.report, "finding the causes", 0, 1)
-        self.base = base = self._evaluate(self.model, [*self.measures, *causes], "", within, MethodHint())
+        base = self.base
         for name in self.measures:
             self._add(Row("baseline", "", "", name, base.measures[name], base.methods[name]))
-        for name, (section, measure) in causes.items():
+        for name, (section, measure) in causes_of(self.model).items():
             for part, share in base.breakdowns[name].items():
                 self._add(Row(section, part, "", measure, share, base.methods[name]))
 
     def _from_one_run(self, changes: list[Perturbation]) -> None:
         timers = [change.timer for change in changes if change.timer]
-        for subject, name, found, _ in likelihood.one_run(self.model, timers, self.base, self._reseeded(), self.report):
+        for subject, name, found, _ in likelihood.one_run(
+            self.model, timers, self.base, self.gains.reseeded(), self.report
+        ):
             if isinstance(subject, str):
                 gain = found if GAINS[name] == name else negated(found)
                 self._add(Row("gain", subject, "perfect", GAINS[name], gain, "simulation"))
@@ -128,7 +120,7 @@ class _Run:
             unscaled = "its distribution cannot be rescaled; a discrete or custom SciPy one has no scale"
             reason = unscaled if change.timer and not change.timer.bare else error
             text = f"There is no elasticity to the {change.quantity} of {change.part}: {reason}."
-            self.notices.append(Notice("left_out", text))
+            self.gains.note(Notice("left_out", text))
             return False
         return True
 
@@ -145,28 +137,36 @@ class _Run:
         if len(changes) < factorial.FEWEST:
             return
         names = [name for name in simulated if any(name in self._open(change) for change in changes)]
-        found = factorial.elasticities(self.model, changes, names, self.base, self._reseeded(), self.report)
+        found = factorial.elasticities(self.model, changes, names, self.gains, self.report)
         for name, slopes in found.items():
             for change, slope in zip(changes, slopes, strict=True):
                 if name in self._open(change):
                     self._add(Row("elasticity", change.part, change.quantity, name, slope, self.base.methods[name]))
 
     def _simulate(self, change: Perturbation, report: Progress) -> None:
-        names, case = self._open(change), f"the {change.quantity} of {change.part} times"
-        more, less = (
-            self._evaluate(edited(self.model, change.edits(x)), names, f"{case} {x:g}", report, self.base.method_hint)
-            for x in (SIMULATED_STEP, 1 / SIMULATED_STEP)
-        )
-        self._add_slopes(change, names, more, less, SIMULATED_STEP)
+        factors, pairing = (SIMULATED_STEP, 1 / SIMULATED_STEP), self.gains.pairing
+        models = [edited(self.model, change.edits(factor)) for factor in factors]
+        for name, gap in pairing.gaps(models[1], models[0], self._open(change), _as_two_runs, report).items():
+            self._add_slope(change, name, gap.log_ratio, SIMULATED_STEP, "simulation")
+        pairing.forget(*models)
+        if names := self._open(change):
+            case = f"the {change.quantity} of {change.part} times"
+            more, less = (
+                self.gains.alone(model, names, f"{case} {factor:g}", report, self.base.method_hint)
+                for model, factor in zip(models, factors, strict=True)
+            )
+            self._add_slopes(change, names, more, less, SIMULATED_STEP)
 
     def _add_slopes(
         self, change: Perturbation, names: list[str], more: Evaluation, less: Evaluation, by: float
     ) -> None:
-        """Central differences on logarithmic scales, which are exact for a power law whatever the step."""
         for name in names:
-            rise = difference(_logarithm(more.measures[name]), _logarithm(less.measures[name]), noise=ROUNDING)
-            slope = Estimate(*(None if x is None else x / (2 * math.log(by)) for x in vars(rise).values()))
-            self._add(Row("elasticity", change.part, change.quantity, name, slope, _method(name, more, less)))
+            rise = difference(logarithm(more.measures[name]), logarithm(less.measures[name]), noise=ROUNDING)
+            self._add_slope(change, name, rise, by, method_of(name, more, less))
+
+    def _add_slope(self, change: Perturbation, name: str, rise: Estimate, by: float, method: str) -> None:
+        """A central difference on logarithmic scales, which is exact for a power law whatever the step."""
+        self._add(Row("elasticity", change.part, change.quantity, name, scaled(rise, 0.5 / math.log(by)), method))
 
     def _unknown(self, one: Improvement) -> list[str]:
         return [name for name in self.measures if (one.section, one.part, one.change, GAINS[name]) not in self.rows]
@@ -182,7 +182,7 @@ class _Run:
                 f"causes under {100 * self.how.precision:g}% of the losses and has no elasticity that is clear of "
                 "zero. A finer --precision brings more parts in."
             )
-            self.notices.append(Notice("left_out", text))
+            self.gains.note(Notice("left_out", text))
         return [one for one in better if one.change != "perfect" or one.part not in minor]
 
     def _notable(self) -> Iterator[str]:
@@ -195,21 +195,14 @@ class _Run:
         try:
             improved = edited(dynamics(self.model), one.edits)
         except ModelError as error:
-            self.notices.append(Notice("left_out", f"There is no gain for {one.part}: {error}."))
+            self.gains.note(Notice("left_out", f"There is no gain for {one.part}: {error}."))
             return
-        # One part the less can bring a small model within the solver's reach, or make its failures rare.
-        known = self.base.method_hint if len(perturbations.perturbations(self.model)) > MANY_RUNS else MethodHint()
-        names = self._unknown(one)
-        found = self._evaluate(improved, names, f"{one.part} {one.change}", report, known)
-        for name in names:
-            pair = (found, self.base) if GAINS[name] == name else (self.base, found)
-            gain = difference(*(side.measures[name] for side in pair), noise=ROUNDING)
-            self._add(Row(one.section, one.part, one.change, GAINS[name], gain, _method(name, *pair)))
+        found = self.gains.of(improved, self._unknown(one), _as_two_runs, f"{one.part} {one.change}", report)
+        self.gains.pairing.forget(improved)
+        for name, gain in found.items():
+            self._add(Row(one.section, one.part, one.change, GAINS[name], *gain))
 
 
-def _logarithm(estimate: Estimate) -> Estimate:
-    return Estimate(*(None if x is None else math.log(x) if x > 0 else -math.inf for x in vars(estimate).values()))
-
-
-def _method(name: str, *runs: Evaluation) -> str:
-    return "+".join(sorted({run.methods[name] for run in runs}))
+def _as_two_runs(gap: Gap) -> float:
+    """The half-width that two independent runs would give a difference, each at the precision."""
+    return math.sqrt(2) * gap.tolerance

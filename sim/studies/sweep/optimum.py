@@ -7,6 +7,7 @@ from dataclasses import dataclass
 from sim.model import ModelError
 from sim.results import labels
 from sim.results.digits import Bounds, Estimate, ends
+from sim.results.notices import Notice
 from sim.studies.differences import is_exact, negated
 from sim.studies.evaluate import Evaluation
 from sim.studies.measures import COMPLEMENTS
@@ -76,6 +77,7 @@ class Search:
     ) -> None:
         self.aim, self.name, self.at, self.allows = aim, name, at, allows
         self.tried = sorted(values)
+        self.notices: list[Notice] = []
         self.ends = Bounds(self.tried[0], self.tried[-1])
         # Only the model knows what is a count: a parameter may feed one through arithmetic.
         self.whole = not allows(self.tried[0] + min(1, self.tried[1] - self.tried[0]) / math.pi)
@@ -84,13 +86,13 @@ class Search:
         """None if the measure has a value nowhere."""
         if all(self.aim.loss(self.at(value)).value is None for value in self.tried):
             return None
-        exact = all(is_exact(self.aim.loss(self.at(value))) for value in self.tried)
+        exact = all(map(self._is_exact, self.tried))
         if exact and not self.whole:
             self._descend()
         else:
             self._bisect()
         best, level = self._best(), self._level()
-        if all(is_exact(self.aim.loss(self.at(value))) for value in level):
+        if all(map(self._is_exact, level)):
             # Rounding must not move the best from an end of the sweep to a probe beside it.
             best = next((end for end in self.ends if end in level), best)
             wide = level[-1] - level[0] > (0 if self.whole else 0.01 * (self.ends.high - self.ends.low))
@@ -128,6 +130,9 @@ class Search:
         """Rounded, unless it is whole or that would hide where in a narrow sweep it lies."""
         digits += max(0, int(math.log10(max(abs(value) / (self.ends.high - self.ends.low), 1))))
         return text(value if value == int(value) else float(f"{value:.{digits}g}"))
+
+    def _is_exact(self, value: float) -> bool:
+        return is_exact(self.aim.loss(self.at(value)))
 
     def _loss(self, value: float) -> float:
         loss = self.aim.loss(self.at(value)).value

@@ -8,12 +8,13 @@ from typing import Any, Unpack
 
 from sim.estimate.running.stopping import Progress
 from sim.exact.space import OutOfReach
+from sim.measures import COSTS, PRODUCTION
 from sim.model import Model, ModelError
 from sim.model.reading.part import plain
 from sim.results.notices import Notice
 from sim.results.requests import starting
 from sim.studies import evaluate
-from sim.studies.evaluate import Evaluation, step
+from sim.studies.evaluate import Evaluation, relabelled, step
 from sim.studies.measures import spelled, with_complements
 from sim.studies.options import Keywords, Options, progress_of, shared_options
 from sim.studies.study import About, Study, in_words, study
@@ -24,6 +25,7 @@ from sim.studies.sweep.grid import Grid, Point, Value
 from sim.studies.sweep.method_hints import MethodHints
 from sim.studies.sweep.optimum import Objective, Optimum
 from sim.studies.sweep.plot import sweep_figure
+from sim.studies.sweep.selection import Selection
 from sim.studies.sweep.text import Swept
 
 
@@ -56,6 +58,8 @@ def sweep(
     if goal or aim:
         _require_numbers("target" if goal else "maximise" if maximise else "minimise", points)
     wanted = grid.checked_measures(points, measures, how, [one.measure for one in (goal, aim) if one])
+    sought = {one.measure for one in (goal, aim) if one}
+    how = replace(how, named=measures is not None or not sought <= {*PRODUCTION, "profit_rate", *COSTS})
     options = {**vars(how), "seed": None if keywords["seed"] is None else how.seed, "workers": None, "scheduler": None}
     checkpoint = Checkpoint([plain(points.model), points.axes, wanted, str(goal), str(aim), options])
     if not resume:
@@ -100,6 +104,7 @@ class _Run:
         self.measures = with_complements(wanted)
         self.within = report  # hears of the run under way
         self.hints = MethodHints()
+        self.notices: list[Notice] = []  # of the searches
         for point, found in self.done.items():
             if found.method_hint.refused:
                 self.hints.note(points.model_at(point), found)
@@ -139,7 +144,10 @@ class _Run:
         for rest, given in self._lines("seeking the best value"):
             at, allows = partial(self._along, rest), partial(self._allows, rest)
             search = optimum.Search(aim, name, list(map(float, values)), at, allows)
+            if all(at(value).methods[aim.measure] == "simulation" for value in values):
+                search = Selection(search, partial(self._model_along, rest), self.how, self.within)
             best = search.optimum()
+            self.notices += search.notices
             words = _given(given, search.in_words(best, self.grid.model.time_unit))
             if best is None:
                 yield words, {"given": given, "value": None}, None
@@ -156,7 +164,7 @@ class _Run:
         """Each combination of the values of all but the first of the varied names."""
         _, *others = self.grid.axes
         lines = list(itertools.product(*(self.grid.axes[name] for name in others)))
-        self.within = lambda inner, _: self.report(inner if inner == "compiling" else stage, None)
+        self.within = relabelled(self.report, stage)
         for rest in lines:
             self.report(stage, None)
             yield rest, dict(zip(others, rest, strict=True))
@@ -166,6 +174,9 @@ class _Run:
 
     def _along(self, rest: Point, value: float) -> Evaluation:
         return self.at((value, *rest))
+
+    def _model_along(self, rest: Point, value: float) -> Model:
+        return self.grid.model_at((value, *rest))
 
     @cached_property
     def _is_along_count(self) -> bool:
@@ -210,7 +221,7 @@ def _study(run: _Run, answers: _Answers, *, interrupted: bool) -> Study:
         summary += [words] * (answers.aim is None or len(points.axes) > 1)
     if run.resumed:
         summary.append(f"Resumed: an interrupted sweep had finished {run.resumed:,} of the points.")
-    warnings = text.notices(points, run.done)
+    warnings = [*text.notices(points, run.done), *dict.fromkeys(run.notices)]
     if interrupted:
         problem = run.checkpoint.problem
         remedy = f"It cannot be resumed: {problem}." if problem else "Run it again, unchanged, to resume."
