@@ -5,6 +5,7 @@ from dataclasses import replace
 from typing import NamedTuple
 
 from sim.estimate.running.stopping import Progress
+from sim.exact.space import OutOfReach
 from sim.model import Model, ModelError, System
 from sim.model.expressions.time_units import size_of
 from sim.model.schema.kinds import edited
@@ -64,16 +65,16 @@ def ranked_actions(model: Model, how: Options, report: Progress, gains: Gains | 
     if gains.base.measures[measures[0]].value is None:
         return Ranking([], gains.notices)
     candidates: list[tuple[Change, Model]] = []
-    for change in changes(model, gains.base.breakdowns[share]):
-        try:
-            candidates.append((change, edited(model, change.edits)))
-        except ModelError as error:
-            gains.note(Notice("left_out", f"There is no gain for {change.part}, {change.words}: {error}."))
     found: list[Action] = []
-    for number, (change, changed) in enumerate(candidates):
-        within = step(report, "trying each action", number, len(candidates))
-        first = gains.of(changed, measures, lambda gap: math.inf, f"{change.part}, {change.words}", within)
-        found.append(_action(model, change, first))
+    possible = list(changes(model, gains.base.breakdowns[share]))
+    for number, change in enumerate(possible):
+        within, case = step(report, "trying each action", number, len(possible)), f"{change.part}, {change.words}"
+        try:
+            changed = edited(model, change.edits)
+            found.append(_action(model, change, gains.of(changed, measures, lambda gap: math.inf, case, within)))
+            candidates.append((change, changed))
+        except (ModelError, OutOfReach) as error:
+            gains.note(Notice("left_out", f"There is no gain for {case}: {str(error).rstrip('.')}."))
 
     def allowed(gap: Gap) -> float:
         """An action is in doubt while it may gain something and may be among the best."""
@@ -83,8 +84,8 @@ def ranked_actions(model: Model, how: Options, report: Progress, gains: Gains | 
 
     for number, place in enumerate(sorted(range(len(found)), key=lambda place: _rank(found[place]))):
         (change, changed), within = candidates[place], step(report, "ranking the actions", number, len(found))
-        if closer := gains.paired(changed, measures, allowed, within):
-            found[place] = _action(model, change, closer) if len(closer) == len(measures) else found[place]
+        if len(closer := gains.paired(changed, measures, allowed, within)) == len(measures):
+            found[place] = _action(model, change, closer)
         gains.pairing.forget(changed)
     return Ranking(sorted(found, key=_rank), gains.notices)
 

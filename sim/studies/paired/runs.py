@@ -113,7 +113,9 @@ class Run:
     def __init__(self, shared: SharedDesign, model: Model, *, first: int = 0, size: int = 0) -> None:
         self.shared, self.experiment = shared, shared.experiment(model)
         self.first, self.size = first, size or shared.size  # the number of its first section, and the size of each
-        self.is_usable = shared.is_usable and self.experiment.needed
+        question = self.experiment.question
+        has_losses = question.properties.possible("down") or bool(question.layout.levels)
+        self.is_usable = shared.is_usable and self.experiment.needed and has_losses
         if isinstance(self.experiment, LongRun) and isinstance(shared.pilot, LongRun):
             self.is_usable &= self.experiment.follow(shared.pilot)
         self.sections: list[dict[str, Estimate]] = []
