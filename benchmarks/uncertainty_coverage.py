@@ -28,10 +28,10 @@ MODEL = sim.System(
         "b.failure": {"failures": 3, "exposure": 5000},
     },
 )
-# The studies of each case, and their options. The missions are long, but so few that noise is a fifth of the variance.
+# The studies of each case, and their options. The missions are so few that noise is a large part of the variance.
 CASES = {
-    "exact, 200 draws": (300, {"measures": "unavailability", "draws": 200}),
-    "exact, to ±10%": (100, {"measures": "unavailability", "precision": 0.1}),
+    "exact, 200 draws": (200, {"measures": "unavailability", "draws": 200}),
+    "exact, to ±10%": (60, {"measures": "unavailability", "precision": 0.1}),
     "simulated with much noise, 100 draws": (
         60,
         {"measures": "mission_availability", "horizon": 4000, "method": "simulation", "replications": 2, "draws": 100},

@@ -52,13 +52,13 @@ class Outcome:
         answerer, model = self.answerer, self.answerer.inputs.model
         used = {"exact": answerer.solved or answerer.shared, "simulation": answerer.simulations, "rare": answerer.rare}
         method = f"{len(self.scores):,} draws, by {in_words([name for name in used if used[name]])}"
-        samples = {name: 1 - x.whole if name in COMPLEMENTS else x.whole for name, x in self._spreads.items()}
+        by_input = {COMPLEMENTS.get(name, name): found for name, found in self._shares.items()}
         about = About(
             kind="uncertainty",
             title=model.name or "",
             summary=list(filter(None, self._sentences())),
             method=method,
-            draw=partial(_figure, model, samples, self._figures, self._shares, self.goal, f"From {method}."),
+            draw=partial(_figure, model, self.spreads, by_input, f"From {method}."),
             tables=self._tables(),
             warnings=[*self.notices, *self._doubts()],
             seed=answerer.how.seed,
@@ -178,25 +178,17 @@ def _percents(share: Estimate) -> str:
     return f"{np.floor(100 * low):.0f}% to {np.ceil(100 * high):.0f}%"
 
 
-def _figure(
-    model: Model,
-    samples: dict[str, Floats],
-    figures: dict[str, dict[str, Estimate]],
-    by_input: dict[str, dict[str, Estimate]],
-    goal: Goal | None,
-    note: str,
-) -> Figure:
+def _figure(model: Model, spreads: dict[str, Spread], by_input: dict[str, dict[str, Estimate]], note: str) -> Figure:
+    """An availability is drawn as its complement, whose long tail lies to the right."""
     from sim.results.plots.layout import figure
     from sim.results.plots.panels import Bars, Histogram, Series
 
     panels: list[Any] = []
-    for name, sample in samples.items():
-        title = printable(labels.title(name))
+    for name, spread in spreads.items():
+        title, sample = printable(labels.title(name)), spread.whole
         if np.isfinite(sample).all():
-            marks = {key.upper(): float(figures[name][key]) for key in PERCENTILES}
+            marks = {key.upper(): float(spread.figures[key]) for key in PERCENTILES}
             x_label = labels.with_unit(title, labels.unit(name, model.time_unit, model=model))
-            if goal and goal.measure == name:
-                x_label += f"; the target is {goal.level:g}"
             panels.append(
                 Histogram(title=title, x_label=x_label, y_label="Share of the draws", sample=sample, marks=marks)
             )

@@ -21,14 +21,13 @@ from sim.exact.space import OutOfReach
 from sim.model import Model
 from sim.model.analysis.index import dynamics
 from sim.model.analysis.properties import properties
-from sim.model.analysis.scales import memory_time
 from sim.model.analysis.short_periods import refuse_short_periods
 from sim.results.notices import Notice, about_run
 from sim.studies.evaluate import independent, simulated
 from sim.studies.options import Options
 from sim.studies.uncertainty.answers import HALF, WHOLE, Answerer, batches, running
 from sim.studies.uncertainty.inputs import PILOT, TRIAL, Inputs
-from sim.studies.uncertainty.simulation import KINDS, Simulation, question
+from sim.studies.uncertainty.simulation import KINDS, Simulation, described, question
 
 WORK = 50_000_000  # the events of a study, if no limit is given
 USUAL_DRAWS = 400  # a draw may take this part of the work
@@ -121,10 +120,11 @@ def _with_windows(
     engine = engines.create("fast", model)
     engine.prepare(lambda: progress("compiling", None))
     experiment = LongRun(question(model, simulation.measures, pilot, engine.layout))
+    first = described(experiment)
     with closing(Threads(engine, pilot.settings.workers)) as runner:
         run_all([SequentialRun(experiment, 0, engine)], runner, _named(progress))
     if isinstance(experiment.design, Windows):
-        simulation = replace(simulation, windows=experiment.design, memory=memory_time(dynamics(model)))
+        simulation = replace(simulation, windows=experiment.design, described=first)
     return simulation, [one for one in experiment.findings().notices if not one.code.startswith("few_")]
 
 
@@ -145,6 +145,8 @@ def _sized(simulation: Simulation, inputs: Inputs, how: Options, part: int, prog
             for outcome in each:
                 outcomes.append(outcome)
                 progress("trial draws", len(outcomes) / TRIAL_DRAWS)
+                if len(outcomes) == 3 and min(one.events for one in outcomes) > part / 1.5:
+                    return simulation  # there is no room for more replications
         rows = np.concatenate([outcome.sums["rows"] for outcome in outcomes])
         events = np.mean([outcome.events for outcome in outcomes]) + 20 * simulation.replications
         with np.errstate(all="ignore"):

@@ -2,7 +2,8 @@
 
 E[Y | X] is fitted for all the inputs at once, by least squares on each input and on powers of its normal score. The
 variance of each fitted curve is then taken over the input's own distribution, which is known, less what the errors of
-the fit add to it. The intervals are from a jackknife that leaves out a group of draws at a time.
+the fit add to it. The intervals are from a jackknife that leaves out a group of draws at a time. A sample
+from a long tail usually lacks its extremes, so they are lengthened by the largest effect of any one group.
 """
 
 import numpy as np
@@ -38,7 +39,8 @@ def shares(inputs: Inputs, scores: Floats, spread: Spread) -> dict[str, Estimate
     group = np.arange(n) % GROUPS
     kept = [group >= 0, *(group != left_out for left_out in range(GROUPS))]
     found, *others = (_indices(terms[rows], y[rows], noise[rows], owner, count) for rows in kept)
-    reach = -special.stdtrit(GROUPS - 1, spread.tail) * np.sqrt((GROUPS - 1) * np.var(others, axis=0)) + MISFIT
+    reach = -special.stdtrit(GROUPS - 1, spread.tail) * np.sqrt((GROUPS - 1) * np.var(others, axis=0))
+    reach += np.abs(others - found).max(axis=0) + MISFIT
     ends = np.clip([found, found - reach, found + reach], 0, 1).T.tolist()
     return {inputs.quantities[number].name: Estimate(*ends[number]) for number in np.argsort(-found, kind="stable")}
 

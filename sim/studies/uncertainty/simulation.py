@@ -20,7 +20,6 @@ from sim.estimate.running.batches import Batch, perform
 from sim.model import Model
 from sim.model.analysis.index import dynamics
 from sim.model.analysis.properties import properties
-from sim.model.analysis.scales import memory_time
 from sim.results import requests
 from sim.studies.options import Options
 
@@ -48,6 +47,11 @@ def question(model: Model, measures: tuple[str, ...], how: Options, layout: Layo
     )
 
 
+def described(experiment: LongRun) -> float:
+    """The length of the windows that the model's times suggest, before any run."""
+    return experiment.window_length.described or experiment.window_length.first().length
+
+
 @dataclass(frozen=True)
 class Simulation:
     """One experiment as every draw runs it."""
@@ -57,7 +61,7 @@ class Simulation:
     replications: int  # in each half
     max_events: int  # in each half
     windows: Windows | None = None  # those that a run of the file's model has checked, if it needs any
-    memory: float = 0.0  # that model's
+    described: float = 0.0  # the length that that model's description suggests
 
     def run(self, model: Model, how: Options, stop: NDArray[np.int64]) -> Answer:
         """The values are NaN if the work allowed did not finish the replications."""
@@ -83,7 +87,7 @@ class Simulation:
         experiment.trial = False
         if self.windows is None:
             return isinstance(experiment.design, Cycles) or not experiment.needed
-        slower = memory_time(experiment.question.model) / self.memory if 0 < self.memory < math.inf else 1
+        slower = described(experiment) / self.described if 0 < self.described < math.inf else 1
         length = self.windows.length * max(1, math.ceil(slower / SLACK))
         experiment.design = replace(self.windows, ratios=experiment.ratios, levels=experiment.levels, length=length)
         return True
