@@ -111,6 +111,20 @@ class SharedSpace:
         return 1 / frequency
 
 
+def small_chain(model: Model, measures: Sequence[str]) -> list[float] | None:
+    """For a draw that shares no space: its measures without the cost of sparse matrices. None unless it is small."""
+    if not all(name == "mtsf" or names.is_long_run(name) for name in measures):
+        return None
+    try:
+        generated = generate(model, max_states=MOST_DENSE)
+        if (generated.space.clock != NO_CLOCK).any():
+            return None
+        alone = SharedSpace(model, generated, np.ones(1), np.zeros((1, len(generated.space.rates.weight))))
+        return alone.solve(np.ones((1, 1)), measures)[0].tolist()
+    except OutOfReach:
+        return None
+
+
 def _stationary(matrices: Floats) -> Floats | None:
     """Each draw's long-run shares, with no subtraction (Grassmann, Taksar and Heyman, 1985). It uses up `matrices`.
 

@@ -40,7 +40,7 @@ def test_the_percentiles_and_the_chance_are_those_of_the_rate():
     assert holds(found["measures"]["mtsf"]["mean"], 1000 * np.exp(SIGMA**2))
     assert holds(found["target"]["chance"], RATE.cdf(0.02 / 0.98 / 20))
     assert not study.warnings and "<table" in study._repr_html_()
-    assert len(pickle.loads(pickle.dumps(study)).plot().axes) == 6
+    assert len(pickle.loads(pickle.dumps(study)).plot().axes) == 4
 
 
 def test_the_shares_of_a_sum_are_those_of_its_variances():
@@ -101,6 +101,16 @@ def test_a_shared_space_gives_what_the_solver_does(model):
 def test_a_rate_that_is_no_power_of_the_inputs_gets_no_shared_space(rate):
     inputs = inputs_of(valve(components={"valve": UNIT | {"failure": {"rate": rate}}}))
     assert shared.SharedSpace.of(inputs.model_at, np.array([[0.001], [0.002], [0.004]]), 100) is None
+
+
+def test_a_small_chain_of_its_own_gives_what_the_solver_does():
+    model = valve(
+        components={"pump": PAIR | {"standby": "cold", "switch_success": 0.9}},
+        economics={"revenue": 5, "repair_cost": 7},
+    )
+    names = ["profit_rate", "mean_queue_time", "mtsf"]
+    exact = sim.solve(model, measures=names).measures
+    assert shared.small_chain(model, names) == pytest.approx([exact[name].value for name in names], rel=1e-8)
 
 
 def test_noise_is_measured_and_taken_out():

@@ -13,7 +13,7 @@ from sim import engines
 from sim.engines.contract import Engine, Experiment, Floats, Plan, Tallies
 from sim.estimate.running.batches import Batch, Runner, Threads
 from sim.estimate.running.stopping import Progress
-from sim.exact.draws import SharedSpace
+from sim.exact.draws import SharedSpace, small_chain
 from sim.measures import is_long_run
 from sim.model import Model
 from sim.studies.evaluate import MethodHint, evaluate, independent
@@ -34,6 +34,7 @@ class Answerer:
     measures: tuple[str, ...]
     how: Options
     solved: tuple[str, ...] = ()  # each draw on a space of its own
+    small: bool = False  # whether that is likely to be a small Markov chain
     shared: tuple[str, ...] = ()  # on `space`
     space: SharedSpace | None = None
     rare: tuple[str, ...] = ()
@@ -68,7 +69,9 @@ class Answerer:
         return [self.measures.index(name) for name in measures]
 
     def _answers(self, model: Model, how: Options, stop: NDArray[np.int64]) -> Iterator[tuple[tuple[str, ...], Answer]]:
-        if self.solved:
+        if self.small and (values := small_chain(model, self.solved)):
+            yield self.solved, Answer(values, values)
+        elif self.solved:
             yield self.solved, _in_full(model, self.solved, how, MethodHint())
         if self.rare:
             yield self.rare, _in_full(model, self.rare, how, MethodHint(frozenset(self.rare), rare=True))

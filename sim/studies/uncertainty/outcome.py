@@ -14,6 +14,8 @@ import pandas as pd
 from sim.engines.contract import Floats
 from sim.estimate.statistics.intervals import complement
 from sim.model import Model
+from sim.model.analysis.index import dynamics
+from sim.model.analysis.properties import properties
 from sim.results import labels
 from sim.results.digits import Printed, ends, printed
 from sim.results.notices import Notice
@@ -170,7 +172,9 @@ class Outcome:
 
     def _is_unseen(self, name: str, spread: Spread) -> bool:
         exact = COMPLEMENTS.get(name, name) in (*self.answerer.solved, *self.answerer.shared)
-        return not exact and spread.whole.min() == spread.whole.max() < np.inf
+        facts = properties(dynamics(self.answerer.inputs.model))
+        proved = facts.ends_down or not facts.possible("down")
+        return not exact and not proved and spread.whole.min() == spread.whole.max() < np.inf
 
 
 def _percents(share: Estimate) -> str:

@@ -16,7 +16,7 @@ from sim.estimate.running.batches import Threads
 from sim.estimate.running.stopping import Progress, SequentialRun, run_all
 from sim.estimate.statistics.intervals import half_width
 from sim.exact import solve
-from sim.exact.draws import MOST_DENSE, SharedSpace, is_served
+from sim.exact.draws import MOST_DENSE, SharedSpace, is_served, small_chain
 from sim.exact.space import OutOfReach
 from sim.model import Model
 from sim.model.analysis.index import dynamics
@@ -88,7 +88,7 @@ def _exactly(answerer: Answerer, draws: Floats) -> tuple[Answerer, int]:
             space.solve(draws[:1], shared)
             solved = tuple(name for name in solved if name not in shared)
             answerer = replace(answerer, shared=shared, space=space)
-    return replace(answerer, solved=solved), states
+    return replace(answerer, solved=solved, small=bool(solved and small_chain(model, solved))), states
 
 
 def _is_rare(model: Model, how: Options, part: int, progress: Progress) -> bool:
