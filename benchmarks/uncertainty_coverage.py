@@ -6,6 +6,7 @@ The true figures come from that formula, on a grid of the three inputs.
 
 import time
 from collections import Counter
+from typing import Any
 
 import numpy as np
 from scipy import stats
@@ -29,7 +30,7 @@ MODEL = sim.System(
     },
 )
 # The studies of each case, and their options. The missions are so few that noise is a large part of the variance.
-CASES = {
+CASES: dict[str, tuple[int, dict[str, Any]]] = {
     "exact, 200 draws": (200, {"measures": "unavailability", "draws": 200}),
     "exact, to ±10%": (60, {"measures": "unavailability", "precision": 0.1}),
     "simulated with much noise, 100 draws": (
@@ -57,7 +58,7 @@ def truth(horizon: float | None) -> dict[str, float]:
     rng = np.random.default_rng(1)
     sample = down(*(law.rvs(4_000_000, random_state=rng) for law in LAWS.values()))
     found |= dict(zip(("p5", "p50", "p95"), np.quantile(sample, [0.05, 0.5, 0.95]), strict=True))
-    return found | {"chance": np.mean(sample <= LEVEL)}
+    return found | {"chance": float(np.mean(sample <= LEVEL))}
 
 
 def main() -> None:

@@ -54,7 +54,7 @@ class Inputs:
 
     def _text(self, path: KeyPath) -> str | None:
         """The arithmetic at this place, if it has any, which may use other inputs."""
-        node = self.model._description()
+        node: Any = self.model._description()
         for step in path:
             key = _written(node, step)
             node = node.get(key) if isinstance(node, dict) else node[key]
