@@ -38,11 +38,6 @@ def negated(estimate: Estimate) -> Estimate:
     return Estimate(*(None if x is None else 0.0 - x for x in (estimate.value, estimate.high, estimate.low)))
 
 
-def scaled(estimate: Estimate, factor: float) -> Estimate:
-    """The estimate times a factor above zero."""
-    return Estimate(*(None if x is None else x * factor for x in vars(estimate).values()))
-
-
 def logarithm(estimate: Estimate) -> Estimate:
     """The logarithm of the value and of each end; minus infinity for one that is not above zero."""
     return Estimate(*(None if x is None else math.log(x) if x > 0 else -math.inf for x in vars(estimate).values()))

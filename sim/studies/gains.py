@@ -7,7 +7,6 @@ from typing import NamedTuple
 import numpy as np
 
 from sim.estimate.running.stopping import Progress
-from sim.measures import BREAKDOWNS
 from sim.model import Model
 from sim.model.analysis.index import timers
 from sim.results.notices import Notice
@@ -53,8 +52,9 @@ class Gains:
     def pairing(self) -> Pairing:
         """The runs on common random numbers, for the measures to which plain simulation gave a value."""
         base, within = self.base, relabelled(self.report, "planning the runs")
-        plain = [name for name, method in base.methods.items() if method == "simulation" and name not in BREAKDOWNS]
-        known = [name for name in plain if base.measures[name].value is not None]
+        known = [
+            name for name, x in base.measures.items() if base.methods[name] == "simulation" and x.value is not None
+        ]
         return Pairing([self.model], known, self.reseeded(), within)
 
     @property

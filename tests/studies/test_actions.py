@@ -69,3 +69,13 @@ def test_a_simulated_sweep_brackets_the_best_age():
 
     found = best(method="simulation", seed=1, precision=0.03)
     assert 200 <= found["low"] < best()["value"] < found["high"] < 1000
+
+
+def test_tanks_tasks_and_used_units_have_their_actions():
+    tasks = [{"name": "oil", "every": 300, "duration": {"mean": 1}, "cost": 5}, {"age": 900, "duration": {"mean": 9}}]
+    pump = {"count": 2, "initial_age": [0, 50], "failure": {"mean": 90}, "repair": {"mean": 9}, "maintenance": tasks}
+    model = sim.System(components={"pump": pump}, tanks={"day": {"fed_by": "pump", "volume": 4}}, structure="day")
+    *plans, unit, tank = changes(model, {"pump": sim.Estimate(1)})
+    assert [change.is_priced for change in plans if "maintenance" in change.words] == [True, True, False, False]
+    assert edited(model, unit.edits).components["pump"].initial_age == (0, 50, 0)
+    assert edited(model, tank.edits).tanks["day"].volume == 6

@@ -34,7 +34,7 @@ def changes(system: System, shares: Mapping[str, Estimate]) -> Iterator[Change]:
     losing = [name for name in system.components if name in shares and shares[name].value]
     for name in sorted(losing, key=lambda name: -float(shares[name]))[:LARGEST_LOSSES]:
         yield Change(name, "one more unit", _one_more_unit(system, name), False)
-    for name, tank in getattr(system, "tanks", {}).items():
+    for name, tank in system.tanks.items():
         yield Change(name, f"{STEP:g} times the volume", {("tanks", name, "volume"): STEP * tank.volume}, False)
 
 
@@ -74,14 +74,12 @@ def _longer(hours: Hours) -> dict[str, Any]:
 
 
 def _of_maintenance(system: System) -> Iterator[Change]:
-    parts = model_index(system)
-    for timer in parts.timers:
+    for timer in model_index(system).timers:
         if timer.role == "interval" and timer.path[2] == "maintenance":
-            priced = all(job.cost for job in parts.jobs[timer.owner] if job.kind == "maintenance")
-            length = timer.time.expectation()
+            task, length = system.components[timer.owner].placed_tasks[timer.path[2:-1]], timer.time.expectation()
             for new in (length * STEP, length / STEP):
                 words = f"{timer.quantity} from {length:.6g} to {new:.6g} {system.time_unit or ''}"
-                yield Change(timer.owner, words.strip(), {timer.path: new}, priced)
+                yield Change(timer.owner, words.strip(), {timer.path: new}, bool(task.cost))
 
 
 def _one_more_unit(system: System, name: str) -> Edits:
@@ -91,6 +89,6 @@ def _one_more_unit(system: System, name: str) -> Edits:
     if part.need < part.running == part.count:
         edits[*path, "run"] = part.count + 1
     if part.count == 1:  # nobody would take a unit and its only spare out together
-        own = (timer.path for timer in model_index(system).timers if timer.path[:3] == (*path, "maintenance"))
-        edits |= {(*place[:-1], "stagger"): True for place in own if place[-1] == "every"}
-    return edits
+        edits |= {(*path, *place, "stagger"): True for place, task in part.placed_tasks.items() if task.every}
+    ages = {path: part.initial_age} | {(*path, "modes", title): mode.initial_age for title, mode in part.modes.items()}
+    return edits | {(*place, "initial_age"): [*own, 0] for place, own in ages.items() if isinstance(own, tuple)}

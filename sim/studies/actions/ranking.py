@@ -9,11 +9,11 @@ from sim.exact.space import OutOfReach
 from sim.model import Model, ModelError, System
 from sim.model.expressions.time_units import size_of
 from sim.model.schema.kinds import edited
-from sim.results.digits import ends
+from sim.results.digits import ends, scaled
 from sim.results.notices import Notice
 from sim.results.result import Estimate
 from sim.studies.actions.changes import Change, changes
-from sim.studies.differences import scaled, sign
+from sim.studies.differences import sign
 from sim.studies.evaluate import step
 from sim.studies.gains import Gain, Gains, gain_of
 from sim.studies.options import Options

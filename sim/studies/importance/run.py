@@ -12,13 +12,13 @@ from sim.model import Model, ModelError, System
 from sim.model.analysis.index import dynamics
 from sim.model.errors import listed
 from sim.model.schema.kinds import edited
-from sim.results.digits import ends
+from sim.results.digits import ends, scaled
 from sim.results.notices import Notice, about_model
 from sim.results.requests import starting
 from sim.results.result import Estimate
 from sim.studies import evaluate
 from sim.studies.actions.ranking import action_measures, ranked_actions
-from sim.studies.differences import difference, logarithm, negated, scaled, sign
+from sim.studies.differences import difference, logarithm, negated, sign
 from sim.studies.evaluate import Evaluation, step
 from sim.studies.gains import ROUNDING, Gains, method_of
 from sim.studies.importance import factorial, likelihood, perturbations

@@ -25,7 +25,7 @@ from sim.estimate.running.batches import Batch
 from sim.estimate.running.runners import open_runner
 from sim.estimate.running.stopping import BATCH_CELLS, Progress, SequentialRun
 from sim.estimate.settings import PRECISION
-from sim.measures import BREAKDOWNS, is_first_failure, is_mission
+from sim.measures import is_first_failure, is_mission
 from sim.model import Model
 from sim.model.analysis.index import dynamics
 from sim.model.analysis.properties import properties
@@ -50,8 +50,8 @@ def kind_of(measure: str) -> Kind:
 
 def numbers(found: Any, wanted: Iterable[str]) -> dict[str, Estimate]:
     """The wanted measures of a run, with each part of a breakdown under a name such as `cost_by_kind.repair`."""
-    single = {name: found.measures[name] for name in wanted if name not in BREAKDOWNS}
-    parts = ((name, found.breakdowns.get(name, {})) for name in wanted if name in BREAKDOWNS)
+    single = {name: found.measures[name] for name in wanted if name in found.measures}
+    parts = ((name, found.breakdowns.get(name, {})) for name in wanted if name not in single)
     return single | {f"{name}.{part}": estimate for name, each in parts for part, estimate in each.items()}
 
 
