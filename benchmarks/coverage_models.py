@@ -167,6 +167,38 @@ def _lives() -> dict[str, Case]:
     }
 
 
+def tank_measures(failures: float, repairs: float, spare: float, volume: float) -> dict[str, float]:
+    """A tank that is drawn at 1, behind one exponential unit that can `spare` so much more: a two-state fluid queue.
+
+    With the unit down, the density of the level x is proportional to exp(k x), and 1 / spare times that with it up.
+    """
+    k = repairs - failures / spare
+    empty, full = 1 / repairs, math.exp(k * volume) / failures
+    between, moment = (integrate.quad(lambda x, n=n: x**n * math.exp(k * x), 0, volume)[0] for n in (0, 1))
+    total = empty + full + (1 + 1 / spare) * between
+    level = ((1 + 1 / spare) * moment + volume * full) / total
+    shares = dict.fromkeys(("production_loss", "empty_share.tank"), empty / total)
+    return shares | {"failure_frequency": 1 / total, "mean_level.tank": level}
+
+
+def _supplies() -> dict[str, Case]:
+    def tank(spare: float, volume: float) -> Case:
+        feed = _group(1, 1, {"rate": 0.01}, {"rate": 0.1}, capacity=1 + spare)
+        model = _system(feed, demand=1, fails_in=ALWAYS, tanks={"tank": {"fed_by": "unit", "volume": volume}})
+        measures = "production_loss,failure_frequency,mean_level,empty_share"
+        return Case(model, 1, 100, 0.1, known=tank_measures(0.01, 0.1, spare, volume), measures=measures)
+
+    boilers = _group(3, 1, {"rate": 0.01}, _lognormal(10, 1), run=3, capacity=45)
+    keys = {"crews": "unlimited", "fails_in": ALWAYS, "economics": {"revenue": 10, "repair_cost": 5}}
+    seasons = _system(boilers, demand={"step": 7, "values": [120, 80, 0, 40, 100]}, **keys)
+    measures = "production_loss,loss_rate,shortfall,shortfall_frequency,profit_rate"
+    return {
+        "supply: a tank": tank(0.5, 15),
+        "supply: a tank that fills slowly": tank(0.11, 100),
+        "supply: a demand that varies": Case(seasons, 1, 100, measures=measures),
+    }
+
+
 def cases() -> dict[str, Case]:
     wearing = {"dist": "erlang", "k": 4, "mean": 30}
     prices = {"revenue": 10, "degraded_revenue": 7, "down_cost": 30, "repair_cost": 20}
@@ -188,4 +220,5 @@ def cases() -> dict[str, Case]:
         ),
         **_plants(),
         **_lives(),
+        **_supplies(),
     }

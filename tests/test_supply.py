@@ -1,0 +1,85 @@
+"""The measures of a demand that varies and of tanks, from every method."""
+
+import math
+
+import pytest
+
+import sim
+from benchmarks.coverage_models import cases
+from sim.model import build
+from sim.studies.check.quantities import Quantity, estimates
+
+ALWAYS = {"crews": "unlimited", "fails_in": ["normal", "degraded", "down"]}
+MILL = {"failure": {"rate": 1}, "repair": {"rate": 3}, "capacity": 10}
+SEASONS = {"time_unit": "y", "demand": {"step": 1, "values": [10, 0, 4]}, "economics": {"revenue": 100}}
+
+
+def near(estimate, truth):
+    return estimate.low - 1e-9 <= truth <= estimate.high + 1e-9
+
+
+def test_a_tank_behind_one_unit_is_a_fluid_queue():
+    case = cases()["supply: a tank"]
+    found = estimates(sim.simulate(case.model, measures=case.measures, seed=1, precision=0.03, confidence=0.999))
+    assert [name for name, truth in case.known.items() if not near(found[Quantity.parse(name)], truth)] == []
+
+
+def test_the_solver_gives_the_adequacy_of_one_unit():
+    """It is down for 1/4 of the time. A shortfall begins at 3/4 failures a year in two years of three, or at a step."""
+    result = sim.solve(sim.System(components={"mill": MILL}, **SEASONS, **ALWAYS), horizon=3, by=1)
+    truths = {"production_loss": 1 / 4, "loss_rate": 14 / 12, "shortfall": 1 / 6, "availability": 3 / 4}
+    truths |= {"shortfall_frequency": 1 / 2 + 1 / 12, "profit_rate": 100 * 14 / 30 * 3 / 4}
+    assert {name: result.measures[name].value for name in truths} == pytest.approx(truths)
+    refused = {"mission_production_loss", "production_loss_share", "profit(t)", "lost_amount_by_period"}
+    assert refused <= set(result.run["out_of_reach"])
+    assert result.measures["mission_lost_amount"].value is None
+    assert result.periods["profit"][0].value is None
+    assert result.periods["availability"][2].value == pytest.approx(3 / 4, rel=1e-3)
+
+
+def test_the_solver_refuses_a_varying_demand_on_components_that_share_a_crew():
+    model = sim.System(components={"a": MILL, "b": MILL}, **SEASONS)
+    with pytest.raises(sim.OutOfReach, match="`demand` that varies"):
+        sim.solve(model, measures=["shortfall"])
+
+
+@pytest.mark.parametrize("engine", ["fast", "simpy"])
+def test_a_simulated_long_run_agrees_with_the_solver(engine):
+    case = cases()["supply: a demand that varies"]
+    exact = sim.solve(case.model, measures=case.measures).measures
+    run = sim.simulate(case.model, engine=engine, measures=case.measures, seed=1, precision=0.1, confidence=0.999)
+    assert [name for name, truth in exact.items() if not near(run.measures[name], truth.value)] == []
+
+
+def test_a_mission_earns_and_loses_by_what_is_demanded_in_each_period():
+    model = sim.System(components={"mill": MILL}, **SEASONS, **ALWAYS)
+    options = {"measures": "npv,mission_production_loss,profit", "times": [0, 3], "confidence": 0.9999}
+    run = sim.simulate(model, horizon=3, by=1, seed=1, replications=4000, **options)
+    down = [1 / 4 - (math.exp(-4 * n) - math.exp(-4 * n - 4)) / 16 for n in range(3)]
+    lost = [10 * down[0], 0, 4 * down[2]]
+    profits = [10 * (asked - short) for asked, short in zip([10, 0, 4], lost, strict=True)]
+    for column, truths in {"lost_amount": lost, "profit": profits, "production_loss": [down[0], 0, down[2]]}.items():
+        assert all(map(near, run.periods[column], truths)), column
+    assert near(run.measures["mission_production_loss"], sum(lost) / 14)
+    assert near(run.measures["npv"], sum(profits))
+    assert all(map(near, run.curves["profit"], [0, sum(profits)]))
+
+
+def test_a_grace_time_leaves_the_revenue_of_each_condition_alone():
+    mains = {"failure": {"dist": "deterministic", "value": 8}, "repair": {"dist": "deterministic", "value": 2}}
+    tanks, prices = {"battery": {"fed_by": "mains", "volume": 1}}, {"revenue": 10, "degraded_revenue": 6}
+    model = sim.System(components={"mains": mains}, tanks=tanks, economics=prices)
+    run = sim.simulate(model, horizon=10, measures=["npv"], replications=2, seed=1)
+    assert run.measures["npv"].value == pytest.approx(86)
+
+
+@pytest.mark.parametrize("name", ["npv", "npv_p10", "shortfall", "mean_level", "loss_rate", "cost_by_period"])
+def test_a_diagram_keeps_its_own_measure_of_a_newer_name(name):
+    arcs = [{"from": "up", "to": "down", "rate": 1}, {"from": "down", "to": "up", "rate": 3}]
+    own = {name: {"states": {"up": 8}}}
+    model = build({"states": {"up": "normal", "down": "down"}, "transitions": arcs, "measures": own})
+    assert sim.solve(model, horizon=1).measures[name].value == pytest.approx(6)
+    run = sim.simulate(model, horizon=1, seed=1, precision=0.2, confidence=0.999)
+    assert near(run.measures[name], 6)
+    assert name in str(run)
+    assert sim.compare([model, model], measures=[name])["value"].iloc[0] == pytest.approx(6)
