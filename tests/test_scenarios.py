@@ -31,7 +31,7 @@ def test_a_script_prints_a_table_and_saves_a_plot(script, tmp_path, monkeypatch,
     assert (tmp_path / "out" / f"{script.stem}.png").read_bytes().startswith(b"\x89PNG")
 
 
-@pytest.mark.parametrize("plant", ["pump_station", "server_room", "bottling_line", "cooling_station"])
+@pytest.mark.parametrize("plant", ["pump_station", "server_room", "bottling_line", "cooling_station", "oxygen_plant"])
 def test_the_engines_agree_on_a_plant(plant):
     model = sim.load(SCENARIOS / f"{plant}.yaml")
     fast, slow = (

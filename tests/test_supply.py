@@ -82,4 +82,4 @@ def test_a_diagram_keeps_its_own_measure_of_a_newer_name(name):
     run = sim.simulate(model, horizon=1, seed=1, precision=0.2, confidence=0.999)
     assert near(run.measures[name], 6)
     assert name in str(run)
-    assert sim.compare([model, model], measures=[name])["value"].iloc[0] == pytest.approx(6)
+    assert sim.compare(model, model, measures=[name])["a"].iloc[0] == pytest.approx(6)

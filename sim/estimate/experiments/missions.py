@@ -25,7 +25,7 @@ from sim.estimate.statistics.intervals import (
 )
 from sim.estimate.statistics.percentiles import Sample, percentile
 from sim.model import CONDITIONS, System
-from sim.model.analysis.demand import demanded, greatest_demand, load_factors
+from sim.model.analysis.demand import demanded, greatest_demand, relative_demands
 from sim.model.analysis.prices import turnover
 from sim.results.digits import Bounds, scaled
 from sim.results.requests import limited_crews
@@ -275,7 +275,7 @@ class Missions(Experiment):
     def _profit(self) -> Intervals:
         marks, prices = self.design.marks, self.design.profit
         assert prices is not None
-        loads = load_factors(self.question.model, 0, marks)
+        loads = relative_demands(self.question.model, 0, marks)
         rates = prices.rates(self.sums["losses"], self.question.settings.tail, marks, loads)
         profit = rates.times(np.where(marks > 0, marks, 1))
         # Time 0 has no length, and was given one of 1 for its ratio: only its lump costs count.

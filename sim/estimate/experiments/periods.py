@@ -12,7 +12,7 @@ from sim.estimate.experiments.profit import Profit
 from sim.estimate.statistics.intervals import Intervals, Ratios, Shares
 from sim.estimate.statistics.percentiles import Sample, percentile, pooled_percentile
 from sim.model import Diagram, Economics, System
-from sim.model.analysis.demand import demanded, greatest_demand, load_factors
+from sim.model.analysis.demand import demanded, greatest_demand, relative_demands
 from sim.model.analysis.prices import dearest, discount_factors, standing_cost, use_costs
 from sim.results.result import Estimate
 
@@ -30,7 +30,7 @@ class Edges:
 
     def __init__(self, model: System | Diagram, edges: tuple[float, ...]) -> None:
         self.ends, self.lengths = np.array(edges[1:]), np.diff(edges)
-        self.loads = load_factors(model, edges[:-1], edges[1:])
+        self.loads = relative_demands(model, edges[:-1], edges[1:])
         step = np.maximum(1 / ticks_of(model).per_unit, APART * self.ends)
         self.just_before = self.ends - np.minimum(step, self.lengths / 2)
         self.marks = np.append(self.ends, self.just_before)
@@ -96,7 +96,7 @@ class Periods:
             "production_availability": loss.complement(),
             "production_loss": loss,
             "down_time": down.times(lengths),
-            "planned_down_time": sums["period planned"].intervals(tail, lengths).clip(lengths),
+            "planned_down_time": sums["period planned"].intervals(tail, lengths).clip(down.high * lengths),
             "failures": sums["period failures"].intervals(tail, 1),
             "lost_amount": loss.times(self.demanded),
             "cost": Intervals(*(part + (self.standing + self.least_use) * lengths for part in paid)),

@@ -32,7 +32,7 @@ class Profit:
         return found
 
     def income(self, load: Floats | float) -> Floats | float:
-        """The rate of profit of a system that is always normal, at this load factor."""
+        """The rate of profit of a system that is always normal, under this share of the greatest demand."""
         return self.earned[0] - self.revenue * (1 - load)
 
     def rates(self, sums: Ratios, tail: float, unseen_time: Floats | float, load: Floats | float) -> Intervals:

@@ -12,7 +12,7 @@ from sim.estimate.long_run.sums import LongRunSums, Mean, Share
 from sim.estimate.statistics.intervals import SPARSE, Intervals, Ratios, Shares, certain, poisson_high
 from sim.measures import BY_AREA, BY_MODE, CREWS, OUTAGES, PRODUCTION, SHARES
 from sim.model import CONDITIONS, System
-from sim.model.analysis.demand import greatest_demand, load_factor
+from sim.model.analysis.demand import greatest_demand, relative_demand
 from sim.model.analysis.properties import SystemProperties
 from sim.model.analysis.scales import length_biased, size
 from sim.model.errors import listed
@@ -58,7 +58,7 @@ def with_proofs(question: Question, found: Findings, *, exact: bool = False) -> 
         cause = f"it is not known whether {listed(properties.unproved)} lets anything be lost for good"
         found.warn("no_long_run", names, f"The long run is not estimated, since {cause}. {USE_A_HORIZON}")
     if properties.ends_down:
-        mean_demand = greatest_demand(question.model) * load_factor(question.model)
+        mean_demand = greatest_demand(question.model) * relative_demand(question.model)
         measures |= AT_THE_END | ({"loss_rate": certain(mean_demand)} if mean_demand else {})
         found.warn("ends_down", AT_THE_END, "The system ends down for ever, so its long-run availability is 0.")
     elif properties.never_fails:
@@ -194,7 +194,7 @@ class Reader:
 
     def _profit(self) -> None:
         profit = self.ratios.profit
-        rate = profit.rates(self.sums["losses"], self.tail, self.unseen, load_factor(self.question.model))
+        rate = profit.rates(self.sums["losses"], self.tail, self.unseen, relative_demand(self.question.model))
         rate = rate.exact() if self.exact else rate.widen(self.doubt * profit.range)
         unbounded = self.properties.infinite_mean and not self.exact
         self.found.measures["profit_rate"] = Estimate(rate.value[0], -math.inf, profit.best) if unbounded else rate(0)

@@ -12,7 +12,7 @@ from sim.estimate.experiments.profit import Profit
 from sim.estimate.statistics.intervals import Ratios, Shares
 from sim.measures import BY_AREA, BY_MODE, CAUSES, COSTS, STAGE_SHARES
 from sim.model import Diagram, System
-from sim.model.analysis.demand import greatest_demand, load_factor
+from sim.model.analysis.demand import greatest_demand, relative_demand
 from sim.model.analysis.index import JOB_KINDS, REPAIRS, model_index
 from sim.model.analysis.prices import extremes
 
@@ -98,7 +98,7 @@ def _of_system(system: System, layout: Layout) -> Iterator[Mean | Share]:
     made = (total(layout.demanded) if system.varying_demand else TIME).plus(lost, -1)
     yield Share("production_loss", None, lost, made)
     yield Share("production_availability", None, lost, made, least=1, most=0)
-    yield Share("loss_rate", None, lost, made, most=greatest_demand(system) * load_factor(system))
+    yield Share("loss_rate", None, lost, made, most=greatest_demand(system) * relative_demand(system))
     yield Share("shortfall", None, *_part_of_time(layout.short_time))
     yield Mean("shortfall_frequency", None, total(layout.shortfalls), lump=1)
     for name, tank in system.tanks.items():

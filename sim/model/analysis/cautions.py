@@ -16,7 +16,7 @@ from sim.model.analysis.surprises import surprises
 from sim.model.errors import dotted, listed
 from sim.model.expressions.arithmetic import NAME
 from sim.model.features import features
-from sim.model.reading.part import Part, plain
+from sim.model.reading.part import Part
 from sim.model.schema.diagram import STATE_CONDITIONS
 
 # The place of a key, and a sentence that says why it has no effect and what to write.
@@ -56,7 +56,7 @@ def with_doubts(model: Model, doubts: Iterable[str]) -> Model:
 
 
 def _ineffective(model: Model) -> Iterator[Finding]:
-    used = set(_words(plain(model))) if model.parameters else set()
+    used = set(_words(model.to_dict())) if model.parameters else set()
     for name in model.parameters:
         if name not in used:
             yield f"parameters.{name}", "Nothing in the model uses it: write it where its number belongs, or remove it."

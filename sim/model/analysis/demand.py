@@ -18,12 +18,12 @@ def steps_of(model: Model) -> Demand | None:
     return model.varying_demand if isinstance(model, System) else None
 
 
-def load_factor(model: Model) -> float:
+def relative_demand(model: Model) -> float:
     """The long-run mean of the demand, over the greatest."""
     return float(np.mean(steps.values) / max(steps.values)) if (steps := steps_of(model)) else 1.0
 
 
-def load_factors(model: Model, starts: ArrayLike, ends: ArrayLike) -> NDArray[np.float64]:
+def relative_demands(model: Model, starts: ArrayLike, ends: ArrayLike) -> NDArray[np.float64]:
     """The same from each start to its end; 1 over no time at all."""
     times = np.array(np.broadcast_arrays(starts, ends), dtype=float)
     lengths = times[1] - times[0]
@@ -40,4 +40,4 @@ def load_factors(model: Model, starts: ArrayLike, ends: ArrayLike) -> NDArray[np
 def demanded(model: Model, edges: ArrayLike) -> NDArray[np.float64]:
     """The amount that is demanded from each of these times to the next."""
     times = np.asarray(edges, dtype=float)
-    return greatest_demand(model) * np.diff(times) * load_factors(model, times[:-1], times[1:])
+    return greatest_demand(model) * np.diff(times) * relative_demands(model, times[:-1], times[1:])

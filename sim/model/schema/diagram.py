@@ -133,7 +133,7 @@ class _StateModel(ModelBase):
 
     def starting_at(self, state: str) -> Self:
         """The same model, started in another state."""
-        return self._read({**self._description(), "start": state})
+        return self._read({**Part._description(self), "start": state})
 
     def _build(self, given: dict) -> None:
         check_states(given.get("states"), chain="inspection" in given)
