@@ -44,6 +44,7 @@ def test_the_solver_refuses_a_varying_demand_on_components_that_share_a_crew():
 
 
 @pytest.mark.parametrize("engine", ["fast", "simpy"])
+@pytest.mark.long
 def test_a_simulated_long_run_agrees_with_the_solver(engine):
     case = cases()["supply: a demand that varies"]
     exact = sim.solve(case.model, measures=case.measures).measures

@@ -73,10 +73,9 @@ class Experiment(IntEnum):
     CYCLES = 2  # from new until the first return to new after `min_events` events
     WINDOWS = 3  # like missions, but the marks count from the moment when every loss for good has happened
 
-    @property
-    def has_initial_ages(self) -> bool:
-        """The long run does not depend on them, so its experiments begin with new units."""
-        return self <= Experiment.FIRST_FAILURES
+    def has_initial_ages(self, model: System | Diagram) -> bool:
+        """The long run begins with new units, unless fixed times may keep them as far apart as they began."""
+        return self <= Experiment.FIRST_FAILURES or bool(model_index(model).tying_ages)
 
 
 @dataclass(frozen=True)

@@ -13,7 +13,8 @@ from sim.model.distributions import Distribution
 from sim.model.errors import ModelError
 from sim.model.reading.fields import CONDITIONS
 from sim.model.schema.base import Economics
-from sim.model.schema.components import Component, Crew, Duty, Mode, Overhaul, Shock
+from sim.model.schema.components import Component, Duty, Mode, Overhaul, Shock
+from sim.model.schema.crews import Crew
 from sim.model.schema.diagram import Diagram, Inspection, InspectionChain, Transition
 from sim.model.schema.events import Event, Outcome
 from sim.model.schema.kinds import Model, build

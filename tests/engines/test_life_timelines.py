@@ -2,6 +2,7 @@
 
 import pytest
 
+import sim
 from sim.engines.contract import COST, DOWN, FAILURES
 from tests.engines.test_maintenance_timelines import work
 from tests.engines.test_plant_timelines import ENGINES, History
@@ -58,3 +59,10 @@ def test_initial_ages_shorten_first_lives_and_bring_maintenance_forward(engine):
     history = History({"components": parts}, engine, 13)
     assert history.of("failure") == [(3, "a[1]"), (9, "a[2]"), (13, "a[1]")]
     assert history.of("maintenance_due") == [(0, "b[1]"), (6, "b[2]"), (8, "b[1]")]
+
+
+def test_fixed_lives_that_begin_out_of_step_stay_so_in_the_long_run(engine):
+    pair = unit(9, 1, count=2, need=1, initial_age=[0, 5])
+    model = sim.System(components={"a": pair}, crews="unlimited", fails_in=ALWAYS)
+    result = sim.simulate(model, engine=engine, measures=["unavailability"], replications=20, seed=1)
+    assert result.measures["unavailability"].value == 0

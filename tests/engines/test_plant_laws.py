@@ -10,7 +10,7 @@ from sim.engines.contract import BUSY, COST, DOWN, IDLE, QUEUED, STAGES, Experim
 from sim.engines.processes.support.ageing import life_beyond
 from sim.model import build
 from sim.model.distributions import Gamma, Lognormal, Uniform, Weibull
-from sim.model.schema.components import POLICIES
+from sim.model.schema.crews import POLICIES
 from tests.engines.test_timelines import ALWAYS, fixed
 
 LENGTH = 150

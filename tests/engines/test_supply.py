@@ -114,6 +114,7 @@ def test_the_greater_impact_counts_and_stops_nothing(engine, demand, demanded):
     assert (found["down"], found["lost"]) == (0, pytest.approx(demanded * (2 * 0.3 + 4 * 0.5)))
 
 
+@pytest.mark.long
 def test_only_the_part_of_a_repair_beyond_the_grace_time_is_lost(engine):
     """An exponential repair of mean 3 outlasts 4 with the chance exp(-4 / 3), and then by 3 on average."""
     mains = {"failure": {"mean": 20}, "repair": {"mean": 3}}

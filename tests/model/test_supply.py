@@ -111,3 +111,7 @@ def test_spares_and_shocks_under_a_varying_demand_agree_with_the_kernel():
     simulated = sim.simulate(model, seed=1, precision=0.03, confidence=0.9999, **options).measures
     for name, exact in sim.solve(model, **options).measures.items():
         assert simulated[name].low <= exact.value <= simulated[name].high
+
+
+def test_a_block_that_only_feeds_a_tank_is_in_use():
+    assert list(about_model(system(blocks={"feed": "a"}, tanks={"t": tank("feed")}))) == []

@@ -67,7 +67,7 @@ class KernelEngine:
         batch = Batch(self.tables, seed, plan.marks, rows=rows, stop=stop)
         header = batch.perform(
             experiment=plan.experiment,
-            aged=contract.Experiment(plan.experiment).has_initial_ages,
+            aged=contract.Experiment(plan.experiment).has_initial_ages(self.model),
             replications=plan.replications,
             n_marks=rows.shape[1],
             mark_stride=rows.shape[1] if len(plan.marks) > 1 else 0,

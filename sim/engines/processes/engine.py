@@ -73,7 +73,7 @@ class ProcessEngine:
         rows: list[list[list[float]]] = []
         events, unfinished = 0, 0.0
         while len(rows) < plan.replications and not unfinished:
-            replication = self._replication(sampler, aged=Experiment(plan.experiment).has_initial_ages)
+            replication = self._replication(sampler, aged=Experiment(plan.experiment).has_initial_ages(self.model))
             run = _Run(replication, plan.max_events - events, stop, self.process)
             try:
                 marks = self._in_ticks(plan.marks[len(rows) % len(plan.marks)])

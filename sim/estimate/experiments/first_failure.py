@@ -15,6 +15,7 @@ from sim.estimate.experiments.experiment import LOOSER, Experiment, Findings, Go
 from sim.estimate.statistics.intervals import Moments, certain, half_width, poisson_high, proportions
 from sim.estimate.statistics.percentiles import Sample, percentile
 from sim.measures import FIRST_FAILURE
+from sim.model.analysis.demand import greatest_demand
 from sim.model.analysis.properties import DELAYS
 from sim.model.errors import listed
 from sim.results.result import Estimate
@@ -59,7 +60,8 @@ class FirstFailure(Experiment):
         if question.properties.deterministic:
             self.least = 1
         # What matters in a system with a demand is its output, and a fleet may never wholly stop.
-        self.incidental = bool(layout.levels) and not (question.request.named or question.settings.limit_given)
+        is_asked_for = question.request.named or question.settings.limit_given
+        self.incidental = bool(greatest_demand(question.model)) and not is_asked_for
         if self.incidental:
             self.allowance = LONGEST_INCIDENTAL
         self.percentiles = {name: found.share for name in names if (found := known.percentile(name))}

@@ -29,7 +29,7 @@ from sim.model import (
 from sim.model.distributions import Distribution, Empirical, Exponential
 from sim.model.distributions.base import _FAMILIES, Delay
 from sim.model.reading.part import Part, meanings
-from sim.model.schema.components import POLICIES
+from sim.model.schema.crews import POLICIES
 from sim.model.schema.diagram import STATE_CONDITIONS
 from sim.model.schema.hours import Hours
 from sim.model.schema.uncertain import KEYS as UNCERTAIN_KEYS

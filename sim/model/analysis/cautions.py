@@ -249,6 +249,7 @@ def _whole_system(system: System) -> Iterator[Finding]:
         yield "startup", "The model is never down: remove the key."
     if system.blocks:
         texts = [system.structure, *system.blocks.values(), *(part.standby_for for part in system.components.values())]
+        texts += [tank.fed_by for tank in system.tanks.values()]
         text, words = " ".join(filter(None, texts)), set(_words(texts))
         for name in system.blocks:
             if name not in words and name not in text:

@@ -135,6 +135,7 @@ class Properties:
         """`dated` says that a calendar has a date at time 0."""
         self.starts_calmly = not dated and not any(t.role not in DELAYS and _may_be_zero(t.time) for t in self.timers)
         self.may_regenerate = self.reversible and self.starts_calmly and REGENERATION.covers(model)
+        self.may_regenerate &= not model_index(model).tying_ages
 
 
 class SystemProperties(Properties):

@@ -14,7 +14,8 @@ from sim.model.errors import ModelError, listed
 from sim.model.limits import MAX_COMPONENTS, MAX_UNITS
 from sim.model.reading.fields import ByName, Conditions, Label, named, positive
 from sim.model.schema.base import ModelBase
-from sim.model.schema.components import Component, Crew, Duty, Expression, Policy, Shock, crew_size
+from sim.model.schema.components import Component, Duty, Expression, Shock
+from sim.model.schema.crews import Crew, Policy, crew_size
 from sim.model.schema.lines import DELIVERY, Line, check_intakes, cut_into_lines, in_series, with_impacts, without_tanks
 from sim.model.schema.maintenance import Store
 from sim.model.schema.references import check_jobs, check_links

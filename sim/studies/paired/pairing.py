@@ -20,6 +20,7 @@ from sim.estimate.running.stopping import Progress
 from sim.estimate.statistics.intervals import half_width, skewed
 from sim.measures import PRODUCTION, percentile
 from sim.model import Model
+from sim.model.analysis.demand import relative_demand
 from sim.model.analysis.prices import incomes
 from sim.results.notices import Notice
 from sim.results.result import Estimate
@@ -151,7 +152,9 @@ class Pairing:
             return math.inf
         values = np.array([float(found.measures[name]) for found in (a, b)])
         if name == "profit_rate":
-            values = max(incomes(question.model)) - values[:1]
+            model = question.model
+            unsold = model.economics.revenue * (1 - relative_demand(model)) if model.economics else 0
+            values = max(incomes(model)) - unsold - values[:1]
         size = float(abs(1 - values if "availability" in name.split("_") else values).max())
         if name in OF_STOPS and question.ignores_stops(Estimate(size), a.measures.get(PRODUCTION[1])):
             return math.inf
