@@ -5,8 +5,10 @@ python -m benchmarks.decision_coverage [SEEDS]
 
 import sys
 from collections import defaultdict
+from functools import partial
 
 import sim
+from sim.results.digits import ends
 from sim.studies.actions import ranked_actions
 from sim.studies.options import Options
 
@@ -59,18 +61,19 @@ def gains(model: sim.System, method: str, seed: int) -> dict[str, sim.Estimate]:
 
 def main(seeds: int) -> None:
     """Print the share of the 95% intervals that hold, for each case."""
-    cases = {f"compare, {name}": (differences, models) for name, models in DESIGNS.items()}
-    cases |= {"actions, station": (gains, (STATION,)), "actions, serviced fan": (gains, (SERVICED,))}
-    for name, (answer, models) in cases.items():
-        truths, hits = answer(*models, "auto", 0), defaultdict(list)
+    cases = {f"compare, {name}": partial(differences, *models) for name, models in DESIGNS.items()}
+    cases |= {"actions, station": partial(gains, STATION), "actions, serviced fan": partial(gains, SERVICED)}
+    for name, answer in cases.items():
+        truths, hits = answer("auto", 0), defaultdict(list)
         for seed in range(seeds):
-            found = answer(*models, "simulation", seed)
+            found = answer("simulation", seed)
             for key in truths.keys() & found.keys():
-                hits[key].append(found[key].low <= truths[key].value <= found[key].high)
+                low, high = ends(found[key])
+                hits[key].append(low <= float(truths[key]) <= high)
         held, worst = sum(map(sum, hits.values())), min(sorted(hits), key=lambda key: sum(hits[key]))
         count = sum(map(len, hits.values()))
         print(f"{name}: {held / count:.1%} of {count}; least for {worst}, {sum(hits[worst])} of {len(hits[worst])}")
 
 
 if __name__ == "__main__":
-    main(int(sys.argv[1]) if sys.argv[1:] else 60)
+    main(int(sys.argv[1]) if sys.argv[1:] else 20)

@@ -137,9 +137,9 @@ def shared_options(
             if unknown := [name for name in keywords if name not in parameters]:
                 raise TypeError(f"{function.__name__}() got an unexpected keyword argument {unknown[0]!r}")
             with progress_or_bar(keywords.get("progress")) as report:
-                return function(
-                    *arguments, **defaults | keywords | ({"progress": report} if "progress" in defaults else {})
-                )
+                if "progress" in defaults:
+                    keywords["progress"] = report
+                return function(*arguments, **defaults | keywords)
 
         with_options.__signature__ = signature.replace(parameters=[*parameters.values()])  # type: ignore[attr-defined]
         with_options.__doc__ = "\n".join([text, "", *lines])

@@ -41,7 +41,7 @@ def changes(system: System, shares: Mapping[str, Estimate]) -> Iterator[Change]:
 def one_more_part(system: System, name: str) -> Edits:
     """The store's stock and its reorder level both rise by one."""
     store = system.stores[name]
-    level = {} if store.reorder_at is None else {("stores", name, "reorder_at"): store.reorder_at + 1}
+    level: Edits = {} if store.reorder_at is None else {("stores", name, "reorder_at"): store.reorder_at + 1}
     return {("stores", name, "stock"): store.stock + 1, **level}
 
 

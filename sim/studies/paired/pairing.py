@@ -76,6 +76,10 @@ class Pairing:
         for model, kind in product(models, self.designs):
             self._runs.pop((id(model), kind), None)
 
+    def suits(self, model: Model) -> bool:
+        """Whether nothing is known yet that keeps the model from being paired."""
+        return all(self._run(model, kind).is_usable for kind in self.designs)
+
     def resolved(self, share: float) -> Allowed:
         """The goal of this share of the tolerance, which a difference that is large need not meet."""
         return lambda gap: max(share * gap.tolerance, CLEAR * (self.how.precision or 0) * abs(float(gap.difference)))
@@ -130,7 +134,7 @@ class Pairing:
             for key in sides[0] | sides[1]
         }
         # Sections that agree exactly never met what sets the models apart, so their spread understates its effect.
-        tied = {key: np.isclose(*both, rtol=1e-12, atol=0).any() for key, both in values.items()}
+        tied = {key: np.isclose(both[0], both[1], rtol=1e-12, atol=0).any() for key, both in values.items()}
         unseen = any(tied[key] and values[key].std() > 0 for key in names if key in values)
         # In n first failures that all agree, a different one can still shift the mean by about 2 / √n half-widths.
         n = count * first.shared.size

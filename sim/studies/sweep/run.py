@@ -144,7 +144,7 @@ class _Run:
         for rest, given in self._lines("seeking the best value"):
             at, allows = partial(self._along, rest), partial(self._allows, rest)
             search = optimum.Search(aim, name, list(map(float, values)), at, allows)
-            if all(at(value).methods[aim.measure] == "simulation" for value in values):
+            if all(at(value).methods[aim.measure] == "simulation" for value in search.tried):
                 search = Selection(search, partial(self._model_along, rest), self.how, self.within)
             best = search.optimum()
             self.notices += search.notices

@@ -6,7 +6,7 @@ procedure for indifference-zone selection in simulation, ACM TOMACS 11, 251-273.
 """
 
 import math
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from dataclasses import replace
 from functools import cache
 
@@ -20,7 +20,6 @@ from sim.studies.paired.pairing import Gap, Pairing
 from sim.studies.sweep.optimum import Search
 
 LOOKS = 5  # about how often a difference is looked at; its interval is widened so that all the looks hold together
-INDIFFERENCE = 0.7  # the share of the tolerance to which a difference that shows no sign is run
 
 
 class Selection(Search):
@@ -38,6 +37,11 @@ class Selection(Search):
 
     def _is_exact(self, value: float) -> bool:
         return False
+
+    def _probes(self) -> Iterator[float]:
+        """Not an interval that drifts so slowly against other calendars that it would need far longer windows."""
+        optional = not self.whole and self.pairing.suits(self.model_at(self.leader))
+        return (value for value in super()._probes() if not optional or self.pairing.suits(self.model_at(value)))
 
     def _best(self) -> float:
         led = {self.leader}
@@ -69,4 +73,4 @@ class Selection(Search):
         return sign(among(gap.difference, LOOKS, self.how.confidence))
 
     def _allowed(self, gap: Gap) -> float:
-        return math.inf if self._sign(gap) else INDIFFERENCE * gap.tolerance
+        return math.inf if self._sign(gap) else gap.tolerance
