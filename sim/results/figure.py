@@ -46,9 +46,9 @@ def result_figure(result: Record) -> Figure:
     over_time = [*_periods(result), *curves]
     panels = [*over_time, *(() if over_time else _measures(result)), *_histograms(result), *_breakdowns(result)]
     title = printable(result.model.name or "") + (" (partial result)" if result.run.get("partial") else "")
-    note = f"Bands and whiskers: {labels.interval_name(result)}s" if result.run.get("confidence") else ""
+    note = f"Bands and whiskers: {labels.interval_name(result)}s." if result.run.get("confidence") else ""
     if not all(series.joined for panel in curves for series in panel.series):
-        note += ". Points are not joined where chance could pass for shape."
+        note += " Points are not joined where chance could pass for shape."
     dates = periods.misleading_curves(result) and not result.periods
     advice = (
         "Points in time may land on the dates of planned work, so they are left out: --by gives means over periods."

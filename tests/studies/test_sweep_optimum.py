@@ -184,3 +184,15 @@ def test_a_parameter_that_is_compared_with_a_count_is_searched_over_whole_number
 )
 def test_which_parameters_are_counts(test, whole):
     assert whole_parameters(replaced_after(test, N=6, x=1)) == whole
+
+
+def test_one_of_several_tasks_is_judged_with_the_others_kept():
+    """The service prevents every failure, so the inspection only adds down time."""
+    life = {"dist": "uniform", "low": 11, "high": 12}
+    tasks = [{"name": "service", "every": 10, "duration": 0.1}]
+    tasks += [{"name": "inspection", "every": "gap", "first": 0.5, "duration": 0.1, "restores": 0.01}]
+    pump = {"failure": life, "repair": {"mean": 9}, "maintenance": tasks}
+    model = sim.System(parameters={"gap": 2}, components={"pump": pump})
+    study = sim.sweep(model, {"gap": [2, 4]}, measures=["unavailability"], minimise="unavailability", seed=1)
+    assert line(study)["maintenance_pays"] is False
+    assert "none for pump.inspection" in str(study)

@@ -59,7 +59,7 @@ class Lines:
     def draw(self, axes: Axes) -> None:
         """Draw the panel on these axes."""
         lines = [self._trace(axes, *look) for look in zip(self.series, cycle(COLOURS), cycle(DASHES))]
-        legend = axes.legend(lines, [series.label for series in self.series], frameon=False)
+        legend = axes.legend(lines, [series.label for series in self.series], edgecolor="none")
         legend.set_visible(len(lines) > 1 or self.series[0].label.lower() != self.title.lower())
         for text in legend.get_texts():
             text.set_parse_math(False)

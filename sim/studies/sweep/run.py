@@ -155,8 +155,8 @@ class _Run:
             there = at(best.value)
             numbers = {"given": given, **asdict(best), "estimate": vars(there.measures[aim.measure])}
             first, last = (self.grid.model_at((end, *rest)) for end in search.ends)
-            if names := maintenance.maintained(first, last):
-                verdict, more = maintenance.against_none(first, names, aim, there, partial(self._aside, aim))
+            if tasks := maintenance.maintained(first, last):
+                verdict, more = maintenance.against_none(first, tasks, aim, there, partial(self._aside, aim))
                 words, numbers = f"{words}\n{verdict}".strip(), numbers | more
             yield words, numbers, (best, there)
 
