@@ -84,3 +84,39 @@ def test_a_diagram_keeps_its_own_measure_of_a_newer_name(name):
     assert near(run.measures[name], 6)
     assert name in str(run)
     assert sim.compare(model, model, measures=[name])["a"].iloc[0] == pytest.approx(6)
+
+
+def test_fixed_times_that_keep_step_with_the_demand_are_left_to_simulation():
+    """Every outage falls in the low step, so 20 * 10 is lost of 5,500."""
+    life, repair = ({"dist": "deterministic", "value": time} for time in (80, 20))
+    demand = {"step": 50, "values": [100, 10]}
+    model = sim.System(demand=demand, components={"a": {"failure": life, "repair": repair}}, **ALWAYS)
+    with pytest.raises(sim.OutOfReach, match="in step with the demand"):
+        sim.solve(model, measures=["production_loss"])
+    run = sim.simulate(model, measures=["production_loss"], seed=1, precision=0.05, confidence=0.999)
+    assert near(run.measures["production_loss"], 200 / 5500)
+
+
+@pytest.mark.parametrize(("inflow", "level"), [(1, 0), (2, 100)])
+def test_a_tank_that_is_seldom_drawn_on_is_taken_for_full_only_if_it_can_fill_again(inflow, level):
+    parts = {name: {"failure": {"mean": life}, "repair": {"mean": 10}} for name, life in (("a", 1e8), ("b", 100))}
+    model = sim.System(tanks={"t": {"fed_by": "a", "volume": 100, "inflow": inflow}}, structure="t", components=parts)
+    run = sim.simulate(model, measures=["mean_level"], seed=1, precision=0.05, max_events=1_000_000)
+    assert ("slow_warm_up" in [notice.code for notice in run.notices]) == (level == 0)
+    assert level == 0 or run.breakdowns["mean_level"]["t"].value == pytest.approx(level, rel=1e-3)
+
+
+def test_importance_leaves_out_a_life_that_would_not_outlast_its_initial_age():
+    part = {"initial_age": 90, "failure": {"dist": "uniform", "low": 50, "high": 100}, "repair": {"mean": 1}}
+    study = sim.importance(sim.System(components={"a": part}), seed=1, precision=0.2)
+    assert "would not outlast its `initial_age`" in " ".join(study.warnings)
+
+
+def test_a_failure_during_the_maintenance_of_a_perfect_partner_is_a_system_failure():
+    """The partner is out for a fifth of the time, and the other works for 10/11 of it."""
+    partner = {"failure": {"rate": 0}, "maintenance": {"every": 100, "duration": 20}}
+    other = {"failure": {"mean": 100}, "repair": {"mean": 10}}
+    model = sim.System(components={"a": partner, "b": other}, structure="a or b", **ALWAYS)
+    run = sim.simulate(model, measures=["failure_frequency", "mtsf"], seed=1, precision=0.05, confidence=0.999)
+    assert run.measures["mtsf"].high < math.inf
+    assert run.measures["failure_frequency"].high >= 0.2 * 10 / 11 / 100

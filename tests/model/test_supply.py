@@ -33,6 +33,7 @@ def tank(feed, **keys):
         ({"tanks": {"t": tank("u and a"), "u": tank("b")}}, "give it an `inflow`"),
         ({"tanks": {"t": tank("a", level=6)}}, "more than the volume"),
         ({"tanks": {"t": tank("a", inflow=0.5)}}, "the draw is 1"),
+        ({"tanks": {"t": tank("a", volume=1e300)}, "demand": 1e-10}, "t.volume: it would meet the demand"),
         ({"tanks": {"b": tank("a")}}, "has this name too"),
         ({"tanks": {"t": tank("b")}, "a": {"standby_for": "t"}}, "t is a tank"),
         ({"a": {"impact": 0.3}}, "a.impact: this is a share of the `demand`"),

@@ -15,8 +15,10 @@ from scipy import special
 from sim.engines.contract import DOWN, Floats, Layout
 from sim.estimate.experiments.experiment import Question
 from sim.model import CONDITIONS, System
+from sim.model.analysis.demand import relative_demand
 from sim.model.analysis.failures import source_name
 from sim.model.analysis.index import Job, Life, model_index
+from sim.model.analysis.production import production
 from sim.model.analysis.scales import first_batch, length_biased, life_memories, size
 
 ERRORS = 3  # standard errors that are added to a count before it is called too low
@@ -60,7 +62,7 @@ class Turnover:
         system = self.model
         if not isinstance(system, System) or self.properties.ends_down or self.properties.infinite_mean:
             return []
-        memories = (*self._ages(system), *self._stocks(system), *self._tanks(), *self._losses(system))
+        memories = (*self._ages(system), *self._stocks(system), *self._tanks(system), *self._losses(system))
         slow = [memory for memory in memories if memory.least_time(self.measured) > beyond]
         return sorted(slow, key=lambda memory: -memory.time(self.measured))
 
@@ -98,13 +100,23 @@ class Turnover:
                 taken = self.totals[self.layout.store_jobs.start + number]
                 yield Memory(f"the stock of {name}", taken, batch / 2, length_biased(lead) if lead else math.inf)
 
-    def _tanks(self) -> Iterator[Memory]:
-        """A level forgets its start when it runs dry or full. One that is mostly so shows that by itself."""
-        layout, totals = self.layout, self.totals
-        at_an_end = totals[layout.tank_empty] + totals[layout.tank_full]
-        for name, time, turns in zip(layout.tanks, at_an_end, totals[layout.tank_turns], strict=True):
-            if time < self.measured / 2:
-                yield Memory(f"the level of {name}", turns, 1)
+    def _tanks(self, system: System) -> Iterator[Memory]:
+        """A level forgets its start when it runs dry or full.
+
+        One that mostly stays at the end where it began has shown nothing, unless a sound plant would bring it back.
+        """
+        layout, amounts = self.layout, production(system) if system.tanks else None
+        empty, full, turns = (self.totals[x] for x in (layout.tank_empty, layout.tank_full, layout.tank_turns))
+        for number, name in enumerate(layout.tanks):
+            assert amounts
+            tank, seen, fills = system.tanks[name], turns[number], full[number] > empty[number]
+            if max(full[number], empty[number]) > self.measured / 2:
+                if tank.first_level != tank.volume * fills:
+                    continue
+                feed = min(amounts.flow_limits[name].inflow, amounts.full_output(system.lines[name].gate))
+                rise = system.greatest_demand * (feed / amounts.whole - relative_demand(system))
+                seen = max(seen, self.measured * (rise if fills else -rise) / tank.volume)
+            yield Memory(f"the level of {name}", seen, 1)
 
     def _losses(self, system: System) -> Iterator[Memory]:
         """What can be lost for good must be so in every window, or else be seen to come back again and again."""

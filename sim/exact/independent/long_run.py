@@ -138,20 +138,13 @@ def _dependence(system: System, lives: list[Life], contested_pools: set[str], lo
     links = [part.renews for part in system.components.values()] + [
         shock.renews or shock.hits for name, shock in system.shocks.items() if name not in joined
     ]
-    # Units whose cycles take only certain lengths can stay in step with one another for ever.
-    # Those of one component that affect one another are solved together, and count as one.
-    on_grid = {
-        life.owner: 1 if part and _units_interact(part) else life.copies
-        for life in lives
-        if _on_a_grid(life, part := system.components.get(life.owner))
-    }
     found = {
         f"ageing pauses while the system is {' or '.join(paused)}": paused,
         "they can wait for the same crew": contested_pools,
         "they share a duty cycle": system.duty,
         "one part renews or hits another": any(links),
         "fixed times can keep units in step": long_run
-        and sum(on_grid.values()) + bool(model_index(system).periods) > 1,
+        and sum(on_grids(system).values()) + bool(model_index(system).periods) > 1,
     }
     return [reason for reason, holds in found.items() if holds]
 
@@ -164,6 +157,19 @@ def _pause_is_harmless(system: System, lives: list[Life]) -> bool:
     # A lone component that its own states can solve gains nothing by this method.
     general = first.count > 1 and not all(phase_count(life.time) for life in lives)
     return general and first.need == 1 and not others and not system.shocks
+
+
+def on_grids(system: System) -> dict[str, int]:
+    """The number of units of each part whose cycles take only certain lengths, and so can keep step for ever.
+
+    Those of one component that affect one another are solved together, and count as one.
+    """
+    return {
+        life.owner: 1 if part and _units_interact(part) else life.copies
+        for lives in model_index(system).lives.values()
+        for life in lives
+        if _on_a_grid(life, part := system.components.get(life.owner))
+    }
 
 
 def _on_a_grid(life: Life, part: Component | None) -> bool:

@@ -16,6 +16,7 @@ from sim.measures import PRODUCTION, SHORTFALLS
 from sim.model import System
 from sim.model.analysis.index import model_index
 from sim.model.analysis.production import production
+from sim.model.errors import listed
 from sim.model.schema.kinds import edited
 
 MOMENT = 1e-60  # an imaginary time, so short that its square counts for nothing
@@ -46,6 +47,8 @@ def measures(system: System, constant: System, max_states: int) -> Values:
     assert steps
     if amounts.impacts:
         raise OutOfReach("The exact solver does not handle `impact` beside a demand that varies.")
+    if fixed := independent.on_grids(constant):
+        raise OutOfReach(f"Fixed times can keep {listed(fixed)} in step with the demand.")
     components = independent.solved_apart(constant, max_states)
     found = output_chances(constant, {name: _a_moment_later(part) for name, part in components.items()})
     outputs, demands = np.array(sorted(found), dtype=float), np.array(amounts.demands)
@@ -78,7 +81,7 @@ def _a_moment_later(part: SingleComponent) -> SingleComponent:
     for units, rate in part.rises or ():
         out[units] = out.get(units, 0) - 1j * MOMENT * rate
         out[units + 1] = out.get(units + 1, 0) + 1j * MOMENT * rate
-    return part._replace(out=[*out.items()], works=Chance(part.works.yes - moved, part.works.no + moved))  # type: ignore[arg-type]
+    return part._replace(out=[*out.items()], works=Chance(part.works.yes - moved, part.works.no + moved))  # type: ignore[arg-type, list-item]
 
 
 def _has_instant_jobs(system: System) -> bool:

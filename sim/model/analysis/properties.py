@@ -147,7 +147,9 @@ class SystemProperties(Properties):
         self._failures = failures = FailureAnalysis(system)
         self._stopping = failures.failing | failures.maintained
         stops = [shock.planned for shock in failures.holding.values()]
-        self.never_fails = self.may_never_fail = all(stops) and self._works_without(failures.failing)
+        # A failure can stop the system while another component is being maintained.
+        exposed = failures.failing | set(filter(self._outlasts, failures.maintained if failures.failing else ()))
+        self.never_fails = self.may_never_fail = all(stops) and self._works_without(exposed)
         self._never_down = not stops and self._works_without(self._stopping)
         self.lost, self.spent, self.unsteady = list(failures.lost), failures.awaited, failures.unsteady
         unawaited = [name for name in self.lost if name not in self.spent and name in system.components]

@@ -227,6 +227,10 @@ class System(ModelBase):
             raise ModelError(cause, path=("components", name, "impact"))
 
     def _check_production(self) -> None:
+        for name, tank in self.tanks.items():
+            if not 1e-100 < (lasts := tank.volume / self.greatest_demand) < 1e100:
+                cause = f"it would meet the demand for a time of {lasts:g}; give the two in the same unit of amount"
+                raise ModelError(cause, path=("tanks", name, "volume"))
         if self.varying_demand and self.economics and self.economics.idle_revenue is not None:
             cause = "with a demand that varies, idle time earns what is demanded; remove idle_revenue"
             raise ModelError(cause, path=("economics", "idle_revenue"))

@@ -9,7 +9,7 @@ from typing import Unpack
 from sim.estimate.running.stopping import Progress
 from sim.exact.space import OutOfReach
 from sim.model import Model, ModelError, System
-from sim.model.analysis.index import dynamics
+from sim.model.analysis.index import dynamics, model_index
 from sim.model.errors import listed
 from sim.model.schema.kinds import edited
 from sim.results.digits import ends, scaled
@@ -114,11 +114,16 @@ class _Run:
         return [name for name in names if ("elasticity", change.part, change.quantity, name) not in self.rows]
 
     def _is_possible(self, change: Perturbation) -> bool:
+        factors = [EXACT_STEP]
+        if any(life.ages for life in model_index(self.model).lives.get(change.part, ())):
+            factors = [SIMULATED_STEP, 1 / SIMULATED_STEP]
         try:
-            edited(self.model, change.edits(EXACT_STEP))
+            for factor in factors:
+                edited(self.model, change.edits(factor))
         except ModelError as error:
             unscaled = "its distribution cannot be rescaled; a discrete or custom SciPy one has no scale"
             reason = unscaled if change.timer and not change.timer.bare else error
+            reason = reason if factor == EXACT_STEP else "a somewhat shorter life would not outlast its `initial_age`"
             text = f"There is no elasticity to the {change.quantity} of {change.part}: {reason}."
             self.gains.note(Notice("left_out", text))
             return False
