@@ -3,6 +3,7 @@
 import ctypes
 import math
 from collections.abc import Callable
+from functools import cached_property
 from itertools import accumulate
 from typing import Any
 
@@ -57,6 +58,12 @@ class KernelEngine:
         self.layout = self.tables.layout
         self.start_events = 2 + self.layout.units // 4
 
+    @cached_property
+    def _paired_tables(self) -> Tables:
+        """A diagram has no units, so a paired run of one shares only its seed."""
+        model = self.model
+        return system_tables(model, *ticks_of(model), paired=True) if isinstance(model, System) else self.tables
+
     def prepare(self, announce: Callable[[], None]) -> None:
         """Load the kernel, or compile it."""
         load_or_compile(driver.perform, memory.HEADER, announce)
@@ -64,7 +71,7 @@ class KernelEngine:
     def run(self, plan: Plan, seed: np.random.SeedSequence, stop: NDArray[np.int64]) -> Tallies:
         """Run one batch of replications."""
         rows = np.zeros((plan.replications, plan.marks.shape[1], self.layout.width(plan.experiment)))
-        batch = Batch(self.tables, seed, plan.marks, rows=rows, stop=stop)
+        batch = Batch(self._paired_tables if plan.paired else self.tables, seed, plan.marks, rows=rows, stop=stop)
         header = batch.perform(
             experiment=plan.experiment,
             aged=contract.Experiment(plan.experiment).has_initial_ages(self.model),
@@ -148,6 +155,7 @@ class Batch:
         fresh = {"header": np.zeros(1, self.header_type), "generators": self.rng.bit_generator.random_raw(4)}
         self.arrays = private_copies({**tables.arrays, **fresh})
         self.header = self.arrays.pop("header")
+        self.header["batch_seed"] = fresh["generators"][0]
         self.arrays |= shared
         if marks.max() > LONGEST / tables.ticks_per_unit:
             raise ModelError(f"a time of {marks.max():g} is too long to simulate for this model")

@@ -9,6 +9,7 @@ from sim.engines.kernel.runtime.header import Header
 from sim.engines.kernel.runtime.memory import (
     NONE,
     amount,
+    arrival,
     clock,
     domain,
     heap_entry,
@@ -41,6 +42,10 @@ def rebase(run: Header) -> None:
     for number in range(run.n_slots * run.has_wear):
         if clock(run, 2 * number).domain != NONE:
             wear(run, number).changed -= domain(run, clock(run, 2 * number).domain).time
+    for number in range(run.n_slots * run.paired):
+        if clock(run, 2 * number).domain != NONE:
+            arrival(run, number).time -= domain(run, clock(run, 2 * number).domain).time
+            arrival(run, number).stretch_end -= domain(run, clock(run, 2 * number).domain).time
     for number in range(run.n_slots * run.has_plan):
         date, every = plan(run, number).date - run.now, mode(run, slot(run, number).mode).every
         plan(run, number).date = np.fmod(date, every) if date < 0 < every else date

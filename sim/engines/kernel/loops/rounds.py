@@ -1,6 +1,7 @@
 """One instant of a system: the rounds of clocks that have run out, in order of priority, and then the crews' choice."""
 
 from sim.engines.contract import DEGRADED, DOWN, IDLE, NORMAL
+from sim.engines.kernel.rules.ageing import is_void
 from sim.engines.kernel.rules.components import (
     begin_maintenance,
     fail,
@@ -67,7 +68,7 @@ from sim.engines.kernel.runtime.memory import (
     unsettled,
 )
 from sim.engines.kernel.runtime.native import inline, int64, routine, select
-from sim.engines.kernel.runtime.sampling import happens
+from sim.engines.kernel.runtime.pairing import happens
 
 
 @inline
@@ -93,7 +94,7 @@ def _finish_job(run: Header, number: int) -> None:
 @inline
 def _test(run: Header, number: int) -> None:
     mode_row = mode(run, slot(run, number).mode)
-    if happens(run, mode_row.detects):
+    if happens(run, number, mode_row.detects):
         find(run, number)
     else:
         call_start_clock(run, 2 * number + 1, mode_row.every)
@@ -104,7 +105,8 @@ def _act(run: Header, priority: int, number: int) -> None:
     """Do what a slot's clock stands for at this event priority."""
     run.events += priority >= REPAIR_PRIORITY
     if priority == FAILURE_PRIORITY:
-        fail(run, number)
+        if not (run.paired and is_void(run, number)):
+            fail(run, number)
     elif priority == REPAIR_PRIORITY:
         _finish_job(run, number)
     elif priority == SHOCK_PRIORITY:

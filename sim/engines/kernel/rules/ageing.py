@@ -7,7 +7,8 @@ import math
 
 import numpy as np
 
-from sim.engines.kernel.runtime.clocks import call_for, call_start_clock, start_clock, stop_clock, time_left
+from sim.engines.kernel.runtime.clocks import call_for, call_start_clock, runs, start_clock, stop_clock, time_left
+from sim.engines.kernel.runtime.hazards import age_at, interpolate
 from sim.engines.kernel.runtime.header import Header
 from sim.engines.kernel.runtime.memory import (
     DUE_PRIORITY,
@@ -23,34 +24,28 @@ from sim.engines.kernel.runtime.memory import (
     extra,
     hazard,
     initial_age,
-    knot,
     mode,
     plan,
     slot,
     wear,
 )
 from sim.engines.kernel.runtime.native import inline, routine
+from sim.engines.kernel.runtime.pairing import (
+    LIFE,
+    call_draw_for,
+    draw_for,
+    exponential_for,
+    happens,
+    next_arrival,
+    seed_lives,
+)
 from sim.engines.kernel.runtime.rate_classes import join_class, leave_class
-from sim.engines.kernel.runtime.sampling import call_draw, draw, exponential
-from sim.engines.kernel.runtime.system_rows import DetailRow, HazardRow, ModeRow
+from sim.engines.kernel.runtime.sampling import call_draw
+from sim.engines.kernel.runtime.system_rows import DetailRow, ModeRow
 
 
 @routine
-def _interpolate(run: Header, curve: HazardRow, x: float, by_age: bool) -> float:
-    """The cumulative hazard at an age, or the age at a cumulative hazard, which lies before the last knot."""
-    low, high = curve.first, curve.end - 1
-    while low + 1 < high:
-        middle = (low + high) >> 1
-        low, high = (
-            (middle, high) if (knot(run, middle).age if by_age else knot(run, middle).level) <= x else (low, middle)
-        )
-    one, other = knot(run, low), knot(run, high)
-    slope = (other.level - one.level) / (other.age - one.age)
-    return one.level + (x - one.age) * slope if by_age else one.age + (x - one.level) / slope
-
-
-@routine
-def _life_beyond(run: Header, mode_row: ModeRow, age: float) -> float:
+def _life_beyond(run: Header, number: int, mode_row: ModeRow, age: float) -> float:
     """The rest of a life, given survival to this age (Kijima, J. Appl. Prob. 26, 1989).
 
     It ends at the age T with H(T) = H(age) + E, for the cumulative hazard H and a standard exponential E. A Weibull
@@ -60,28 +55,24 @@ def _life_beyond(run: Header, mode_row: ModeRow, age: float) -> float:
     curve = hazard(run, mode_row.hazard)
     tabled = curve.first < curve.end
     for _ in range(curve.tries):
-        life = call_draw(run, mode_row.life)
+        life = call_draw_for(run, number, LIFE, mode_row.life)
         if life > age:
             return life - age
-    added, used = exponential(run), max(age - curve.shift, 0.0)
+    added, used = exponential_for(run, number, LIFE), max(age - curve.shift, 0.0)
     if tabled and age < curve.age:
-        level = _interpolate(run, curve, age, True)
+        level = interpolate(run, curve, age, True)
     else:
         level = curve.level * (used / (curve.age - curve.shift)) ** curve.power
         if level > 1:  # the difference of two great ages would lose its digits
             return np.rint(used * math.expm1(math.log1p(added / level) / curve.power))
-    if tabled and level + added < curve.level:
-        end = _interpolate(run, curve, level + added, False)
-    else:
-        end = curve.shift + (curve.age - curve.shift) * ((level + added) / curve.level) ** (1 / curve.power)
-    return np.rint(max(end - age, 0.0))
+    return np.rint(max(age_at(run, curve, level + added) - age, 0.0))
 
 
 @routine
 def _scale_clock(run: Header, number: int, life: int, before: float, speed: float) -> None:
     """Change the speed of a life that is over once it stops. Its length is drawn when it first ages."""
     if not before:
-        start_clock(run, number, np.rint(draw(run, life) / speed))
+        start_clock(run, number, np.rint(draw_for(run, number >> 1, LIFE, life) / speed))
     elif not speed:
         if clock(run, number).position != STOPPED:
             stop_clock(run, number)
@@ -102,7 +93,7 @@ def _set_clock_speed(run: Header, number: int, before: float, speed: float) -> N
     elif before or (row.rest == NONE and not row.age):
         _scale_clock(run, 2 * number, mode_row.life, before, speed)
     else:
-        rest = _life_beyond(run, mode_row, row.age) if row.rest == NONE else row.rest
+        rest = _life_beyond(run, number, mode_row, row.age) if row.rest == NONE else row.rest
         call_start_clock(run, 2 * number, np.rint(rest / speed))
 
 
@@ -123,8 +114,43 @@ def _follow_age(run: Header, number: int, before: float, speed: float) -> None:
         call_for(run, 2 * number, DUE_PRIORITY)
 
 
+@routine
+def _await_arrival(run: Header, number: int, mode_row: ModeRow) -> None:
+    now = domain(run, clock(run, 2 * number).domain).time
+    start_clock(run, 2 * number, next_arrival(run, number, mode_row.rate, now) - now)
+
+
+@routine
+def is_void(run: Header, number: int) -> bool:
+    """Whether a life goes on though its clock has run out, in a paired run.
+
+    An exponential life then ends at the first point of its own Poisson process that finds it ageing. So it ends at the
+    same date in both models, even if they have stood still for different times.
+    """
+    row = slot(run, number)
+    mode_row, speed = mode(run, row.mode), speed_of(detail(run, row.group), slot(run, row.unit).state)
+    if mode_row.life != NONE or (speed != 0 and runs(run, mode_row.mask) and happens(run, number, speed)):
+        return False
+    if speed:
+        _await_arrival(run, number, mode_row)
+    return True
+
+
+@routine
+def seed_unit(run: Header, unit: int) -> None:
+    """A date of the unit's maintenance has come in a paired run. The lives that have streams begin a new series."""
+    for number in range(unit, unit + detail(run, slot(run, unit).group).modes):
+        if mode(run, slot(run, number).mode).life != NONE:
+            seed_lives(run, number)
+
+
 @inline
 def _change_class(run: Header, number: int, mode_row: ModeRow, state: int) -> None:
+    if run.paired:
+        ages = mode_row.rate * speed_of(detail(run, slot(run, number).group), state) != 0
+        if ages and clock(run, 2 * number).position == STOPPED:
+            _await_arrival(run, number, mode_row)
+        return
     if slot(run, number).rate_class != NONE:
         leave_class(run, number)
     chosen = mode_row.rate_class if state == RUNNING else mode_row.spare_class if state == SPARE else NONE

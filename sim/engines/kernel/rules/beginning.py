@@ -35,6 +35,7 @@ from sim.engines.kernel.runtime.memory import (
     store,
 )
 from sim.engines.kernel.runtime.native import inline, routine
+from sim.engines.kernel.runtime.pairing import seed_slots
 from sim.engines.kernel.runtime.queues import clear
 from sim.engines.kernel.runtime.sampling import CANDIDATES, call_draw
 
@@ -97,6 +98,8 @@ def begin_system(run: Header) -> None:
     run.blockers = run.faults = run.degraded = run.failed = run.idle = run.n_unsettled = run.n_lost = run.voided = 0
     run.candidate, run.raised = call_draw(run, CANDIDATES), NONE
     _empty_tables(run)
+    if run.paired:
+        seed_slots(run)
     if run.n_amounts:
         _begin_plant(run)
     for number in range(run.n_groups):

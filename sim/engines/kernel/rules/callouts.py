@@ -5,7 +5,7 @@ from sim.engines.kernel.runtime.clocks import call_start_clock
 from sim.engines.kernel.runtime.header import Header
 from sim.engines.kernel.runtime.memory import NONE, STOPPED, clock, mode, slot
 from sim.engines.kernel.runtime.native import inline, routine
-from sim.engines.kernel.runtime.sampling import call_draw
+from sim.engines.kernel.runtime.pairing import WAIT, call_draw_for
 from sim.engines.kernel.runtime.system_rows import PoolRow
 
 
@@ -22,4 +22,5 @@ def call_out(run: Header, crews: PoolRow) -> None:
         return
     run.cost += crews.callout_cost
     count(run, run.at_callout_cost, crews.callout_cost)
-    call_start_clock(run, 2 * crews.callout, call_draw(run, mode(run, slot(run, crews.callout).mode).life))
+    time = call_draw_for(run, crews.callout, WAIT, mode(run, slot(run, crews.callout).mode).life)
+    call_start_clock(run, 2 * crews.callout, time)

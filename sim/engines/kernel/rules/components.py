@@ -1,6 +1,6 @@
 """The transition rules of a component: what follows a failure, a repair, maintenance and a renewal."""
 
-from sim.engines.kernel.rules.ageing import restore, speed_of
+from sim.engines.kernel.rules.ageing import restore, seed_unit, speed_of
 from sim.engines.kernel.rules.jobs import drop_job, raise_job, report_failure
 from sim.engines.kernel.rules.stages import open_task
 from sim.engines.kernel.rules.units import is_stopped, lose, put_in, renew_units, switch_over, take_back, take_out
@@ -188,6 +188,8 @@ def fall_due(run: Header, number: int) -> None:
     state, every = slot(run, row.unit).state, mode(run, row.mode).every
     if every:
         call_start_clock(run, 2 * number, every)
+        if run.paired:
+            seed_unit(run, row.unit)
     else:
         plan(run, number).overdue = True
     busy = slot(run, open_task(run, row.unit)).job != NO_JOB

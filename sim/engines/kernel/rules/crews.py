@@ -34,8 +34,8 @@ from sim.engines.kernel.runtime.memory import (
     unsettled,
 )
 from sim.engines.kernel.runtime.native import inline, routine
+from sim.engines.kernel.runtime.pairing import WORK, draw_for
 from sim.engines.kernel.runtime.queues import last_in, put_before, unlink
-from sim.engines.kernel.runtime.sampling import draw
 from sim.engines.kernel.runtime.system_rows import PoolRow, ShiftCalendarRow, SlotRow
 
 
@@ -161,7 +161,7 @@ def start_at_once(run: Header) -> bool:
     crews.busy += 1
     job.job = SERVED
     note(run, number, REPAIR_START)
-    start_clock(run, 2 * number + 1, draw(run, job.repair))
+    start_clock(run, 2 * number + 1, draw_for(run, number, WORK, job.repair))
     return True
 
 
@@ -242,7 +242,7 @@ def start_next(run: Header, crews: PoolRow) -> int:
     _change(run, crews, 1, -1)
     set_job(run, number, SERVED)
     note(run, number, MAINTENANCE_START if work.planned else REPAIR_START)
-    start_clock(run, 2 * number + 1, draw(run, work.repair) if left == NONE else left)
+    start_clock(run, 2 * number + 1, draw_for(run, number, WORK, work.repair) if left == NONE else left)
     return number
 
 

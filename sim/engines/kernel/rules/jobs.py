@@ -27,8 +27,8 @@ from sim.engines.kernel.runtime.memory import (
     task,
 )
 from sim.engines.kernel.runtime.native import inline, routine
+from sim.engines.kernel.runtime.pairing import WAIT, draw_for
 from sim.engines.kernel.runtime.queues import put_before, unlink
-from sim.engines.kernel.runtime.sampling import draw
 from sim.engines.kernel.runtime.system_rows import ModeRow, TaskRow
 
 
@@ -53,7 +53,7 @@ def raise_job(run: Header, number: int) -> None:
         end_wait(run, number)
     else:
         set_job(run, number, DELAYED)
-        start_clock(run, 2 * number + 1, draw(run, task(run, job.task).wait))
+        start_clock(run, 2 * number + 1, draw_for(run, number, WAIT, task(run, job.task).wait))
 
 
 @routine

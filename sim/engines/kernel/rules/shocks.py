@@ -22,7 +22,7 @@ from sim.engines.kernel.runtime.memory import (
     source,
 )
 from sim.engines.kernel.runtime.native import inline, routine
-from sim.engines.kernel.runtime.sampling import draw, exponential
+from sim.engines.kernel.runtime.pairing import CHANCE, LIFE, WAIT, draw_for, exponential_for
 from sim.engines.kernel.runtime.system_rows import DetailRow
 
 CERTAIN = 64.0  # longer than any exponential that the kernel draws
@@ -36,7 +36,7 @@ def await_shock(run: Header, number: int) -> None:
         await_date(run, 2 * number, SHOCK_PRIORITY)
     else:
         extra(run, number).born = run.instants
-        start_clock(run, 2 * number, draw(run, life))
+        start_clock(run, 2 * number, draw_for(run, number, LIFE, life))
 
 
 @routine
@@ -50,11 +50,11 @@ def lay_out_hits(run: Header, details: DetailRow) -> None:
 
 
 @inline
-def _hit_units(run: Header, position: int, end: int) -> None:
+def _hit_units(run: Header, number: int, position: int, end: int) -> None:
     """A unit is hit if a Poisson point falls in its stretch. Only the points are visited: an escape costs nothing."""
     point = 0.0
     while position < end:
-        point += exponential(run)
+        point += exponential_for(run, number, CHANCE)
         low, high = position, end
         while low < high:
             middle = (low + high) >> 1
@@ -99,7 +99,7 @@ def strike(run: Header, number: int) -> None:
         hold(run, details)
     else:
         await_shock(run, number)
-    _hit_units(run, details.hits, details.hits_end)
+    _hit_units(run, number, details.hits, details.hits_end)
 
 
 @inline
@@ -116,7 +116,7 @@ def begin_work(run: Header) -> None:
     """Begin a working period of the duty cycle."""
     run.idle = 0
     extra(run, run.duty).born = run.instants
-    start_clock(run, 2 * run.duty, draw(run, run.duty_work))
+    start_clock(run, 2 * run.duty, draw_for(run, run.duty, LIFE, run.duty_work))
 
 
 @routine
@@ -127,4 +127,4 @@ def rest(run: Header) -> None:
     if run.rest_after_repair:  # which cuts a period short
         stop_clock(run, 2 * run.duty)
         stop_clock(run, 2 * run.duty + 1)
-    start_clock(run, 2 * run.duty + 1, draw(run, run.duty_idle))
+    start_clock(run, 2 * run.duty + 1, draw_for(run, run.duty, WAIT, run.duty_idle))

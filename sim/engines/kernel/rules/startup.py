@@ -5,7 +5,7 @@ from sim.engines.kernel.runtime.header import Header
 from sim.engines.kernel.runtime.journal import STARTUP_END, note
 from sim.engines.kernel.runtime.memory import mode, slot
 from sim.engines.kernel.runtime.native import routine
-from sim.engines.kernel.runtime.sampling import call_draw
+from sim.engines.kernel.runtime.pairing import WAIT, call_draw_for
 
 
 @routine
@@ -16,7 +16,8 @@ def follow_startup(run: Header) -> None:
         stop_clock(run, 2 * run.startup)
     elif run.needs_startup and not run.starting:
         run.starting, run.startup_source = True, run.acting
-        call_start_clock(run, 2 * run.startup, call_draw(run, mode(run, slot(run, run.startup).mode).life))
+        time = call_draw_for(run, run.startup, WAIT, mode(run, slot(run, run.startup).mode).life)
+        call_start_clock(run, 2 * run.startup, time)
 
 
 @routine

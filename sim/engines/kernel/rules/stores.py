@@ -8,8 +8,8 @@ from sim.engines.kernel.runtime.header import Header
 from sim.engines.kernel.runtime.journal import DELIVERY, ORDER, PART_TAKEN, PART_WAIT, note
 from sim.engines.kernel.runtime.memory import ASKING, NONE, SHORT, STORE_PRIORITY, amount, link, slot, store
 from sim.engines.kernel.runtime.native import inline, routine
+from sim.engines.kernel.runtime.pairing import WAIT, call_draw_for
 from sim.engines.kernel.runtime.queues import clear, first_in, put_before, unlink
-from sim.engines.kernel.runtime.sampling import call_draw
 from sim.engines.kernel.runtime.system_rows import StoreRow
 
 
@@ -96,4 +96,4 @@ def serve(run: Header, number: int) -> None:
         run.orders += 1
         note(run, store_row.slot, ORDER)
         store_row.on_order += store_row.order
-        call_start_clock(run, queue + 1, call_draw(run, store_row.lead))
+        call_start_clock(run, queue + 1, call_draw_for(run, store_row.slot, WAIT, store_row.lead))

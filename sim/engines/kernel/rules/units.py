@@ -30,8 +30,8 @@ from sim.engines.kernel.runtime.memory import (
     task,
 )
 from sim.engines.kernel.runtime.native import inline, routine
+from sim.engines.kernel.runtime.pairing import happens
 from sim.engines.kernel.runtime.queues import clear, first_in, put_before, unlink
-from sim.engines.kernel.runtime.sampling import happens
 from sim.engines.kernel.runtime.system_rows import DetailRow, GroupRow
 
 
@@ -180,7 +180,7 @@ def switch_over(run: Header, details: DetailRow) -> None:
     """Start spares, longest waiting first, until enough units run."""
     while details.running < details.wanted and first_in(run, spares(details)) != NONE:
         unit = first_in(run, spares(details))
-        if happens(run, details.switch):
+        if happens(run, unit, details.switch):
             unlink(run, 2 * unit)
             details.running += 1
             set_state(run, unit, RUNNING, speed_of(details, SPARE))

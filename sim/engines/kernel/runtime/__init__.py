@@ -7,6 +7,7 @@ records.py                    how those classes become NumPy types
 clocks.py, rate_classes.py    general clocks in heaps, and exponential lives, which need none
 queues.py                     linked lists of units and jobs
 sampling.py, elementary.py    random times, and the functions that they need
+pairing.py, hazards.py        each unit's own random numbers for a paired run, and times from tables
 amounts.py, journal.py        tallies, and the event log
 native.py, numba_hooks.py     how functions are compiled and cached
 """

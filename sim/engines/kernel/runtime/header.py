@@ -1,5 +1,7 @@
 """The state of a run that is in no table. Every compiled function takes it as its first argument, `run`."""
 
+from sim.engines.kernel.runtime.records import Bits
+
 
 class Header:
     """Times are in ticks, and a flag is 0 or 1. The record also holds each table's address, under the table's name."""
@@ -154,6 +156,8 @@ class Header:
     # The experiment: see `contract.Plan`.
     experiment: int
     aged: int  # whether units begin with their initial ages
+    paired: int  # whether each slot draws its own random numbers
+    batch_seed: Bits  # of those
     replications: int
     finished: int  # replications
     n_marks: int

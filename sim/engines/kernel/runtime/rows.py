@@ -13,6 +13,7 @@ class StreamRow:
     end: Int32
     start: Int32  # of the block, when it is full
     family: Int32  # see `sampling.py`
+    hazard: Int32  # from which a paired run draws a FOREIGN time, or none
 
 
 class GeneratorRow:
@@ -22,6 +23,19 @@ class GeneratorRow:
     b: Bits
     c: Bits
     d: Bits
+
+
+class SeedRow:
+    """The state of one of a slot's generators in a paired run: see `pairing.py`."""
+
+    value: Bits
+
+
+class ArrivalRow:
+    """Where the Poisson process of an exponential life stands in a paired run, in its domain's time."""
+
+    time: float  # of the last point that was drawn
+    stretch_end: float
 
 
 class DomainRow:

@@ -1,6 +1,7 @@
 """Random times, drawn a block at a time so that taking one costs a load and a comparison."""
 
 import math
+from typing import Any
 
 import numpy as np
 
@@ -32,12 +33,6 @@ def call_draw(run: Header, number: int) -> float:
 
 
 @inline
-def happens(run: Header, chance: float) -> bool:
-    """True with this chance."""
-    return chance >= 1 or draw(run, STANDARD_UNIFORM) < chance
-
-
-@inline
 def uniform(run: Header) -> float:
     """A uniform number strictly between 0 and 1."""
     return draw(run, STANDARD_UNIFORM)
@@ -47,6 +42,12 @@ def uniform(run: Header) -> float:
 def exponential(run: Header) -> float:
     """An exponential number of mean 1."""
     return draw(run, STANDARD_EXPONENTIAL)
+
+
+@inline
+def as_uniform(bits: Any) -> float:
+    """64 random bits as a number strictly between 0 and 1."""
+    return as_float(int64(np.uint64(bits) >> np.uint64(12)) | ONE_BITS) - (1 - 2.0**-53)
 
 
 @inline
@@ -60,7 +61,7 @@ def _fill_uniform(run: Header, start: int, end: int) -> None:
         a = b ^ (b >> np.uint64(11))
         b = c + (c << np.uint64(3))
         c = ((c << np.uint64(24)) | (c >> np.uint64(40))) + bits
-        value(run, i).value = as_float(int64(bits >> np.uint64(12)) | ONE_BITS) - (1 - 2.0**-53)
+        value(run, i).value = as_uniform(bits)
     g.a, g.b, g.c, g.d = a, b, c, counter
 
 

@@ -51,7 +51,7 @@ class PlanRow:
 class ModeRow:
     """What the like slots of all a component's units share."""
 
-    rate: float  # of a life that needs no clock
+    rate: float  # of an exponential life with no stream
     every: float  # the time between dates, or 0
     detects: float  # the chance that a test finds a failure
     life: Int32  # a stream, or none if the slot needs no such clock
@@ -62,6 +62,7 @@ class ModeRow:
     pool: Int32  # of a call-out
     rate_class: Int8  # of a running unit, or none
     spare_class: Int8  # of a spare, or none
+    mask: Int8  # the conditions in which a life with a `rate` runs
     wears: Int8  # whether the life is not exponential
     tested: Int8  # whether failures are hidden until a test
     when_down: Int8  # whether an outage reveals them

@@ -1,5 +1,6 @@
 """A system's slots, with their clocks, heaps and links, as the kernel's tables."""
 
+import hashlib
 from collections.abc import Iterable
 from itertools import accumulate, zip_longest
 from typing import NamedTuple
@@ -8,6 +9,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from sim.engines.kernel.runtime.memory import ALWAYS, NONE
+from sim.engines.kernel.runtime.pairing import NAME, SEEDS
 from sim.engines.kernel.tables.builder import Tables
 from sim.model import CONDITIONS
 from sim.model.schema.maintenance import Calendar
@@ -27,6 +29,7 @@ class Slot(NamedTuple):
     domain: int = NONE  # of its first clock
     calendar: Calendar | None = None
     ages: tuple[float, ...] = ()  # of the units at time 0, if any has one
+    name: tuple[object, ...] = ()  # among those of its kind, for its random numbers in a paired run
 
 
 class SlotTables:
@@ -36,6 +39,7 @@ class SlotTables:
         self.tables = tables
         self.domains: dict[int, int] = {}  # by mask
         self.slots: list[tuple[int, ...]] = []  # kind, mode, task, domain, group, unit
+        self.names: list[tuple[object, ...]] = []
         self.first_dates: dict[int, float] = {}
         self.initial_ages: dict[int, float] = {}
         self.flow_heaps: dict[int, int] = {}  # the number of inputs of each flow that has a heap
@@ -64,6 +68,7 @@ class SlotTables:
         units = range(first, first + count * len(slots), len(slots))
         shared = [(slot.kind, slot.mode, slot.task, slot.domain, group) for slot in slots]
         self.slots += [(*fields, unit) for unit in units for fields in shared]
+        self.names += [(slot.kind, slot.name, index) for index in range(count) for slot in slots]
         for offset, slot in enumerate(slots):
             self.initial_ages |= {unit + offset: age for unit, age in zip(units, slot.ages, strict=False)}
             for index, unit in enumerate(units if slot.calendar else ()):
@@ -87,6 +92,12 @@ class SlotTables:
         end = queues + 2 * levels
         tables.settings |= {"level_queues": queues, "out_queue": end, "hidden_queue": end + 1, "share_queue": end + 2}
         tables.settings |= {"n_slots": size, "n_links": len(tables.reserve("links", end + 3))}
+
+    def add_seeds(self) -> None:
+        """Give each slot generators of its own, which depend on its name and not on its place."""
+        hashes = b"".join(hashlib.blake2b(ascii(name).encode(), digest_size=8).digest() for name in self.names)
+        self.tables.reserve("seeds", SEEDS * len(self.names))["value"][NAME::SEEDS] = np.frombuffer(hashes, "<u8")
+        self.tables.reserve("arrivals", len(self.names))
 
     def _add_heaps(self, domains: NDArray[np.int8]) -> None:
         """Make room for all the clocks of each domain, for all in one round, and for each `and`'s inputs."""

@@ -9,7 +9,7 @@ from sim.engines.contract import Layout
 from sim.engines.kernel.runtime import memory
 from sim.engines.kernel.runtime.memory import ALWAYS, NONE
 from sim.engines.kernel.tables.builder import Tables
-from sim.engines.kernel.tables.hazards import add_hazard
+from sim.engines.kernel.tables.hazards import add_hazard, add_inverse
 from sim.engines.kernel.tables.jobs import JobTables, called_pools
 from sim.engines.kernel.tables.rate_classes import Kind, add_rate_classes
 from sim.engines.kernel.tables.slots import Slot, SlotTables, mask_of
@@ -39,15 +39,16 @@ SIMPLE = Scope(
 )
 
 
-def system_tables(system: System, ticks_per_unit: float, grid: int = 1) -> Tables:
-    """Fill the tables of a system's units, jobs, pools and gates."""
-    return _Builder(system, Tables(Layout(system), ticks_per_unit, grid)).build()
+def system_tables(system: System, ticks_per_unit: float, grid: int = 1, *, paired: bool = False) -> Tables:
+    """Fill the tables of a system's units, jobs, pools and gates. `paired` ones have no rate classes or short cuts."""
+    return _Builder(system, Tables(Layout(system), ticks_per_unit, grid), paired).build()
 
 
 class _Builder:
-    def __init__(self, system: System, tables: Tables) -> None:
+    def __init__(self, system: System, tables: Tables, paired: bool) -> None:
         self.system = system
         self.tables = tables
+        self.paired = paired
         self.index = model_index(system)
         self.number = {name: number for number, name in enumerate(system.components)}
         self.spent = properties(system).spent
@@ -62,7 +63,7 @@ class _Builder:
         system, tables = self.system, self.tables
         own = sum(part.count * (len(part.all_modes) + len(part.tasks)) + 1 for part in system.components.values())
         self.jobs = JobTables(system, tables, own + len(system.shocks) + bool(system.duty))
-        self.rate_classes = add_rate_classes(tables, self._exponential_lives())
+        self.rate_classes = add_rate_classes(tables, {} if self.paired else self._exponential_lives())
         self._add_structure()
         for name, component in system.components.items():
             self._add_component(name, component)
@@ -70,12 +71,18 @@ class _Builder:
             self._add_shock(name, shock)
         tables.settings |= {"n_components": len(self.number), "n_groups": tables.size("groups"), "duty": NONE}
         self._add_duty()
-        for kind, table in ((memory.STORE, "stores"), (memory.HOURS, "shift_calendars")):
-            self.slots.claim(tables.size(table), [Slot(kind, self.slots.mode(0), domain=ALWAYS)], group=0)
+        for name in system.stores:
+            self.slots.claim(1, [Slot(memory.STORE, self.slots.mode(0), domain=ALWAYS, name=(name,))], group=0)
+        hours = Slot(memory.HOURS, self.slots.mode(0), domain=ALWAYS)
+        self.slots.claim(tables.size("shift_calendars"), [hours], group=0)
         self._add_callouts_and_startup()
         claim_tank_slots(tables, self.slots)
         self.slots.lay_out(len(self.jobs.levels), self.index.has_plan)
         self._add_settings()
+        if self.paired:
+            self.slots.add_seeds()
+            for number, time in tables.foreign.items():
+                tables.row("streams", number)["hazard"] = add_inverse(tables, time)
         slots, tasks = tables.finish().arrays["slots"], tables.arrays.get("tasks")
         if tasks is not None and len(tasks):
             slots["repair"] = tasks["repair"][slots["task"]]  # one load less between a failure and its repair's end
@@ -119,7 +126,9 @@ class _Builder:
         else:
             for key, speed in (("rate_class", 1), ("spare_class", part.spare_speed)):
                 fields[key] = self.rate_classes.get(Kind(mask_of(life.runs_in), rate * speed), NONE)
-            fields["rate"] = rate / tables.ticks_per_unit
+            fields |= {"rate": rate / tables.ticks_per_unit, "mask": mask_of(life.runs_in)}
+            if self.paired:  # its Poisson process goes on while the system is down
+                domain = self.slots.domain({*life.runs_in, "down", *["idle"] * (not self.system.duty)})
         jobs = [life.job, *(job for _, job in self.index.tasks(name, life.mode))]
         if life.ages or (fields["wears"] and any(job and job.restores < 1 for job in jobs)):
             fields["hazard"] = self.hazard(life.time)
@@ -131,9 +140,8 @@ class _Builder:
                 "when_down": test.when_down,
             }
         source = tables.layout.mode_source.get((name, life.mode), self.number[name])
-        return Slot(
-            memory.UNIT, self.slots.mode(source, **fields), self.jobs.task(life.job), domain, life.test, life.ages
-        )
+        mode, task = self.slots.mode(source, **fields), self.jobs.task(life.job)
+        return Slot(memory.UNIT, mode, task, domain, life.test, life.ages, (name, life.mode))
 
     def _task_slots(self, name: str, part: Component) -> Iterator[Slot]:
         tables, layout, runs_in = self.tables, self.tables.layout, self.index.lives[name][0].runs_in
@@ -146,7 +154,7 @@ class _Builder:
                 column=layout.task_column[name, number],
                 defers=plan.defer,
             )
-            slot = partial(Slot, memory.MAINTENANCE, task=self.jobs.task(job))
+            slot = partial(Slot, memory.MAINTENANCE, task=self.jobs.task(job), name=(name, plan.name or number))
             if plan.age is None:
                 yield slot(mode(every=self.slots.period(plan)), domain=self.slots.domain(CONDITIONS), calendar=plan)
             else:
@@ -155,7 +163,8 @@ class _Builder:
 
     def _is_plain(self, name: str, part: Component) -> bool:
         warm = part.has_spares and part.spare_speed > 0
-        return PLAIN.covers(part) and not (warm or part.failure.never or name in self.entangled or self.index.has_plan)
+        general = name in self.entangled or self.index.has_plan or self.paired
+        return PLAIN.covers(part) and not (warm or part.failure.never or general)
 
     def _add_component(self, name: str, part: Component) -> None:
         tables, lives = self.tables, self.index.lives[name]
@@ -163,7 +172,7 @@ class _Builder:
         modes = [tables.row("modes", slot.mode) for slot in slots]
         first = self.slots.claim(part.count, slots)
         overhaul = self.jobs.task(self.index.job(name, "overhaul"))
-        end = self.slots.claim(1, [Slot(memory.OVERHAUL, self.slots.mode(self.number[name]), overhaul)])
+        end = self.slots.claim(1, [Slot(memory.OVERHAUL, self.slots.mode(self.number[name]), overhaul, name=(name,))])
         tables.add(
             "groups",
             need=part.need,
@@ -210,7 +219,9 @@ class _Builder:
         )
         wears = life.time.exponential_rate is None
         mode, domain = self.slots.mode(source, wears=wears, **timing), self.slots.domain(life.runs_in)
-        first = self.slots.claim(1, [Slot(memory.SHOCK, mode, self.jobs.task(life.job), domain, calendar)])
+        first = self.slots.claim(
+            1, [Slot(memory.SHOCK, mode, self.jobs.task(life.job), domain, calendar, name=(name,))]
+        )
         tables.add("groups", life=timing["life"], wears=wears)
         hits = tables.size("hits")
         for victim in sorted(filter(shock.hits.get, shock.hits), key=self.number.__getitem__):
@@ -245,15 +256,15 @@ class _Builder:
             }
 
     def _add_callouts_and_startup(self) -> None:
-        def claim(kind: int, time: Distribution | None, pool: int = 0) -> int:
+        def claim(kind: int, time: Distribution | None, pool: int = 0, name: str = "") -> int:
             if time is None:
                 return NONE
             mode = self.slots.mode(0, life=self.tables.stream(time), pool=pool)
-            return self.slots.claim(1, [Slot(kind, mode, domain=ALWAYS)], group=0)
+            return self.slots.claim(1, [Slot(kind, mode, domain=ALWAYS, name=(name,))], group=0)
 
         for name in called_pools(self.system):
             number, time = self.jobs.pools[name], self.system.pools[name].callout_time
-            self.tables.row("pools", number)["callout"] = claim(memory.CALLOUT, time, number)
+            self.tables.row("pools", number)["callout"] = claim(memory.CALLOUT, time, number, name)
         self.tables.settings["startup"] = claim(memory.STARTUP, self.system.startup)
 
     def _add_settings(self) -> None:
@@ -264,9 +275,8 @@ class _Builder:
         tables.settings["n_amounts"] = len(tables.amounts) if has_plan or self.system.demand else 0
         # One rate class, or one domain besides the repairs'.
         lives_alike = tables.size("rate_classes") + len(self.slots.domains) == 1
-        tables.settings["simple"] = (
-            lives_alike and len(self.jobs.levels) == 1 and _is_simple(self.system, tables.ticks_per_unit)
-        )
+        simple = lives_alike and len(self.jobs.levels) == 1 and _is_simple(self.system, tables.ticks_per_unit)
+        tables.settings |= {"simple": simple and not self.paired, "paired": self.paired}
         tables.reserve("unsettled", tables.size("pools"))
         tables.reserve("stack", tables.size("renewals") + 1)
         tables.reserve("lost", max(part.count for part in self.system.components.values()))
