@@ -79,6 +79,7 @@ class KernelEngine:
             n_marks=rows.shape[1],
             mark_stride=rows.shape[1] if len(plan.marks) > 1 else 0,
             width=rows.shape[2],
+            common_only=rows.shape[2] == self.layout.common,
             min_events=plan.min_events,
             max_events=plan.max_events,
             instant_limit=self.layout.instant_limit,

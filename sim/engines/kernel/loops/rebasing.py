@@ -67,4 +67,5 @@ def rebase(run: Header) -> None:
     run.now = 0
     for number in range(run.n_shift_calendars):
         hours = shift_calendar(run, number)
-        hours.since, hours.on_since = 0, read_calendar(run, hours).time
+        hours.since = hours.until = 0
+        hours.on_since = read_calendar(run, hours).time

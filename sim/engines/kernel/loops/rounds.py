@@ -174,6 +174,15 @@ def _go_on(run: Header, last_priority: int) -> None:
 
 
 @inline
+def _follow(run: Header, last_priority: int) -> None:
+    """`_go_on`, with no call in the usual case of a round that is over."""
+    if this_round(run).size | run.n_tanks | run.n_demands:
+        _go_on(run, last_priority)
+    elif run.whole:
+        work_out(run)
+
+
+@inline
 def fire_overdue(run: Header) -> None:
     """Fire the round of the maintenance that units are overdue for at time 0. It cannot change the condition."""
     if this_round(run).size:
@@ -184,8 +193,7 @@ def fire_overdue(run: Header) -> None:
 def fire_slot(run: Header, priority: int, number: int) -> None:
     """Fire a round that begins with just this slot's event of this priority."""
     _act(run, priority, number)
-    if run.whole or this_round(run).size:
-        _go_on(run, DUE_PRIORITY)
+    _follow(run, DUE_PRIORITY)
 
 
 @inline
@@ -221,9 +229,9 @@ def choose_jobs(run: Header) -> None:
             crews.unsettled = False
         if number != NONE and slot(run, number).kind == MAINTENANCE:
             begin_maintenance(run, number)
-            _go_on(run, STORE_PRIORITY)
+            _follow(run, STORE_PRIORITY)
     if run.has_plan:
-        _go_on(run, DUE_PRIORITY)
+        _follow(run, DUE_PRIORITY)
 
 
 @inline
@@ -249,8 +257,9 @@ def _settle_plan(run: Header) -> bool:
         shift(run, run.at_planned, 1.0 if run.planned else -1.0)
     if run.condition == DOWN:
         find_when_down(run)
-        _go_on(run, STORE_PRIORITY)
-    follow_outage(run)
+        _follow(run, STORE_PRIORITY)
+    if not run.common_only:
+        follow_outage(run)
     fails = subject != NONE and not run.planned
     run.failures += fails
     return fails
@@ -259,7 +268,7 @@ def _settle_plan(run: Header) -> bool:
 @inline
 def settle(run: Header) -> bool:
     """Work out the condition after a round, and say whether the system has just failed."""
-    if run.has_plan:
+    if run.has_plan and (run.blockers or run.condition == DOWN):
         return _settle_plan(run)
     if run.blockers == 0:
         run.condition, run.cause = _condition_while_up(run), run.n_sources

@@ -86,7 +86,7 @@ def _begin_plant(run: Header) -> None:
             call_start_clock(run, 2 * number, dates.first)
     for number in range(run.n_shift_calendars):
         hours = shift_calendar(run, number)
-        hours.origin = hours.since = hours.on_since = 0
+        hours.origin = hours.until = hours.since = hours.on_since = 0
     for number in range(run.n_stores):
         begin_store(run, store(run, number))
 

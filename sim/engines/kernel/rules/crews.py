@@ -1,6 +1,6 @@
 """The pools of crews: their queues, the jobs in hand, and their shifts."""
 
-from sim.engines.kernel.rules.calendars import read_calendar, watch_hours
+from sim.engines.kernel.rules.calendars import await_shift, read_calendar, watch_hours
 from sim.engines.kernel.rules.callouts import call_out, on_the_way
 from sim.engines.kernel.rules.stages import set_job
 from sim.engines.kernel.runtime.clocks import add_to_round, call_start_clock, start_clock, stop_clock
@@ -225,10 +225,12 @@ def start_next(run: Header, crews: PoolRow) -> int:
     full = crews.busy + crews.paused >= crews.size
     if not crews.queued or (full and not crews.preempts) or on_the_way(run, crews):
         return NONE
-    if crews.shift_calendar != NONE and (
-        crews.paused or not read_calendar(run, shift_calendar(run, crews.shift_calendar)).on_duty
-    ):
-        return NONE
+    if crews.shift_calendar != NONE:
+        hours = shift_calendar(run, crews.shift_calendar)
+        if crews.paused or not read_calendar(run, hours).on_duty:
+            if crews.size:
+                await_shift(run, hours)
+            return NONE
     number = _most_urgent(run, crews)
     if number == NONE:
         return NONE

@@ -72,11 +72,13 @@ def _take_back(run: Header, rise: float) -> None:
         giver = link(run, run.share_queue).earlier - _share_link(run, 0)
 
 
-@routine
+@inline
 def set_shortfall(run: Header, shortfall: int) -> None:
     """Tally the loss, and the class of the output, at this shortfall from now on."""
     shift(run, run.at_lost, float(shortfall - run.shortfall))
     run.shortfall = shortfall
+    if run.common_only:
+        return
     if run.output_level != NONE:
         shift(run, run.at_level_time + run.output_level, -1.0)
     run.output_level = run.n_output_levels - 1
@@ -88,6 +90,8 @@ def set_shortfall(run: Header, shortfall: int) -> None:
 @routine
 def _charge(run: Header, drop: int) -> None:
     set_shortfall(run, run.shortfall + drop)
+    if run.common_only:
+        return
     if drop < 0:
         _take_back(run, float(-drop))
         return

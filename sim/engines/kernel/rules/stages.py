@@ -18,6 +18,7 @@ from sim.engines.kernel.runtime.memory import (
 )
 from sim.engines.kernel.runtime.native import inline, routine
 from sim.engines.kernel.runtime.queues import last_in, put_before, unlink
+from sim.engines.kernel.runtime.system_rows import DetailRow
 
 _OF_JOB = tuple(map(STAGES.index, ("no_job", "undiscovered", "wait", "part", "part", "crew", "crew", "repair")))
 _MAINTENANCE = STAGES.index("maintenance")
@@ -62,40 +63,43 @@ def _set_stage(run: Header, subject: int, out: bool) -> None:
             shift(run, run.at_outage_stage + stage, 1.0)
 
 
-@routine
+@inline
 def go_out(run: Header, subject: int) -> None:
     """A unit leaves service, or a shock begins to hold the system."""
     put_before(run, 2 * subject, run.out_queue)
-    _set_stage(run, subject, True)
+    if not run.common_only:
+        _set_stage(run, subject, True)
 
 
-@routine
+@inline
 def come_back(run: Header, subject: int) -> None:
     """That is over."""
     unlink(run, 2 * subject)
-    _set_stage(run, subject, False)
+    if not run.common_only:
+        _set_stage(run, subject, False)
     if run.lead == subject:
         run.lead = NONE
 
 
 @routine
-def _review(run: Header, number: int) -> None:
-    row = slot(run, number)
-    subject, end, stride = row.unit, row.unit + 1, detail(run, row.group).stride
-    if row.kind == OVERHAUL:
-        subject, end = detail(run, row.group).first, number
-    while subject < end:
-        if plan(run, subject).stage != NONE:
-            _set_stage(run, subject, True)
-        subject += stride
+def _review_units(run: Header, details: DetailRow) -> None:
+    unit = details.first
+    while unit < details.end:
+        if plan(run, unit).stage != NONE:
+            _set_stage(run, unit, True)
+        unit += details.stride
 
 
 @inline
 def set_job(run: Header, number: int, state: int) -> None:
     """Record how far a slot's job has come."""
-    slot(run, number).job = state
-    if run.has_plan:
-        _review(run, number)
+    row = slot(run, number)
+    row.job = state
+    if run.has_plan and not run.common_only:
+        if row.kind == OVERHAUL:
+            _review_units(run, detail(run, row.group))
+        elif plan(run, row.unit).stage != NONE:
+            _set_stage(run, row.unit, True)
 
 
 @inline

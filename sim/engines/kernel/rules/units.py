@@ -99,7 +99,7 @@ def _share_load(run: Header, details: DetailRow, out: int) -> None:
         unit += details.stride
 
 
-@routine
+@inline
 def _reconsider(run: Header, details: DetailRow) -> None:
     """A deferred job may now be free to begin."""
     for number in range(details.first + details.modes, details.first + details.stride):

@@ -2,7 +2,7 @@
 
 from sim.engines.kernel.runtime.header import Header
 from sim.engines.kernel.runtime.memory import amount, domain
-from sim.engines.kernel.runtime.native import inline, routine
+from sim.engines.kernel.runtime.native import inline
 
 
 @inline
@@ -11,7 +11,7 @@ def count(run: Header, column: int, increase: float) -> None:
     amount(run, column).total += increase
 
 
-@routine
+@inline
 def shift(run: Header, column: int, step: float) -> None:
     """Change, from now on, the number whose integral the column holds. A step of 0 brings the column up to date."""
     row = amount(run, column)

@@ -163,6 +163,7 @@ class Header:
     n_marks: int
     mark_stride: int  # 0 if all the replications share their marks
     width: int  # the columns of a tally
+    common_only: int  # whether it has none of the long run's, so that stages and shares need not be followed
     min_events: int
     max_events: int
     tracing: int  # whether events are logged

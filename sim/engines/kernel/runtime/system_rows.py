@@ -221,23 +221,27 @@ class ShiftCalendarRow:
     """A pool's hours, which are `spans[first:end]` in each period."""
 
     every: float  # the period
+    length: float  # the time on duty in each
     origin: float  # when one period began
+    until: float  # the end of the span that was found last
+    offset: float  # within that, the time on duty since the origin is this, and the time itself if `on_duty`
     since: float  # when its hours were last tallied
     on_since: float  # its time on duty from the origin until then
     first: Int32
     end: Int32
     pool: Int32
     slot: Int32
+    on_duty: Int8
     overtime: Int8  # whether jobs in hand go on outside the hours
 
 
 class SpanRow:
-    """A time on duty, counted from the start of the period."""
+    """A time on duty or off it, counted from the start of the period. The first begins at 0."""
 
     start: float
-    end: float
-    opens: Int8  # whether the pool is off duty just before
-    closes: Int8  # and just after
+    end: float  # when the duty next changes, which may be in the next period, or never
+    before: float  # the time on duty until its start
+    on_duty: Int8
 
 
 class StoreRow:

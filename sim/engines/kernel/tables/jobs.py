@@ -3,6 +3,7 @@
 import math
 from collections import Counter, defaultdict
 from functools import cache, partial
+from itertools import pairwise
 
 from sim.engines.kernel.runtime.memory import NONE
 from sim.engines.kernel.tables.builder import Tables
@@ -89,10 +90,14 @@ class JobTables:
         every = max(tables.fixed(crew.hours.every), 1)
         spans = [(tables.fixed(start), tables.fixed(end)) for start, end in crew.hours.on_duty]
         edges = Counter(edge % every for span in spans for edge in span)
-        for start, end in spans:
-            tables.add("spans", start=start, end=end, opens=edges[start % every] % 2, closes=edges[end % every] % 2)
+        switches = sorted(edge for edge, count in edges.items() if count % 2)
+        last = switches[0] + every if switches else math.inf
+        on_duty, length = any(start <= 0 < end for start, end in spans), 0.0
+        for start, end in pairwise([*sorted({0.0, *switches}), last]):
+            tables.add("spans", start=start, end=end, before=length, on_duty=on_duty)
+            on_duty, length = not on_duty, length + on_duty * (min(end, every) - start)
         places = {"first": first, "end": tables.size("spans"), "pool": pool, "slot": slot}
-        return tables.add("shift_calendars", every=every, overtime=crew.overtime, **places)
+        return tables.add("shift_calendars", every=every, length=length, overtime=crew.overtime, **places)
 
     def _add_stores(self, first_slot: int) -> None:
         """Each order under way takes a place among the clocks, so there must be room for the most that there can be."""
