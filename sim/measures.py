@@ -11,7 +11,8 @@ CALLS = ("repair_frequency", "crew_visits")
 STORES = ("stockout_share", "mean_part_wait", "mean_stock")  # each by store
 SHORTFALLS = ("shortfall", "shortfall_frequency")
 TANKS = ("mean_level", "empty_share")  # each by tank
-STAGE_SHARES = ("outage_stage_share", "down_stage_share")
+LOSS_SHARES = ("production_loss_stage_share", "production_loss_planned_share")
+STAGE_SHARES = ("outage_stage_share", "down_stage_share", *LOSS_SHARES)
 COSTS = ("cost_rate", "cost_by_kind")
 
 # The breakdowns by component or shock, and the same by area and by mode.
@@ -67,7 +68,7 @@ NAMES = tuple(dict.fromkeys((*SHARES, *FIRST_FAILURE, *LONG_RUN, *FROM_EACH_STAT
 _PERCENTILE = re.compile(rf"(tsf|{'|'.join((*_MISSION_TOTALS, *POOLED))})_p([0-9]{{1,2}}(?:\.[0-9]{{1,4}})?)")
 _COLUMNS = ("times", "time", "method", "value", "low", "high")
 # Released diagrams may have measures of their own with these names, so theirs come first. Every new name belongs here.
-_YIELDING = ("loss_rate", *SHORTFALLS, *TANKS, "mission_lost_amount", "npv", *POOLED)
+_YIELDING = ("loss_rate", *SHORTFALLS, *TANKS, *LOSS_SHARES, "mission_lost_amount", "npv", *POOLED)
 
 
 class Percentile(NamedTuple):

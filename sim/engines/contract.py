@@ -29,6 +29,7 @@ COMMON = 11  # further columns depend on the model: see Layout
 
 # Where the time goes while a unit is out of service, or the system is down.
 STAGES = ("undiscovered", "wait", "part", "crew", "repair", "maintenance", "no_job")
+PLANNED_OR_NOT = ("unplanned", "planned")
 
 EVENTS = (
     "failure",
@@ -176,6 +177,10 @@ class Layout:
         )  # that asked for a part; that had to wait
         self.store_wait, self.store_stock = times(stores), times(stores)  # integrals of waiting jobs, and of the stock
         self.outage_stage, self.down_stage = (times(len(x) * parts.has_plan) for x in (STAGES, self.down_stages))
+        # `source_lost` by stage, and by whether the work is planned.
+        self.loss_stage = times(len(self.down_stages) * parts.has_plan * produces)
+        self.loss_planned = times(len(PLANNED_OR_NOT) * parts.has_plan * produces)
+        self.losses = (self.lost, self.source_lost, self.loss_stage, self.loss_planned)
         self.callout_cost = counts(any(pool.callout_time for pool in system.pools.values()) if system else 0)
         self.own_count = counts(len(self.counted))  # transitions counted by each of a diagram's own measures
         self.short_time, self.shortfalls = (

@@ -84,11 +84,12 @@ class _Solution:
     def attempt_all(self) -> None:
         request = self.request
         down, lost = (request.among([name, f"{name}_by_area", f"{name}_by_mode"]) for name in names.CAUSES[1:])
-        apart = {*down, *lost, *names.STAGE_SHARES}
+        stages = [name for name in request.among(names.STAGE_SHARES) if names.is_breakdown(name, self.model)]
+        apart = {*down, *lost, *stages}
         self._long_run([name for name in request.where(names.is_long_run) if name not in apart])
         self._attempt(down, [], self._down_time_share)
         self._attempt(lost, [], self._production_loss_share)
-        self._attempt(request.among(names.STAGE_SHARES), [], partial(_refuse, _NO_STAGES))
+        self._attempt(stages, [], partial(_refuse, _NO_STAGES))
         self._attempt(
             [name for name in request.where(names.is_mission) if name in request.extra],
             [],

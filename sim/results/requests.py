@@ -191,6 +191,7 @@ def _inapplicable(model: Model, horizon: float | None, period: float | None, exa
     years = (horizon or 0) / (discounted_year(model) or math.inf)
     utilisation = ("crew_utilisation", "mission_crew_utilisation")
     of_systems = (*known.CREWS, *known.CALLS, *utilisation)
+    planned = ("planned_down", known.LOSS_SHARES[1])
     rules = [
         (horizon is not None, known.MISSION, "needs a horizon; give one with --horizon"),
         (period, known.POOLED, 'needs periods; give their length, as in --horizon "20 years" --by "1 year"'),
@@ -214,7 +215,7 @@ def _inapplicable(model: Model, horizon: float | None, period: float | None, exa
         ),
         (system and system.tanks, known.TANKS, "needs a system with `tanks`"),
         (system and system.stores, known.STORES, "needs a system with `stores`"),
-        (parts.has_planned_work, ["planned_down"], "needs `maintenance`, a planned shock or a planned state"),
+        (parts.has_planned_work, planned, "needs `maintenance`, a planned shock or a planned state"),
         (
             parts.has_plan,
             known.STAGE_SHARES,

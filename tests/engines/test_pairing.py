@@ -96,7 +96,8 @@ def test_an_exponential_life_ends_on_the_same_dates_whatever_the_stops_before():
 def test_a_spare_that_starts_after_a_very_long_time_has_its_life():
     main = {"failure": {"mean": 1e9}}
     model = sim.System(
-        components={"main": main, "spare": {"failure": {"mean": 2}, "standby_for": "main"}}, structure="main or spare"
+        components={"main": main, "spare": {"failure": {"mean": 2}, "standby_for": "main", "standby": "cold"}},
+        structure="main or spare",
     )
     degraded = rows(model, 4000, [0], experiment=Experiment.FIRST_FAILURES)[1][:, 0, 1]
     assert degraded.mean() == pytest.approx(2, rel=0.06)

@@ -75,7 +75,8 @@ def test_the_tallies_of_any_plant_add_up(engine, monkeypatch):
         assert row[at.level_time] @ [1 - level / max(at.levels) for level in at.levels] == pytest.approx(
             row[at.lost][0]
         )
-        assert row[at.source_lost].sum() == pytest.approx(row[at.lost][0]), seed
+        for split in at.losses[1:]:
+            assert row[split].sum() == pytest.approx(row[at.lost][0]), seed
         assert row[at.level_time][0] == pytest.approx(row[DOWN]), seed
         assert row[at.level_time][-1] >= row[IDLE], seed
         assert row[at.down_stage].sum() == pytest.approx(row[DOWN]) == row[at.source_time].sum(), seed

@@ -15,6 +15,7 @@ from sim.engines.processes.extensions.callouts import Callout
 from sim.engines.processes.extensions.dated_shocks import DatedShock
 from sim.engines.processes.extensions.initial_ages import set_initial_ages
 from sim.engines.processes.extensions.load_sharing import share_load
+from sim.engines.processes.extensions.losses import Losses
 from sim.engines.processes.extensions.maintenance import maintain
 from sim.engines.processes.extensions.production import Output
 from sim.engines.processes.extensions.proof_tests import ProofTest, WhenDown
@@ -113,14 +114,15 @@ class Plant(SystemState):
             self.causes.unplanned = Structure(self.system.lines[DELIVERY].with_tanks)
             for component in self.components.values():
                 component.on_count.append(partial(self._count_failures, component))
-        if self.system.demand or self.system.tanks:
-            Output(self, self.components)
+        output = Output(self, self.components) if self.system.demand or self.system.tanks else None
         if self.index.has_plan:
             stages = Stages(self)
             for part in self.components.values():
                 stages.follow_component(part, part.overhaul if isinstance(part, RenewedComponent) else None)
             for shock in self.shocks.values():
                 stages.follow_shock(shock)
+            if output:
+                Losses(output, stages)
 
     def _count_failures(self, component: Component) -> None:
         self.causes.unplanned.set(component.name, not component.has_failed)

@@ -10,7 +10,7 @@ from sim.engines.contract import DOWN, Floats, Layout
 from sim.estimate.experiments.columns import Parts, Total, causes, has_shifts, total
 from sim.estimate.experiments.profit import Profit
 from sim.estimate.statistics.intervals import Ratios, Shares
-from sim.measures import BY_AREA, BY_MODE, CAUSES, COSTS, STAGE_SHARES
+from sim.measures import BY_AREA, BY_MODE, CAUSES, COSTS, LOSS_SHARES, STAGE_SHARES, is_breakdown
 from sim.model import Diagram, System
 from sim.model.analysis.demand import greatest_demand, relative_demand
 from sim.model.analysis.index import JOB_KINDS, REPAIRS, model_index
@@ -183,6 +183,8 @@ def _splits(model: System | Diagram, layout: Layout, names: Container[str]) -> I
         ("output_level", layout.levels.values(), layout.level_time),
         (STAGE_SHARES[0], contract.STAGES, layout.outage_stage),
         (STAGE_SHARES[1], layout.down_stages, layout.down_stage),
+        (LOSS_SHARES[0], layout.down_stages, layout.loss_stage),
+        (LOSS_SHARES[1], contract.PLANNED_OR_NOT, layout.loss_planned),
     ):
-        if name in names:
+        if name in names and is_breakdown(name, model):
             yield name, Parts(labels, columns.start)

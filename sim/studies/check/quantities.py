@@ -4,7 +4,7 @@ import re
 from typing import NamedTuple
 
 from sim import measures as names
-from sim.engines.contract import STAGES, Layout
+from sim.engines.contract import PLANNED_OR_NOT, STAGES, Layout
 from sim.estimate.experiments.columns import causes
 from sim.model import Model, ModelError, System
 from sim.model.analysis.index import dynamics, model_index
@@ -95,6 +95,8 @@ def parts(model: Model, name: str) -> list[str]:
         return [*dict.fromkeys(cost.kind for cost in model_index(model).costs), *down]
     if name in SHARES_OF_CAUSES:
         return causes(subject, Layout(subject), name).names
+    if name == names.LOSS_SHARES[1]:
+        return list(PLANNED_OR_NOT)
     if name in names.STAGE_SHARES:
         return list(STAGES if name == names.STAGE_SHARES[0] else Layout(subject).down_stages)
     if not isinstance(subject, System):

@@ -5,6 +5,7 @@ import math
 from sim.engines.kernel.loops.rebasing import REBASE_AT, rebase
 from sim.engines.kernel.loops.rounds import choose_jobs, fire, fire_overdue, fire_round, fire_slot, settle
 from sim.engines.kernel.rules.crews import queue_raised, start_at_once
+from sim.engines.kernel.rules.losses import place_loss
 from sim.engines.kernel.rules.plain import fail_plain, repair_plain
 from sim.engines.kernel.runtime.clocks import Soonest, remove, runs, soonest
 from sim.engines.kernel.runtime.header import Header
@@ -105,6 +106,8 @@ def advance_system(run: Header) -> int:
         elif run.events >= run.pause_at:
             return PAUSED
         else:
+            if run.splits_loss and (run.shortfall != run.held or run.unheld):
+                place_loss(run)
             voided, ageing = run.voided, runs(run, run.class_mask)
             race = run.candidate if ageing else math.inf
             if voided:

@@ -79,9 +79,10 @@ def _begin_plant(run: Header) -> None:
             domain(run, node.heap).top, domain(run, node.heap).size = math.inf, 0
     if run.whole:
         set_shortfall(run, max(run.whole - flow(run, run.n_flows - 1).carried, 0))
+    run.held, run.unheld = run.shortfall, 0
     for number in range(run.n_slots * run.has_plan):
         dates, row = plan(run, number), slot(run, number)
-        dates.date, dates.stage = dates.first, NONE
+        dates.date, dates.stage, dates.held = dates.first, NONE, 0
         if mode(run, row.mode).every and row.kind in (MAINTENANCE, SHOCK):
             call_start_clock(run, 2 * number, dates.first)
     for number in range(run.n_shift_calendars):

@@ -1,11 +1,13 @@
 """Where the time goes while units are out of service, and while the system is down. Only with a maintenance plan."""
 
 from sim.engines.contract import DOWN, STAGES
+from sim.engines.kernel.rules.demand import catch_up
 from sim.engines.kernel.runtime.amounts import shift
 from sim.engines.kernel.runtime.header import Header
 from sim.engines.kernel.runtime.memory import (
     FAILED,
     HIDDEN,
+    MAINTAINED,
     NO_JOB,
     NONE,
     OVERHAUL,
@@ -16,13 +18,13 @@ from sim.engines.kernel.runtime.memory import (
     slot,
     task,
 )
-from sim.engines.kernel.runtime.native import inline, routine
+from sim.engines.kernel.runtime.native import inline, int64, routine
 from sim.engines.kernel.runtime.queues import last_in, put_before, unlink
 from sim.engines.kernel.runtime.system_rows import DetailRow
 
 _OF_JOB = tuple(map(STAGES.index, ("no_job", "undiscovered", "wait", "part", "part", "crew", "crew", "repair")))
 _MAINTENANCE = STAGES.index("maintenance")
-_STARTUP = len(STAGES)
+NO_JOB_STAGE, STARTUP_STAGE = STAGES.index("no_job"), len(STAGES)
 
 
 @inline
@@ -49,14 +51,40 @@ def _awaited(run: Header, subject: int) -> int:
     return open_task(run, subject)
 
 
+@inline
+def tally_loss(run: Header, stage: int, planned: int, step: int) -> None:
+    """So much more output is lost in this stage from now on."""
+    if run.n_demands:
+        catch_up(run)
+    shift(run, run.at_loss_stage + stage, float(step))
+    shift(run, run.at_loss_planned + planned, float(step))
+
+
+@routine
+def hold_loss(run: Header, subject: int, step: int) -> None:
+    """So much more of the lost output waits for a unit or a shock that is out."""
+    row = slot(run, subject)
+    planned = detail(run, row.group).planned != 0 if row.kind == SHOCK else row.state == MAINTAINED
+    plan(run, subject).held += step
+    run.held += step
+    tally_loss(run, plan(run, subject).stage, int64(planned), step)
+
+
 @routine
 def _set_stage(run: Header, subject: int, out: bool) -> None:
     stage, before = NONE, plan(run, subject).stage
     if out:
         job = slot(run, _awaited(run, subject))
         stage = _MAINTENANCE if job.job == SERVED and task(run, job.task).planned else _OF_JOB[job.job]
+    if stage == before:
+        return
+    held = plan(run, subject).held
+    if held:
+        hold_loss(run, subject, -held)
     plan(run, subject).stage = stage
-    if stage != before and slot(run, subject).kind != SHOCK:
+    if held and out:
+        hold_loss(run, subject, held)
+    if slot(run, subject).kind != SHOCK:
         if before != NONE:
             shift(run, run.at_outage_stage + before, -1.0)
         if out:
@@ -107,7 +135,7 @@ def follow_outage(run: Header) -> None:
     """An outage has the stage of the subject that caused it; once that is back, of the last to go out."""
     stage = NONE
     if run.starting:
-        stage = _STARTUP
+        stage = STARTUP_STAGE
     elif run.condition == DOWN:
         stage = plan(run, last_in(run, run.out_queue) if run.lead == NONE else run.lead).stage
     if stage != run.down_stage:

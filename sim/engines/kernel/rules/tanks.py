@@ -133,7 +133,7 @@ def balance(run: Header) -> int:
 
 
 @inline
-def _limits(run: Header, number: int, top: int) -> bool:
+def limits(run: Header, number: int, top: int) -> bool:
     """Whether the loss of this flow is a reason why `top` carries less than when it was new."""
     node = flow(run, number)
     while node.carried < node.new_carried and node.parent != NONE:
@@ -151,7 +151,7 @@ def _limiting_unit(run: Header, row: TankRow) -> int:
     while place != run.out_queue:
         unit = slot(run, place >> 1)
         carries = unit.kind != SHOCK and group(run, unit.group).carries
-        if carries and _limits(run, int64(detail(run, unit.group).flow), row.flow):
+        if carries and limits(run, int64(detail(run, unit.group).flow), row.flow):
             return place >> 1
         place = link(run, place).earlier
     return NONE

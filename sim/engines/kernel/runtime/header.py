@@ -33,6 +33,8 @@ class Header:
     at_store_stock: int
     at_outage_stage: int
     at_down_stage: int
+    at_loss_stage: int
+    at_loss_planned: int
     at_callout_cost: int
     at_units_out: int
     at_maintained: int
@@ -123,6 +125,11 @@ class Header:
     holding: int  # shocks that hold the system down
     shortfall: int  # `whole` less the output
     output_level: int  # the row of the present output
+    splits_loss: int  # whether the shortfall is tallied by stage
+    held: int  # the part of it that waits for units and shocks, or that a new system lacks
+    unheld: int  # the rest, as it is being tallied
+    unheld_stage: int
+    unheld_planned: int
     orders: int  # under way, for all the stores
     order_room: int  # the most that there can be
     overflowed: int  # whether there were more

@@ -43,6 +43,7 @@ class PlanRow:
 
     first: float  # its first date
     date: float  # its next
+    held: int  # the part of the shortfall that waits for the unit or shock
     failed: Int32  # the slot of the mode in which the unit failed
     stage: Int8  # of the unit's or shock's outage, or none
     overdue: Int8  # whether the age for maintenance has been reached

@@ -54,8 +54,8 @@ def add_flows(tables: Tables, system: System, domain: int, heaps: dict[int, int]
     walk(system.lines[DELIVERY].gate)
     tables.span("output_levels", layout.levels, "levels")
     tables.settings |= {"whole": amounts.whole, "most": amounts.most}
-    for columns in (layout.lost, layout.source_lost, layout.level_time):
+    for columns in (*layout.losses, layout.level_time):
         tables.amounts["domain"][columns] = domain
-    for columns in (layout.lost, layout.source_lost, layout.output, layout.demanded):
+    for columns in (*layout.losses, layout.output, layout.demanded):
         tables.amounts["scale"][columns] = amounts.whole
     return leaves

@@ -46,7 +46,7 @@ def add_demand(tables: Tables, system: System, slots: SlotTables) -> None:
         if name in amounts.impacts:
             tables.add("impacts", group=number, floor=amounts.part(1 - part.impact))
     domain = slots.still_domain()
-    for columns in (tables.layout.lost, tables.layout.source_lost):
+    for columns in tables.layout.losses:
         tables.amounts["domain"][columns] = domain
     tables.settings |= {"n_demands": len(rows), "n_impacts": tables.size("impacts"), "loss_domain": domain}
     tables.settings |= {"demand_step": max(tables.fixed(steps.step), 1), "least_demand": amounts.least_demand}

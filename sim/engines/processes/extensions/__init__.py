@@ -16,6 +16,7 @@
     demand.py         a demand that varies
     tanks.py          tanks, and grace times
     stages.py         where the time out of service goes
+    losses.py         lost output by stage, and as planned or unplanned
 
 `plant.py`, one folder up, attaches those that a model needs.
 """

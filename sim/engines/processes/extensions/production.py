@@ -27,7 +27,8 @@ class Output:
         self.in_use = OperatingTime(plant, ("normal", "degraded", "down"))  # idle time is no loss
         self.time = self.demand or self.in_use  # over which the shortfall is lost
         self.shortfall = Level()
-        self.shortfall.add(self.amounts.whole - self._carried(), 0)  # what a new plant lacks is no source's share
+        self.lacking = self.amounts.whole - self._carried()  # in a new plant; that is no source's share
+        self.shortfall.add(self.lacking, 0)
         self.shares: dict[int, Level] = defaultdict(Level)
         self.standing: dict[int, None] = {}  # the sources that have a share, the one whose share grew last at the end
         self._levels = list(plant.layout.levels)

@@ -8,7 +8,7 @@ from sim.engines.processes.core.crews import Activity
 from sim.engines.processes.core.shocks import Shock
 from sim.engines.processes.core.state import SystemState
 from sim.engines.processes.core.units import Component, Unit
-from sim.engines.processes.support.events import DeferredAction, Step
+from sim.engines.processes.support.events import DeferredAction, Signal, Step
 from sim.engines.processes.support.replication import Level
 
 Subject = Unit | Shock
@@ -25,6 +25,7 @@ class Stages:
         self.out: dict[Subject, Level | None] = {}  # in order of going out; for a unit, the level that counts it
         self.units = {stage: Level() for stage in STAGES}
         self.system = {stage: Level() for stage in plant.layout.down_stages}
+        self.on_return = Signal()  # with the unit or shock
         self._activities: dict[Subject, list[Activity]] = {}
         self._subjects: dict[Activity, list[Subject]] = {}
         self._lead: Subject | None = None
@@ -56,7 +57,8 @@ class Stages:
         for activity in self._activities[subject]:
             self._subjects.setdefault(activity, []).append(subject)
 
-    def _stage(self, subject: Subject) -> str:
+    def stage(self, subject: Subject) -> str:
+        """The stage of a unit or a shock that is out."""
         return next((activity.stage for activity in self._activities[subject] if activity.is_open), "no_job")
 
     def _go_out(self, subject: Subject) -> None:
@@ -65,6 +67,7 @@ class Stages:
 
     def _come_back(self, subject: Subject) -> None:
         self._move(self.out.pop(subject), None)
+        self.on_return(subject)
         if subject is self._lead:
             self._lead = None
         self._review()
@@ -81,10 +84,10 @@ class Stages:
     def _record(self) -> None:
         for subject in self._changed:
             if level := self.out.get(subject):
-                self.out[subject] = self._move(level, self.units[self._stage(subject)])
+                self.out[subject] = self._move(level, self.units[self.stage(subject)])
         self._changed.clear()
         lead = (self._lead or next(reversed(self.out), None)) if self.plant.condition == "down" else None
-        stage = "startup" if self.plant.needs_startup and self.plant.is_up else lead and self._stage(lead)
+        stage = "startup" if self.plant.needs_startup and self.plant.is_up else lead and self.stage(lead)
         self._system_level = self._move(self._system_level, self.system[stage] if stage else None)
 
     def _move(self, before: Level | None, after: Level | None) -> Level | None:
