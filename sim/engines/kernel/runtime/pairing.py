@@ -127,13 +127,13 @@ def next_arrival(run: Header, number: int, rate: float, now: float) -> float:
     The process is cut into stretches, each with a seed of its own, so that a long pause is skipped at no cost.
     """
     row = arrival(run, number)
-    while row.time <= now or row.time >= row.stretch_end:
+    while row.time <= now or row.stretch_end <= row.time < math.inf:
         if max(row.time, now) >= row.stretch_end:
             length = STRETCH / rate
             skipped = np.floor(max(now - row.stretch_end, 0.0) / length)
             seed(run, SEEDS * number + ROOT).value += np.uint64(int64(min(skipped, 2.0**62))) * STEP
             seed_lives(run, number)
-            row.time = row.stretch_end + skipped * length
+            row.time = now - np.fmod(now - row.stretch_end, length) if skipped else row.stretch_end
             row.stretch_end = row.time + length
         bits = _next_bits(run, number, LIFE)
         _seed_job(run, number, bits)
