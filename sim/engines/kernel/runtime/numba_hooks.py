@@ -53,8 +53,13 @@ class _Unfinished(JITCodeLibrary):
         visit(self)
         whole, *others = (JITCodeLibrary._get_module_for_linking(library) for library in reversed(order))
         whole = whole.clone()
+        own = {function.name for function in whole.functions if not function.is_declaration}
         for module in others:
             whole.link_in(module, preserve=True)
+        # Once it knows every caller, LLVM drops the status and the exception that Numba passes back from each call.
+        for function in whole.functions:
+            if not function.is_declaration and function.name not in own:
+                function.linkage = "internal"
         return whole
 
     def _optimize_final_module(self) -> None:
