@@ -89,6 +89,7 @@ class Plan:
     marks: Floats = field(default_factory=lambda: np.zeros((1, 1)))
     min_events: int = 0
     paired: bool = False  # whether a unit is to draw the same times in every model that is run from this seed
+    splits_loss: bool = True  # whether `Layout.loss_stage` and `loss_planned` are wanted; they take time
 
 
 class Tallies(NamedTuple):

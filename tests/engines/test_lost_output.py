@@ -27,10 +27,10 @@ def test_each_unit_of_a_fleet_loses_in_its_own_stage(engine):
 @either_engine
 def test_a_loss_passes_to_the_unit_that_still_limits_the_output(engine):
     parts = {
-        "a": unit(99, maintenance=work(4, every=10)),
+        "a": unit(99, 1, maintenance=work(4, every=10)),
         "b": unit(11, 2, wait=fixed(6)),
-        "spare": unit(12, 50, count=1),
-        "other": unit(99),
+        "spare": unit(12, 50),
+        "other": unit(99, 1),
     }
     model = {"structure": "a and b and (spare or other)", "crews": "unlimited", "startup": 0.5, "components": parts}
     assert split(model, engine, 19.75) == ({"maintenance": 4, "wait": 3, "repair": 2, "startup": 0.5}, [5.5, 4])
@@ -39,7 +39,7 @@ def test_a_loss_passes_to_the_unit_that_still_limits_the_output(engine):
 @either_engine
 def test_the_startup_after_a_turnaround_is_planned(engine):
     stop = {"planned": True, "every": 10, "repair": fixed(2)}
-    model = {"startup": 3, "shocks": {"stop": stop}, "components": {"a": unit(99)}}
+    model = {"startup": 3, "shocks": {"stop": stop}, "components": {"a": unit(99, 1)}}
     assert split(model, engine, 19) == ({"maintenance": 2, "startup": 3}, [0, 5])
 
 

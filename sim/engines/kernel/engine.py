@@ -80,7 +80,8 @@ class KernelEngine:
             mark_stride=rows.shape[1] if len(plan.marks) > 1 else 0,
             width=rows.shape[2],
             common_only=rows.shape[2] == self.layout.common,
-            splits_loss=self.layout.loss_stage.start < min(self.layout.loss_stage.stop, rows.shape[2]),
+            splits_loss=plan.splits_loss
+            and self.layout.loss_stage.start < min(self.layout.loss_stage.stop, rows.shape[2]),
             min_events=plan.min_events,
             max_events=plan.max_events,
             instant_limit=self.layout.instant_limit,

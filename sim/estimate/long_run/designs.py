@@ -10,6 +10,7 @@ from sim.engines.contract import DOWN, NORMAL, Floats, Plan, Tallies
 from sim.estimate.long_run.sums import LongRunSums
 from sim.estimate.long_run.warm_up import Levels
 from sim.estimate.statistics.intervals import Ratios
+from sim.measures import LOSS_SHARES
 
 TESTED = 0.15  # the length of the last part of the warm-up, which is tested for drift, as a share of the window
 
@@ -63,7 +64,8 @@ class Windows:
         marks = (warm_up * [0.5, 1, 1, 1] + [0, 0, 0.5, 1]) * self.length
         if self.period and (whole := TESTED * self.length // self.period):
             marks[:, 0] = marks[:, 1] - whole * self.period
-        return Plan(contract.Experiment.WINDOWS, replications, max_events, marks)
+        splits_loss = any(name in self.ratios.splits for name in LOSS_SHARES)
+        return Plan(contract.Experiment.WINDOWS, replications, max_events, marks, splits_loss=splits_loss)
 
     def summarise(self, tallies: Tallies) -> dict[str, Any]:
         """The sums for the long-run ratios, and for the differences between stretches that show a drift."""

@@ -20,21 +20,31 @@ def _limits_output(run: Header, subject: int) -> bool:
     return limits(run, own, run.n_flows - 1)
 
 
+@inline
+def _share_out(run: Header) -> None:
+    """Give what nobody holds to the last to go out of those that limit the output; in a tie, in equal parts."""
+    place, sharers, instant = link(run, run.out_queue).earlier, 0, 0
+    while place != run.out_queue and (not sharers or plan(run, place >> 1).went_out == instant):
+        plan(run, place >> 1).shares = _limits_output(run, place >> 1)
+        sharers, instant = sharers + plan(run, place >> 1).shares, plan(run, place >> 1).went_out
+        place = link(run, place).earlier
+    while sharers:
+        place = link(run, place).later
+        if plan(run, place >> 1).shares:
+            hold_loss(run, place >> 1, (run.shortfall - run.held) // sharers)
+            sharers -= 1
+
+
 @routine
 def place_loss(run: Header) -> None:
-    """At the end of an instant, give the loss that nobody holds to the last to go out of those that limit the output.
-
-    If they hold too much, it comes off the last to go out. What is left over is lost to the start-up, or to no job.
-    """
+    """End an instant. An excess comes off the last to go out, and what is left is the start-up's, or no job's."""
     if run.unheld:
         tally_loss(run, run.unheld_stage, run.unheld_planned, -run.unheld)
+    if run.shortfall > run.held and not run.starting:
+        _share_out(run)
     place = link(run, run.out_queue).earlier
-    while place != run.out_queue and run.shortfall != run.held:
-        rest = run.shortfall - run.held
-        if rest < 0:
-            hold_loss(run, place >> 1, max(rest, -plan(run, place >> 1).held))
-        elif not run.starting and _limits_output(run, place >> 1):
-            hold_loss(run, place >> 1, rest)
+    while place != run.out_queue and run.shortfall < run.held:
+        hold_loss(run, place >> 1, max(run.shortfall - run.held, -plan(run, place >> 1).held))
         place = link(run, place).earlier
     run.unheld = run.shortfall - run.held
     if run.unheld:

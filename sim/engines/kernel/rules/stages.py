@@ -52,12 +52,17 @@ def _awaited(run: Header, subject: int) -> int:
 
 
 @inline
-def tally_loss(run: Header, stage: int, planned: int, step: int) -> None:
-    """So much more output is lost in this stage from now on."""
+def _shift_loss(run: Header, column: int, step: int) -> None:
     if run.n_demands:
         catch_up(run)
-    shift(run, run.at_loss_stage + stage, float(step))
-    shift(run, run.at_loss_planned + planned, float(step))
+    shift(run, column, float(step))
+
+
+@inline
+def tally_loss(run: Header, stage: int, planned: int, step: int) -> None:
+    """So much more output is lost in this stage from now on."""
+    _shift_loss(run, run.at_loss_stage + stage, step)
+    _shift_loss(run, run.at_loss_planned + planned, step)
 
 
 @routine
@@ -79,11 +84,12 @@ def _set_stage(run: Header, subject: int, out: bool) -> None:
     if stage == before:
         return
     held = plan(run, subject).held
-    if held:
+    if held and out:
+        _shift_loss(run, run.at_loss_stage + before, -held)
+        _shift_loss(run, run.at_loss_stage + stage, held)
+    elif held:
         hold_loss(run, subject, -held)
     plan(run, subject).stage = stage
-    if held and out:
-        hold_loss(run, subject, held)
     if slot(run, subject).kind != SHOCK:
         if before != NONE:
             shift(run, run.at_outage_stage + before, -1.0)
@@ -96,6 +102,7 @@ def go_out(run: Header, subject: int) -> None:
     """A unit leaves service, or a shock begins to hold the system."""
     put_before(run, 2 * subject, run.out_queue)
     if not run.common_only:
+        plan(run, subject).went_out = run.instants
         _set_stage(run, subject, True)
 
 

@@ -44,8 +44,10 @@ class PlanRow:
     first: float  # its first date
     date: float  # its next
     held: int  # the part of the shortfall that waits for the unit or shock
+    went_out: int  # the instant at which it last did
     failed: Int32  # the slot of the mode in which the unit failed
     stage: Int8  # of the unit's or shock's outage, or none
+    shares: Int8  # whether it gets a part of the loss that is being placed
     overdue: Int8  # whether the age for maintenance has been reached
 
 

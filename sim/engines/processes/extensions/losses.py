@@ -14,20 +14,28 @@ from sim.model.schema.lines import DELIVERY
 class Losses:
     """The units and shocks that are out hold the shortfall between them, each in its own stage.
 
-    At the end of an instant, what nobody holds goes to the last to go out of those that limit the output. If they hold
-    too much, it comes off the last to go out. What is left over is lost to the start-up, or to no job.
+    At the end of an instant, what nobody holds goes to the last to go out of those that limit the output; in a tie,
+    in equal parts. An excess comes off the last to go out. What is left over is lost to the start-up, or to no job.
     """
 
     def __init__(self, output: Output, stages: Stages) -> None:
         self.output, self.stages, self.plant = output, stages, output.plant
         self.held: Counter[Subject] = Counter()
+        self.went_out: dict[Subject, float] = {}  # when, for those that are out, in that order
         self.levels = {part: Level() for part in (*self.plant.layout.down_stages, *PLANNED_OR_NOT)}
         self._asked = False
-        stages.on_return.append(lambda subject: self.held.pop(subject, 0))
+        stages.on_out.append(self._go_out)
+        stages.on_return.append(self._come_back)
         for signal in (self.plant.on_clock, self.plant.on_settle, self.plant.on_stage):
             signal.append(self._ask)
         self.plant.on_tally.append(self._tally)
         self._ask()
+
+    def _go_out(self, subject: Subject) -> None:
+        self.went_out[subject] = self.plant.env.now
+
+    def _come_back(self, subject: Subject) -> None:
+        del self.went_out[subject], self.held[subject]
 
     def _ask(self, *_: object) -> None:
         if not self._asked:
@@ -44,12 +52,14 @@ class Losses:
     def _place(self, starting: bool) -> int:
         """Return the loss that is left over."""
         rest = self.output.shortfall.value - self.output.lacking - self.held.total()
-        for subject in reversed(self.stages.out):
-            if not rest:
-                break
-            if rest < 0 or (not starting and self._limits_output(subject)):
-                self.held[subject] += (step := max(rest, -self.held[subject]))
-                rest -= step
+        limiting = list(filter(self._limits_output, self.went_out)) if rest > 0 and not starting else []
+        sharers = [subject for subject in limiting if self.went_out[subject] == self.went_out[limiting[-1]]]
+        for number, subject in enumerate(sharers):
+            self.held[subject] += (step := rest // (len(sharers) - number))
+            rest -= step
+        for subject in reversed(self.went_out) if rest < 0 else ():
+            self.held[subject] += (step := max(rest, -self.held[subject]))
+            rest -= step
         return rest
 
     def _record(self, _: object) -> None:

@@ -25,7 +25,7 @@ class Stages:
         self.out: dict[Subject, Level | None] = {}  # in order of going out; for a unit, the level that counts it
         self.units = {stage: Level() for stage in STAGES}
         self.system = {stage: Level() for stage in plant.layout.down_stages}
-        self.on_return = Signal()  # with the unit or shock
+        self.on_out, self.on_return = Signal(), Signal()  # with the unit or shock
         self._activities: dict[Subject, list[Activity]] = {}
         self._subjects: dict[Activity, list[Subject]] = {}
         self._lead: Subject | None = None
@@ -63,6 +63,7 @@ class Stages:
 
     def _go_out(self, subject: Subject) -> None:
         self.out[subject] = self._move(None, self.units["no_job"] if isinstance(subject, Unit) else None)
+        self.on_out(subject)
         self._review(subject)
 
     def _come_back(self, subject: Subject) -> None:
