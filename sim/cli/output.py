@@ -57,11 +57,15 @@ class Delivery:
             if self.out and self.out.samefile(source):
                 raise _replaces_input(self.out)
 
-    def send(self, result: Result, *, all_times: bool) -> None:
-        """Hand a result over, with its curves at every time or at a few."""
+    def send(self, result: Result, *, all_times: bool, whole: bool = False, brief: bool = False) -> None:
+        """Hand a result over, with its curves at every time or at a few. Its tables may be `whole`, or `brief`."""
         from sim.results import text_tables
 
-        summary = text_tables.summarise(result, most_times=len(result.times) if all_times else UNASKED_TIMES)
+        most_times = len(result.times) if all_times else UNASKED_TIMES
+        if brief:
+            summary = text_tables.briefly(result, most_times=most_times, timed=all_times)
+        else:
+            summary = text_tables.summarise(result, most_times=most_times, whole=whole)
         try:
             self.hand_over(result, summary, result.to_dict())
         finally:

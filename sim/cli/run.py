@@ -3,7 +3,9 @@
 from __future__ import annotations
 
 from dataclasses import replace
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Annotated
+
+from typer import Option
 
 import sim
 from sim.cli import options, parsing, terminal
@@ -28,6 +30,7 @@ def run(
     by: options.By = None,
     *,
     given: options.Given,
+    everything: Annotated[bool, Option("--all", help="Print every table whole, however long.")] = False,
     json: options.Json = False,
     out: options.Out = None,
     plot: options.Plot = None,
@@ -48,7 +51,8 @@ def run(
         result = sim.simulate(
             model, times=points, measures=wanted, start=start, horizon=horizon, by=by, progress=progress, **given
         )
-    delivery.send(result if given["rare"] else _with_advice(result), all_times=points is not None)
+    result, whole = result if given["rare"] else _with_advice(result), everything or wanted is not None
+    delivery.send(result, all_times=everything or points is not None, whole=whole, brief=not whole)
 
 
 def _require_samples(

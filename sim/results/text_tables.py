@@ -1,12 +1,13 @@
 """A result as tables of text, for terminals and notebooks."""
 
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from html import escape
 
 from rich.cells import cell_len
 
-from sim.measures import STAGE_SHARES
+from sim.measures import MISSION_AMOUNTS, POOLED, STAGE_SHARES, quantity
+from sim.model.errors import listed
 from sim.results import headlines, labels, periods
 from sim.results.digits import Estimate, printed
 from sim.results.record import Record, impossible
@@ -21,6 +22,8 @@ LEADING = (
     "mtsf",
     "profit_rate",
 )
+LEADING_COLUMNS = ("production_availability", "lost_amount", "down_time", "profit", "failures", "availability")
+MOST_LINES = 90  # two screens
 MOST_PARTS = 10
 MOST_TIMES = 25
 MOST_PERIODS = 60
@@ -98,16 +101,45 @@ class Summary:
         return [*self.footer.splitlines(), *(f"Warning: {warning}" for warning in self.warnings)]
 
 
-def summarise(result: Record, *, most_times: int = MOST_TIMES) -> Summary:
-    """A result's measures, breakdowns and curves, the last at `most_times` times at most."""
+def summarise(result: Record, *, most_times: int = MOST_TIMES, whole: bool = False) -> Summary:
+    """A result's measures, breakdowns and curves, the last at `most_times` times at most.
+
+    Unless it is to be `whole`, it has only the largest parts of a breakdown, and the first periods.
+    """
     heading = [line for line in (result.model.name, result.run.get("partial") and PARTIAL) if line]
-    left_out, plant = impossible(result), headlines.is_plant(result.model)
+    plant = headlines.is_plant(result.model)
     rankings = list(headlines.rankings(result)) if plant else []
     tables = [*_headlines(result), *_missions(result), *(_ranking(result, one) for one in rankings)] if plant else []
-    tables += [*_measures(result, left_out), *_breakdowns(result, {one.name for one in rankings})]
-    tables += _periods(result)
-    tables += _curves(result, most_times, left_out | (periods.misleading_curves(result) if result.periods else set()))
+    ranked = {one.name for one in rankings if not whole or len(one.rows) == one.count}
+    tables += [*_measures(result, impossible(result)), *_breakdowns(result, ranked, whole=whole)]
+    tables += [*_periods(result, list(result.periods), whole=whole), *_curves(result, most_times)]
     return Summary(heading, tables, _footer(result), result.warnings)
+
+
+def briefly(result: Record, *, most_times: int, timed: bool) -> Summary:
+    """The summary, or for a plant as much of it as fits `MOST_LINES`. Periods stay, and curves that are `timed`."""
+    summary = summarise(result, most_times=most_times)
+    if not headlines.is_plant(result.model) or summary.text().count("\n") < MOST_LINES:
+        return summary
+    columns = [name for name in LEADING_COLUMNS if name in result.periods][:CURVES_ABREAST]
+    opening = [*_headlines(result), *_missions(result)]
+    asked = [*_periods(result, columns), *(_curves(result, most_times) if timed else ())]
+    rankings = {one.name: _ranking(result, one) for one in headlines.rankings(result)}
+    told = {name for name in result.measures if quantity(name) in (*MISSION_AMOUNTS, *POOLED)}
+    others = [*_measures(result, impossible(result) | told), *_breakdowns(result, set(rankings))]
+    room = MOST_LINES - replace(summary, tables=[*opening, *asked]).text().count("\n") - 3
+    kept = []
+    for table in (*rankings.values(), *others):
+        if (size := len(table.lines()) + 1) <= room:
+            kept.append(table)
+            room -= size
+    missing = [name for name, table in rankings.items() if table not in kept]
+    missing += ["the table of measures" if x.header[0] == "measure" else x.header[0] for x in others if x not in kept]
+    missing += ["further columns by period"] * (len(columns) < len(result.periods))
+    missing += ["the curves"] * bool(result.times and result.curves and not timed)
+    rest = f"Not shown: {listed(missing, most=3, last='and')}.\n" * bool(missing)
+    rest += "--all prints everything, and --measures only what you name.\n"
+    return replace(summary, tables=[*opening, *kept, *asked], footer=rest + summary.footer)
 
 
 def _headlines(result: Record) -> Iterator[Table]:
@@ -152,39 +184,41 @@ def _measures(result: Record, left_out: set[str]) -> Iterator[Table]:
         yield Table(("measure", "value", labels.interval_name(result), "unit"), rows, labels.percentile_note(names))
 
 
-def _breakdowns(result: Record, left_out: set[str]) -> Iterator[Table]:
+def _breakdowns(result: Record, left_out: set[str], *, whole: bool = False) -> Iterator[Table]:
     for name, parts in result.breakdowns.items():
         if name in left_out:
             continue
         if name in STAGE_SHARES:  # most models have only some of the stages
             parts = {stage: share for stage, share in parts.items() if share.value}
-        shown = labels.largest(parts, MOST_PARTS)
+        shown = labels.largest(parts, len(parts) if whole else MOST_PARTS)
         rows = [(part, *printed(shown[part], probability=name in labels.PROBABILITIES)[:2]) for part in shown]
         value = labels.with_unit("value", labels.display(name, result.model).unit)
         if rows:
             yield Table((name, value, labels.interval_name(result)), rows, _largest(len(shown), len(parts)))
 
 
-def _periods(result: Record) -> Iterator[Table]:
-    count, names = len(result.edges) - 1, list(result.periods)
+def _periods(result: Record, names: list[str], *, whole: bool = False) -> Iterator[Table]:
+    count = len(result.edges) - 1
+    shown = count if whole else min(count, MOST_PERIODS)
     word, displays = (
         periods.name_of(result.model, result.run.get("by")),
         {x: labels.display(x, result.model) for x in names},
     )
-    notes = [f"The first {MOST_PERIODS} of {count:,} periods; a saved result has them all."] * (count > MOST_PERIODS)
+    notes = [f"The first {shown} of {count:,} periods; a saved result has them all."] * (shown < count)
     if names and periods.whole_periods(result.edges[-1], result.edges[1]) < count:
         notes.append(f"The last {word} is short: it runs from {result.edges[-2]:.10g} to {result.edges[-1]:.10g}.")
     for first in range(0, len(names), CURVES_ABREAST):
         group = names[first : first + CURVES_ABREAST]
         rows = [
             (str(i + 1), *(_point(name, displays[name](result.periods[name][i])) for name in group))
-            for i in range(min(count, MOST_PERIODS))
+            for i in range(shown)
         ]
         header = word, *(labels.with_unit(name, displays[name].unit) for name in group)
         yield Table(header, rows, " ".join(notes) if group[-1] == names[-1] else "")
 
 
-def _curves(result: Record, most_times: int, left_out: set[str]) -> Iterator[Table]:
+def _curves(result: Record, most_times: int) -> Iterator[Table]:
+    left_out = impossible(result) | (periods.misleading_curves(result) if result.periods else set())
     count, names = len(result.times), [name for name in result.curves if name not in left_out]
     shown = _spread(count, most_times)
     note = f"{len(shown)} of {count:,} times; a saved result has them all." if len(shown) < count else ""
