@@ -6,7 +6,8 @@ from collections.abc import Iterable, Iterator
 from sim.model import Crew, Diagram, InspectionChain, Model, Rules, System
 from sim.model.analysis.index import REPAIRS, model_index
 from sim.model.errors import listed
-from sim.report.words import WORDED, duration, during, every, length, number, shifts
+from sim.report.inputs import duration, every, rate_of, time_of
+from sim.report.words import WORDED, during, length, number, shifts
 
 MOST_NAMES = 4  # in one sentence of the first page; the tables have them all
 _POLICIES = {
@@ -16,12 +17,13 @@ _POLICIES = {
     "preempt_restart": "A more urgent job interrupts a repair, which later starts again from the beginning.",
 }
 _PRICES = {
-    "revenue": "Revenue is {} per {} while not down.",
-    "degraded_revenue": "While degraded it is {} per {} instead.",
-    "idle_revenue": "While idle it is {} per {} instead.",
-    "repair_cost": "A repair, an overhaul or a planned stop costs {}, unless the tables give another cost.",
-    "down_cost": "Being down costs {} per {}, besides the revenue lost.",
+    "revenue": "Revenue is {} while not down.",
+    "degraded_revenue": "While degraded it is {} instead.",
+    "idle_revenue": "While idle it is {} instead.",
+    "down_cost": "Being down costs {}, besides the revenue lost.",
+    "service_cost": "The service cost is {}, at all times.",
 }
+MOST_DEMANDS = 24  # of a demand that varies, so many values are listed
 
 
 def leading(model: Model) -> list[str]:
@@ -47,6 +49,8 @@ def leading(model: Model) -> list[str]:
 def further(model: Model) -> list[str]:
     """The other assumptions, a paragraph for each matter."""
     found = list(_system(model)) if isinstance(model, System) else []
+    if not isinstance(model, InspectionChain):
+        found.append("A time that is given by a rate or a mean alone is exponential.")
     found.append("The system counts as available whenever it is not down, even if it is degraded or idle.")
     if model_index(model).has_planned_work:
         found.append(
@@ -126,21 +130,21 @@ def _repairs(system: System) -> str:
     elif jobs and not any(job.wait for job in jobs):
         found.append("Spare parts are always at hand.")
     if system.startup:
-        found.append(f"After every stop the system stays down while it starts up, {duration(system, system.startup)}.")
+        found.append(f"After every stop the system stays down while it starts up ({duration(system, system.startup)}).")
     return " ".join(found)
 
 
 def _plan(system: System) -> str:
     parts, found = model_index(system), []
     if stops := {name: shock for name, shock in system.shocks.items() if shock.planned}:
-        each = (f"{name} {every(system, x.every)}" if x.every else name for name, x in stops.items())
+        each = (f"{name} {every(system, x)}" if x.every else name for name, x in stops.items())
         found.append(f"Planned stops: {_few(each)}.")
     if kept := [name for name, part in system.components.items() if part.maintenance]:
         found.append(f"Preventive maintenance is done on {_few(kept)}.")
     if not found:
         found.append("No preventive maintenance or planned stop is modelled.")
     if hidden := [life for lives in parts.lives.values() for life in lives if life.test]:
-        often = every(system, *(life.test.every for life in hidden if life.test))
+        often = every(system, *(life.test for life in hidden if life.test))
         found.append(f"Failures of {_few(life.owner for life in hidden)} can lie hidden, with tests {often}.")
     return " ".join(found)
 
@@ -167,11 +171,15 @@ def _outside(system: System) -> str:
 
 def _supply(system: System) -> Iterator[str]:
     if system.demand:
-        demand = f"is {number(system.greatest_demand, 10)}"
+        unit = f" {system.demand_unit}" if system.demand_unit else ""
+        demand = f"is {number(system.greatest_demand, 10)}{unit}"
         if steps := system.varying_demand:
-            least, step = number(min(steps.values) * steps.scale, 6), number(steps.step, 6)
-            demand = f"varies from {least} to {number(steps.greatest, 6)}, in {len(steps.values):,} steps of {step}"
-            demand += f" {system.time_unit} that repeat" if system.time_unit else " that repeat"
+            values = [number(value * steps.scale, 6) for value in steps.values[:MOST_DEMANDS]]
+            demand = f"is in turn {'; '.join(values)}{unit}"
+            if len(steps.values) > MOST_DEMANDS:
+                least, most = number(min(steps.values) * steps.scale, 6), number(steps.greatest, 6)
+                demand = f"takes {len(steps.values):,} values from {least} to {most}{unit}"
+            demand += f", each for {time_of(system, steps, 'step')}, and then repeats"
         yield (
             f"The demand {demand}. Blocks in series carry what the weakest does, and alternatives add up. "
             f"Output above the demand {'only fills tanks' if system.tanks else 'counts for nothing'}, "
@@ -180,13 +188,8 @@ def _supply(system: System) -> Iterator[str]:
     impacts = (f"{name} {number(100 * x.impact, 4)}%" for name, x in system.components.items() if x.impact < 1)
     if text := ", ".join(impacts):
         yield f"The loss of these costs only a share of the demand, and stops nothing: {text}."
-    for name, tank in system.tanks.items():
-        lasts = f"{number(tank.volume / system.greatest_demand, 4)} {system.time_unit or ''}".strip()
-        limits = [f"its {key} is at most {number(x, 6)}" for key in ("inflow", "outflow") if (x := getattr(tank, key))]
-        yield (
-            f"The tank {name} is fed by {tank.fed_by}, and lasts {lasts} at the full draw. It starts "
-            f"{number(100 * tank.first_level / tank.volume, 3)}% full{''.join(f', {limit}' for limit in limits)}."
-        )
+    if system.tanks:
+        yield "A tank bridges the stops of its feed until it is empty, and fills from what the feed can spare."
 
 
 def _system(system: System) -> Iterator[str]:
@@ -215,20 +218,20 @@ def _system(system: System) -> Iterator[str]:
 
 
 def _prices(model: Model) -> Iterator[str]:
-    per = model.time_unit or "unit of time"
+    assert model.economics
+    prices, is_system = model.economics, isinstance(model, System)
     produces = isinstance(model, System) and model.demand
-    sentences = _PRICES | ({"revenue": "Revenue is {} per {} at full output, and falls with it."} if produces else {})
+    sentences = _PRICES | ({"revenue": "Revenue is {} at full output, and falls with it."} if produces else {})
     for key, sentence in sentences.items():
-        amount = getattr(model.economics, key)
-        if key == "repair_cost" and not isinstance(model, System):
-            continue
-        if amount or (amount is not None and key.endswith("revenue")):
-            yield sentence.format(number(amount, 10), per)
-    for cost in model_index(model).costs:
-        which = f" ({cost.owner})" if cost.owner not in ("", cost.kind) else ""
-        if cost.per == "time":
-            yield f"The {cost.kind} cost{which} is {number(cost.amount, 10)} per {per}, at all times."
-        elif cost.kind == "callout":
-            yield f"Each call-out{which} costs {number(cost.amount, 10)}."
-        elif cost.kind == "crew" and isinstance(model, System):
-            yield f"The crew cost{which} is {number(cost.amount, 10)} per crew and {per} on duty or in overtime."
+        amount = getattr(prices, key)
+        if amount or (amount is not None and key.endswith("_revenue")):
+            yield sentence.format(rate_of(model, prices, key))
+    if prices.repair_cost and is_system:
+        cost = number(prices.repair_cost, 10)
+        yield f"A repair, an overhaul or a planned stop costs {cost}, unless the tables give another cost."
+    if prices.capital:
+        yield f"The capital is {number(prices.capital, 10)}."
+    if prices.discount_rate:
+        yield f"The net present value discounts by {number(100 * prices.discount_rate)}% a year."
+    if prices.currency:
+        yield f"Money is in {prices.currency}."

@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 from sim.model import System
 from sim.model.schema.structure import OTHERS, Gate
-from sim.report.drawing import BOX_HEIGHT, LETTER, LINE, Box, Drawing, Frame, Label, box_width, short
+from sim.report.drawing import BOX_HEIGHT, LINE, Box, Drawing, Frame, Label, box_width, short, text_width
 from sim.report.words import counted, redundancy
 
 MOST_BLOCKS = 120
@@ -80,7 +80,10 @@ def _group(gate: Gate, inputs: Sequence[_Group | _Text]) -> _Group:
 
 def _whole(system: System, node: Gate | str) -> _Group | _Text:
     if isinstance(node, Gate):
-        return _group(node, [_whole(system, part) for part in _inputs(node)])
+        group = _group(node, [_whole(system, part) for part in _inputs(node)])
+        if tank := system.tanks.get(node.block):  # the structure has a tank's feed under the tank's name
+            return _Group(0, [group._replace(title=""), _Text(node.block, tank.description or "", "tank", "tank")])
+        return group
     part = system.components[node]
     style = "redundant" if part.count > part.need else "block"
     return _Text(node, part.description or "", redundancy(system, part), style)
@@ -140,7 +143,7 @@ class _Layout:
         return _Shape(width, height, height / 2, height / 2, draw)
 
     def _framed(self, title: str, inner: _Shape) -> _Shape:
-        width, height = max(inner.width, LETTER * len(short(title))) + GAP, inner.height + TITLE + GAP / 2
+        width, height = max(inner.width, text_width(short(title), 12)) + GAP, inner.height + TITLE + GAP / 2
 
         def draw(x: float, y: float) -> None:
             self.drawing.frames.append(Frame(x, y, width, height, short(title)))

@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 from sim.model import System
 from sim.model.analysis.index import model_index
-from sim.report.runs import ReportResults
+from sim.report.outcome import ReportResults
 from sim.report.words import counted
 from sim.results import labels
 from sim.results.digits import Estimate, ends, scaled
@@ -15,6 +15,7 @@ from sim.results.leading import CAUSES_OF, MOST_PARTS
 from sim.results.rounding import last_place, rounded
 
 MOST_AREAS = 8
+MOST_BESIDE_A_LIFE = 6  # causes, on a first page that has a chart and actions too
 _STAGES = {
     "undiscovered": "Not yet discovered",
     "wait": "Delay before the job",
@@ -25,6 +26,7 @@ _STAGES = {
     "no_job": "No job raised",
     "startup": "Starting up",
 }
+_LOSS_SPLITS = ("production_loss_planned_share", "production_loss_stage_share")
 _KINDS = {
     "callout": "Call-outs",
     "holding": "Holding stock",
@@ -68,7 +70,11 @@ def pareto(results: ReportResults) -> Bars | None:
         return None
     rule = "A loss is put down to the item whose failure or planned work caused it." * (name == "production_loss_share")
     rule += "A stop is put down to whatever began it." * (name == "down_time_share")
-    found = _bars(results, f"The largest causes of {CAUSES_OF[name]}", name, parts, labels.descriptions(results.model))
+    title, what = f"The largest causes of {CAUSES_OF[name]}", labels.descriptions(results.model)
+    if results.life:  # a long-run amount would not add up to that of the life
+        bars = _rows(parts, what, None, MOST_BESIDE_A_LIFE, "item")
+        return Bars(title + ", in the long run" * results.steady, "", bars, rule) if bars else None
+    found = _bars(results, title, name, parts, what)
     return found and found._replace(note=rule)
 
 
@@ -92,8 +98,8 @@ def time_and_money(results: ReportResults) -> list[Bars]:
     """The levels of output, planned and unplanned down time, the stages of outages, and the costs by kind."""
     levels = dict(reversed(results.parts("output_level").items()))
     found = [_bars(results, labels.title("output_level"), "output_level", levels, most=None), _planned(results)]
-    for name in ("down_stage_share", "outage_stage_share"):
-        parts = {_STAGES.get(stage, stage): share for stage, share in results.parts(name).items()}
+    for name in (*_LOSS_SPLITS, "down_stage_share", "outage_stage_share"):
+        parts = {_STAGES.get(stage, stage.capitalize()): share for stage, share in results.parts(name).items()}
         found.append(_bars(results, labels.title(name), name, parts, most=None))
     return [bars for bars in (*found, _costs(results)) if bars]
 

@@ -9,7 +9,7 @@ import numpy as np
 from sim.estimate.statistics.intervals import proportions
 from sim.model import InspectionChain, Model
 from sim.report.axes import Axis, Chart, axis
-from sim.report.runs import Pair, ReportResults
+from sim.report.outcome import Pair, ReportResults
 from sim.report.trend import is_noisy, trend
 from sim.report.words import counted, number, span
 from sim.results import labels
@@ -31,9 +31,9 @@ def over_time(results: ReportResults) -> list[Chart]:
     charts.append(_curve(results.early, "production_availability", "Output", "share of the demand", meaning))
     meaning = "Expected revenue less costs, from the start to time t."
     charts.append(_curve(results.early, "profit", "Profit G(t)", "money", meaning))
-    meaning = f"The chance of no system failure up to time t. {_reach(results.life)}"
-    charts.append(_curve(results.life, "reliability", "Reliability R(t)", "probability", meaning))
-    return [chart for chart in (*charts, _distribution(results.life)) if chart]
+    meaning = f"The chance of no system failure up to time t. {_reach(results.reliability)}"
+    charts.append(_curve(results.reliability, "reliability", "Reliability R(t)", "probability", meaning))
+    return [chart for chart in (*charts, _distribution(results.reliability)) if chart]
 
 
 def _points(result: Result | None, name: str) -> Sequence[Estimate]:
@@ -134,7 +134,7 @@ def _distribution(life: Pair) -> Chart | None:
 
 def spread(results: ReportResults) -> Chart | None:
     """The histogram of the missions' lost production, or else of their down time; None if all are alike."""
-    name = results.loss.mission
+    name = results.spread(results.loss.mission)
     if not results.mission or (amounts := sampled(results.mission, name)) is None:
         return None
     word, (scale, unit) = results.mission_name, (100, "%") if results.produces else results.down_time_scale
@@ -148,7 +148,8 @@ def spread(results: ReportResults) -> Chart | None:
     steps = len(x.marks) - 1
     edges = np.linspace(x.low, x.high, steps * max(1, int(min(1.6 * BINS, len(values) ** 0.5 / 2) // steps)) + 1)
     shares = 100 * np.histogram(values, edges)[0] / len(values)
-    caption = f"From {len(values):,} simulated {word}s, each {labels.beginning(results.model)}."
+    which = "of all ages" if results.by_year else f"each {labels.beginning(results.model)}"
+    caption = f"From {len(values):,} simulated {word}s, {which}."
     if beyond := float(np.mean((values < x.low) | (values > x.high))):
         caption += f" {number(100 * beyond, 1)}% of them lie off the chart."
     what = labels.with_unit(f"{'production lost' if results.produces else 'time down'} in a {word}", unit)
@@ -163,7 +164,7 @@ def spread(results: ReportResults) -> Chart | None:
 
 def convergence(results: ReportResults) -> Iterator[Chart]:
     """The estimate after each round. One that chance did not touch, or that is only a bound, has nothing to show."""
-    for name in (results.loss.long_run, "mtsf"):
+    for name in () if results.life else (results.loss.long_run, "mtsf"):
         rounds = [(r.replications, r.measures[name]) for r in results.rounds if name in r.measures]
         rounds = [(n, e) for n, e in rounds if e.value and math.isfinite(e.value) and e.low != e.high]
         if len(rounds) < 2:

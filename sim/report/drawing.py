@@ -1,12 +1,15 @@
 """The shapes of a diagram, in pixels. The template turns them into SVG."""
 
 from dataclasses import dataclass, field
+from itertools import pairwise
 from typing import NamedTuple
 
 from rich.cells import cell_len, set_cell_size
 
-LETTER = 7.4  # a generous mean width of a character
-SMALL_LETTER = 5.5  # the same, in the lines under a name
+NAME_SIZE, SMALL_SIZE = 14.8, 11  # of the type, in pixels; a name is bold, and so as wide as larger type
+# Widths as shares of the size, as in DejaVu Sans, which is wider than the other fonts that a page may get.
+_WIDTHS = dict.fromkeys("ijlI.,:;'|/ ", 0.34) | dict.fromkeys("frt-()[]", 0.42) | dict.fromkeys("mwMW@%…×<>=+#&", 1.0)
+STRIP = 150  # the least height of a strip
 LONGEST = 24
 LONGEST_NAME = 36  # the states of a model by rule differ only towards the ends of their names
 BOX_HEIGHT = 40
@@ -70,6 +73,25 @@ class Drawing:
     arrows: list[str] = field(default_factory=list)
     labels: list[Label] = field(default_factory=list)
 
+    @property
+    def strips(self) -> list[tuple[float, float]]:
+        """The top and the bottom of each strip. They are cut between boxes, so that a page may break there."""
+        spans = [(box.y - box.height / 2, box.y + box.height / 2) for box in self.boxes]
+        spans += [(frame.y, frame.y + 20) for frame in self.frames]
+        spans += [(label.y - 8, label.y + 8) for label in self.labels]
+        cuts, reached = [self.top], self.top
+        for top, bottom in sorted(spans):
+            if top > reached + 4 and reached > cuts[-1] + STRIP:
+                cuts.append(round((reached + top) / 2))
+            reached = max(reached, bottom)
+        return list(pairwise([*cuts, self.top + self.height]))
+
+
+def text_width(text: str, size: float) -> float:
+    """A generous width of the text, in pixels."""
+    usual = (1.05 if cell_len(x) > 1 else 0.64 if x.isascii() and not x.isupper() else 0.79 for x in text)
+    return size * sum(map(_WIDTHS.get, text, usual))
+
 
 def short(text: str, longest: int = LONGEST) -> str:
     """The text, cut with an ellipsis if it is too long for a box."""
@@ -78,8 +100,5 @@ def short(text: str, longest: int = LONGEST) -> str:
 
 def box_width(name: str, *details: str) -> float:
     """The width in pixels of a box that holds all its lines."""
-    return max(
-        56,
-        LETTER * cell_len(short(name, LONGEST_NAME)) + 18,
-        *(SMALL_LETTER * cell_len(short(x)) + 12 for x in details),
-    )
+    lines = (text_width(short(name, LONGEST_NAME), NAME_SIZE), *(text_width(short(x), SMALL_SIZE) for x in details))
+    return round(max(56, max(lines) + 12))

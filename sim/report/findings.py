@@ -1,4 +1,4 @@
-"""The tables of a report's numbers: every measure, the crews and the stores, and the work done."""
+"""The tables of a report's numbers: every measure, the crews, the stores and the tanks."""
 
 import math
 from collections.abc import Iterator
@@ -6,7 +6,7 @@ from collections.abc import Iterator
 from sim.measures import percentile
 from sim.model import System
 from sim.report.assumptions import on_duty
-from sim.report.runs import ReportResults
+from sim.report.outcome import ReportResults
 from sim.report.words import number
 from sim.results import labels
 from sim.results.digits import Printed, scaled
@@ -27,7 +27,7 @@ def printed_measure(result: Result | None, name: str) -> Printed | None:
     """A measure as text; None where the result has nothing to say."""
     if result is None or name not in result.measures or name in result.run.get("out_of_reach", ()):
         return None
-    return labels.shown(name, result.measures)
+    return labels.shown(name, result.measures | {name: labels.display(name, result.model)(result.measures[name])})
 
 
 def measures(results: ReportResults) -> Table:
@@ -35,15 +35,16 @@ def measures(results: ReportResults) -> Table:
     rows, outside, model = [], False, results.model
     for result in filter(None, (results.simulated, results.mission if results.mission_matters else None)):
         for name, estimate in result.measures.items():
+            display = labels.display(name, model)
             simulated, exact = printed_measure(result, name), printed_measure(results.exact, name)
             if not simulated or percentile(name) or (name in ("idle", "degraded") and estimate.high == 0):
+                continue
+            if results.life and name == "tsf_variance":
                 continue
             judged = "unavailability" if name == "availability" else name  # which keeps its digits near 1
             truth = results.exact.measures[judged].value if exact and results.exact else None
             outside |= (missed := _misses(result.measures[judged], truth))
-            title = labels.with_unit(
-                _NAMES.get(name, labels.title(name)), labels.unit(name, model.time_unit, model=model)
-            )
+            title = labels.with_unit(_NAMES.get(name, labels.title(name)), display.unit)
             rows.append((title, simulated.value, simulated.interval, exact.value + " †" * missed if exact else ""))
     chance = number(100 * (1 - results.simulated.run["confidence"]))
     note = (
@@ -61,7 +62,7 @@ def _misses(estimate: Estimate, exact: float | None) -> bool:
 
 
 def resources(results: ReportResults) -> Iterator[tuple[str, Table]]:
-    """How busy each pool of crews is, and how often each store is short, under their headings."""
+    """How busy each pool of crews is, how often each store is short and each tank empty, under their headings."""
     system = results.model
     if not (isinstance(system, System) and results.steady):
         return
@@ -86,18 +87,12 @@ def resources(results: ReportResults) -> Iterator[tuple[str, Table]]:
     ]
     wait = labels.with_unit("Their mean wait", unit)
     yield from _some("Shortages of parts", ("Store", "Jobs that found it empty (%)", wait, "Mean stock"), rows)
+    unit, factor = labels.display("mean_level", system)
+    rows = [(name, cell("mean_level", name, factor), cell("empty_share", name, 100)) for name in system.tanks]
+    yield from _some("Tanks", ("Tank", labels.with_unit("Mean level", unit), "Time empty (%)"), rows)
 
 
 def _some(title: str, header: tuple[str, ...], rows: list[tuple[str, ...]]) -> Iterator[tuple[str, Table]]:
     if rows:
         note = f"The first {MOST_ROWS} of {len(rows):,}." * (len(rows) > MOST_ROWS)
         yield title, Table(header, rows[:MOST_ROWS], note)
-
-
-def work(results: ReportResults) -> Table:
-    """Each experiment's method and replications."""
-    run = results.simulated.run
-    rows = [(name.capitalize(), run["method"][name], f"{n:,}") for name, n in run["replications"].items() if n]
-    if mission := results.mission:
-        rows += [("Missions", mission.run["method"][name], f"{n:,}") for name, n in mission.run["replications"].items()]
-    return Table(("Experiment", "Method", "Replications"), rows)

@@ -12,10 +12,12 @@ from jinja2 import Environment, PackageLoader, StrictUndefined
 
 from sim.estimate.settings import choose_seed
 from sim.model import Model, System
-from sim.report import assumptions, causes, charts, findings, parts, summary, words
+from sim.report import assumptions, causes, charts, decisions, findings, parts, summary, words
 from sim.report.blocks import block_diagram
 from sim.report.drawing import Drawing
-from sim.report.runs import ReportResults, gather
+from sim.report.life import Life
+from sim.report.outcome import ReportResults
+from sim.report.runs import gather
 from sim.report.states import state_diagram
 from sim.report.timeline import timeline
 from sim.results import requests, saving
@@ -58,8 +60,8 @@ def report(
     """One self-contained HTML page about a model, saved to `out` if that is given.
 
     The limits are lower than those of `simulate` and `solve`, so that a page takes seconds: 60 million events for each
-    experiment, and 2,000 states. The same seed gives the same page. Without a `horizon`, the mission is a year if the
-    model names its unit of time.
+    experiment, and 2,000 states. The same seed gives the same page. The `horizon` is a plant's life, by default 20
+    years. Any other model's mission is a year by default. Both need the model to name its unit of time.
 
     times: where to observe the curves.
     """
@@ -100,7 +102,7 @@ def _plain(value: Any) -> Any:
 
 
 def _render(results: ReportResults, command: str, from_file: bool) -> str:
-    model = results.model
+    model, life = results.model, Life(results, results.life) if results.life else None
     drawings: dict[str, Drawing | None]
     if isinstance(model, System):
         drawings = {"wide": block_diagram(model, WIDE), "narrow": block_diagram(model, NARROW)}
@@ -119,9 +121,12 @@ def _render(results: ReportResults, command: str, from_file: bool) -> str:
         model=model,
         run=results.simulated.run,
         is_system=isinstance(model, System),
-        verdict=summary.verdict(results),
-        headlines=summary.headlines(results),
-        years=summary.years(results),
+        life=life,
+        verdict=life.verdict() if life else summary.verdict(results),
+        headlines=list(life.headlines()) if life else summary.headlines(results),
+        years=life.years() if life else summary.years(results),
+        input_range=decisions.input_range(results, life),
+        actions=decisions.actions(results),
         warnings=summary.warnings(results),
         pareto=causes.pareto(results),
         areas=causes.areas(results),
@@ -134,11 +139,10 @@ def _render(results: ReportResults, command: str, from_file: bool) -> str:
         parts=parts.tables(model),
         drawings={screen: drawing for screen, drawing in drawings.items() if drawing},
         measures=findings.measures(results),
-        curves=charts.over_time(results),
+        curves=[*(life.further_charts() if life else ()), *charts.over_time(results)],
         causes=list(causes.further(results)),
         timeline=timeline(model, results.log),
         convergence=list(charts.convergence(results)),
-        work=findings.work(results),
         command=command,
         from_file=from_file,
         description=json.dumps(saving.strict(model.to_dict()), indent=1).splitlines(),

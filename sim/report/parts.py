@@ -5,22 +5,24 @@ from collections.abc import Iterable, Iterator, Mapping
 
 from sim.model import Component, Diagram, InspectionChain, Model, ProofTest, Rules, Shock, System
 from sim.model.analysis.index import Job, Life, model_index
+from sim.model.distributions import Distribution
 from sim.model.errors import listed
 from sim.model.schema.diagram import OwnMeasure
 from sim.model.schema.events import Event
-from sim.model.schema.maintenance import Calendar, Maintenance
-from sim.report.words import chances, counted, dates, duration, during, length, number, redundancy, rule, shape
+from sim.model.schema.maintenance import Maintenance
+from sim.report.inputs import dates, duration, family, rate_of, time_of
+from sim.report.words import chances, counted, during, length, number, redundancy, rule
+from sim.results import labels
 from sim.results.text_tables import Table
 
-MOST_ROWS = 60
-FEW_LIVES = 20  # above this many, rows that differ only in their mean times are folded too
+MOST_ROWS = 60  # with more ways to fail than this, rows that differ only in their mean times are folded
 Row = tuple[str, ...]
 
 
 def tables(model: Model) -> list[Table]:
     """The model's parts and their times."""
     if isinstance(model, System):
-        found = [_components(model), _shocks(model), _stores(model)]
+        found = [_components(model), _shocks(model), _crews(model), _stores(model), _tanks(model)]
     elif isinstance(model, Rules):
         found = list(_rules(model))
     elif isinstance(model, Diagram):
@@ -32,7 +34,8 @@ def tables(model: Model) -> list[Table]:
         found.append(_table(("Planned stop",), ((state,) for state in model.states if state in model.planned)))
     if isinstance(model, Diagram):
         found.append(_table(("Own measure", "Meaning"), ((name, _own(own)) for name, own in model.measures.items())))
-    found.append(_table(("Parameter", "Value"), ((name, number(x, 10)) for name, x in model.parameters.items())))
+    found.append(_table(("Parameter", "Value"), _parameters(model)))
+    found.append(_table(("Uncertain input", "How well it is known"), _uncertain(model)))
     return [table for table in found if table.rows]
 
 
@@ -43,6 +46,32 @@ def _table(header: Row, rows: Iterable[Row], note: str = "") -> Table:
     return Table(header, every[:MOST_ROWS], note.strip())
 
 
+def _parameters(model: Model) -> Iterator[Row]:
+    for name, given in model.to_dict().get("parameters", {}).items():
+        yield str(name), given if isinstance(given, str) else number(given, 10)
+
+
+def _uncertain(model: Model) -> Iterator[Row]:
+    for name, entry in model.to_dict().get("uncertain", {}).items():
+        terms = (str(x) if key == "dist" else f"{key.replace('_', ' ')} {x}" for key, x in entry.items())
+        yield name, ", ".join(terms)
+
+
+def _shape(time: Distribution | None) -> str:
+    """What a distribution has in common with its multiples."""
+    if time is None or time.never:
+        return "never"
+    return f"{family(time)} {time.variance() ** 0.5 / (time.expectation() or 1):.2g}"
+
+
+def _range(system: System, times: list[Distribution]) -> str:
+    """One time, or the shortest and the longest of several."""
+    if not times:
+        return "none"
+    first, last = (duration(system, pick(times, key=lambda time: time.expectation())) for pick in (min, max))
+    return first if first == last else f"from {first} to {last}"
+
+
 def _components(system: System) -> Table:
     lives = [life for name in system.components for life in model_index(system).lives[name]]
     alike: dict[Row, list[Life]] = defaultdict(list)
@@ -50,15 +79,15 @@ def _components(system: System) -> Table:
         part, times = system.components[life.owner], (life.time, life.job.work if life.job else None)
         about = filter(None, (part.description, life.mode and (part.modes[life.mode].description or life.mode)))
         crew = life.job.pool if life.job and len(system.pools) > 1 else ""
-        told = [shape(time) if len(lives) > FEW_LIVES else duration(system, time) for time in times]
+        told = [_shape(time) if len(lives) > MOST_ROWS else duration(system, time) for time in times]
         alike[": ".join(about), _units(system, part), crew, " ".join(_notes(system, life)), *told].append(life)
     rows = []
     for (what, units, crew, notes, *_), group in alike.items():
         names = listed((f"{life.owner}.{life.mode}" if life.mode else life.owner for life in group), most=12)
         works = [life.job.work for life in group if life.job]
-        life_text = duration(system, *(life.time for life in group))
-        rows.append((names, what, units, life_text, duration(system, *works) if works else "none", crew, notes))
-    note = "Like components share a row, with the range of their mean times. " * (len(rows) < len(lives))
+        life_text = _range(system, [life.time for life in group])
+        rows.append((names, what, units, life_text, _range(system, works), crew, notes))
+    note = "Like components share a row. " * (len(rows) < len(lives))
     note += "CV is the standard deviation over the mean." * any("CV " in row[3] + row[4] for row in rows)
     return _table(("Component", "Description", "Units", "Life of a unit", "Repair", "Crew", "Notes"), rows, note)
 
@@ -100,7 +129,7 @@ def _test(system: System, test: ProofTest) -> str:
 
 
 def _due(system: System, plan: Maintenance) -> Iterator[str]:
-    yield dates(system, plan) if plan.age is None else f"at an age of {length(system, plan.age, digits=6)}"
+    yield dates(system, plan) if plan.age is None else f"at an age of {time_of(system, plan, 'age')}"
     if plan.modes:
         yield f"acts only on {listed(plan.modes, last='and')}"
     if plan.defer:
@@ -119,7 +148,7 @@ def _job(system: System, job: Job, terms: list[str]) -> Iterator[str]:
         )
     if len(system.pools) > 1 and (job.kind != "repair" or job.owner in system.shocks):
         terms.append(f"served by {job.pool}")
-    if system.pools[job.pool].policy != "fcfs":
+    if job.priority and system.pools[job.pool].policy != "fcfs":
         terms.append(f"priority {job.priority}")
     if job.cost != (system.economics.repair_cost if system.economics and job.kind != "maintenance" else 0):
         terms.append(f"costs {number(job.cost, 10)}")
@@ -156,8 +185,7 @@ def _shocks(system: System) -> Table:
     rows = []
     for name, shock in system.shocks.items():
         job = model_index(system).lives[name][0].job
-        calendar = Calendar(every=shock.every, first=shock.first)
-        when = dates(system, calendar) if shock.every else f"at intervals of {duration(system, shock.arrival)}"
+        when = dates(system, shock) if shock.every else f"at random: {duration(system, shock.arrival)}"
         notes = " ".join([*_shock(shock), *(_job(system, job, []) if job else ())])
         rows.append((name, shock.description or "", when, duration(system, job.work) if job else "none", notes))
     return _table(("Shock or planned stop", "Description", "When", "Work", "Notes"), rows)
@@ -182,9 +210,32 @@ def _stores(system: System) -> Table:
             f"{counted(store.order, 'part')} when stock and orders, less waiting jobs, fall to {store.reorder_level:,}"
         )
         supply = (orders, duration(system, store.lead_time)) if store.reorders else ("never", "")
-        cost = f"{number(store.holding_cost, 10)} per part and {system.time_unit or 'unit of time'}"
+        cost = rate_of(system, store, "holding_cost", "part")
         rows.append((name, f"{store.stock:,}", *supply, cost if store.holding_cost else ""))
     return _table(("Store", "First stock", "Orders", "Lead time", "Holding cost"), rows)
+
+
+def _crews(system: System) -> Table:
+    """The pools that have a call-out or a price; the first page has their sizes and hours."""
+    rows = []
+    for name, pool in system.pools.items():
+        owner, key = (system.economics, "crew_cost") if pool.cost is None else (pool, "cost")
+        wage = rate_of(system, owner, key, "crew") if owner and system.crew_cost(name) else ""
+        callout = duration(system, pool.callout) if pool.callout else ""
+        rows.append((name, wage, callout, number(pool.callout_cost, 10) if pool.callout_cost else ""))
+    header = ("Pool", "Cost on duty or in overtime", "Call-out time", "Cost of a call-out")
+    return _table(header, (row for row in rows if any(row[1:])))
+
+
+def _tanks(system: System) -> Table:
+    (unit, factor), rows = labels.display("mean_level", system), []
+    for name, tank in system.tanks.items():
+        lasts = length(system, tank.volume / system.greatest_demand)
+        volume = number(tank.volume * factor, 6) + f" {unit}" * bool(system.demand_unit) if system.demand else ""
+        notes = [f"Starts {number(100 * tank.first_level / tank.volume, 3)}% full."] * (tank.first_level < tank.volume)
+        notes += [f"Its {key} is at most {number(x, 6)}." for key in ("inflow", "outflow") if (x := getattr(tank, key))]
+        rows.append((name, tank.description or "", tank.fed_by, volume, lasts, " ".join(notes)))
+    return _table(("Tank", "Description", "Fed by", "Volume", "Lasts at the full draw", "Notes"), rows)
 
 
 def _chain(chain: InspectionChain) -> Table:

@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Iterable, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from decimal import Decimal
 from typing import Any
 
@@ -12,102 +12,37 @@ from sim.estimate.running.stopping import Round, recording
 from sim.estimate.simulation import simulate_curves
 from sim.exact import solve
 from sim.exact.space import OutOfReach
-from sim.model import InspectionChain, Model, System
+from sim.model import InspectionChain, Model, ModelError, System
 from sim.model.analysis.index import dynamics, timers
 from sim.model.analysis.properties import Properties, properties
 from sim.model.analysis.scales import settling_time
 from sim.model.errors import listed
+from sim.report.outcome import Pair, ReportResults, is_life
 from sim.report.words import one
-from sim.results import requests
-from sim.results.headlines import down_time_scale, mission_name
-from sim.results.leading import Loss, leading_loss
+from sim.results import periods, requests
+from sim.results.headlines import is_plant
+from sim.results.leading import leading_loss
 from sim.results.notices import DOUBTS, NARROW, Notice
-from sim.results.result import Estimate, Result
+from sim.results.result import Result
+from sim.studies.actions import Ranking, ranked_actions
+from sim.studies.options import Options, progress_of
+from sim.studies.study import Study
+from sim.studies.uncertainty import uncertainty
 
 MAX_EVENTS = 60_000_000
 MAX_STATES = 2_000
+LIFE = 20  # years
+FEWEST_LIVES = 10  # a plant that cannot afford so many gets a page about its long run
+MOST_YEARS = 200  # a longer life is not cut into years
 STEPS = 50
 TEETH = 2.5  # A(t) is followed for this many intervals between tests or maintenance
 LIFETIMES = 3  # R(t) is followed for this many MTSFs, by when about 95% of systems have failed
 FEWEST, MOST = 400, 40_000  # replications behind a curve
+MOST_BESIDE_A_LIFE = 4_000  # the curves are of second interest there
 SPARING = 3  # a curve aims at this many times less work than the limit, since its cost is only a guess
 COST_SPARING = 20  # and the run for the costs may do this many times less
 _SEEN = ("few_failures", "few_replications", "unvisited_states")  # doubts that the main run is the better judge of
 LOGGED = 20_000  # events searched for a system failure to show
-
-
-@dataclass(frozen=True)
-class Pair:
-    """Simulated and exact answers to one question; either may be missing."""
-
-    simulated: Result | None = None
-    exact: Result | None = None
-
-
-@dataclass(frozen=True)
-class ReportResults:
-    """All the results that a page shows."""
-
-    model: Model
-    simulated: Result
-    exact: Result | None
-    rare: bool
-    never_fails: bool
-    rounds: list[Round]
-    early: Pair  # A(t) and profit
-    life: Pair  # R(t)
-    log: Any  # the event log of one replication
-    unsolved: Sequence[str]  # why exact answers are missing
-    notices: Sequence[Notice]
-    mission: Result | None
-    mission_matters: bool  # whether the caller gave its length, or there is no long run
-    steady: bool  # whether there is a long run worth measuring
-
-    @property
-    def warnings(self) -> tuple[str, ...]:
-        """The text of each notice."""
-        return tuple(notice.text for notice in self.notices)
-
-    @property
-    def produces(self) -> bool:
-        """Whether the model has a demand."""
-        return isinstance(self.model, System) and self.model.demand is not None
-
-    @property
-    def loss(self) -> Loss:
-        """The loss that the page leads with."""
-        return leading_loss(self.produces)
-
-    @property
-    def year(self) -> float | None:
-        """A year in the model's unit of time, if that is known."""
-        return one("year", self.model)
-
-    @property
-    def horizon(self) -> float | None:
-        """The length of the mission, if there is one."""
-        return self.mission.run["horizon"] if self.mission else None
-
-    @property
-    def mission_name(self) -> str:
-        """What the page calls a mission."""
-        return mission_name(self.mission or self.simulated)
-
-    @property
-    def down_time_scale(self) -> tuple[float, str]:
-        """The factor and the unit of down time on the page."""
-        return down_time_scale(self.model)
-
-    def best(self, name: str) -> Estimate:
-        """A measure: exact where that is known, and otherwise simulated."""
-        results = (result for result in (self.exact, self.simulated, self.mission) if result)
-        known = (x.measures[name] for x in results if name in x.measures and name not in x.run.get("out_of_reach", ()))
-        return next(known, Estimate(None))
-
-    def parts(self, name: str) -> dict[str, Estimate]:
-        """A breakdown, likewise; empty if nothing is known of it."""
-        found = (result.breakdowns.get(name, {}) for result in (self.exact, self.simulated) if result)
-        return next((parts for parts in found if any(part.value is not None for part in parts.values())), {})
 
 
 def gather(
@@ -131,38 +66,48 @@ def gather(
     simulated, rounds, rare = runs.measures(first if facts.unsteady else None, precision)
     if model.economics and steady:
         simulated = runs.with_costs(simulated)
-    wanted = [*simulated.measures, *simulated.breakdowns, *request.among(names.MISSION)]
-    exact = runs.solve(measures=[name for name in wanted if name not in names.STAGE_SHARES], times=(), horizon=horizon)
     # Where wear only grows, events come ever faster, and a long log would overstate the work of a mission.
     logged = max(5 * settling_time(model), one("year", model) or 0) if facts.unsteady else 1e4 * settling_time(model)
     log = trace(model, seed=options["seed"], horizon=min(logged, 1e300), max_events=LOGGED)
     pace = _pace(log)
-    mission = runs.mission(horizon, precision) if horizon else runs.usual_mission(pace, needed=not steady)
+    mission = runs.life(horizon, precision, pace) if is_plant(model) and not rare else None
+    if not (lived := is_life(mission)):
+        mission = runs.mission(horizon, precision) if horizon else runs.usual_mission(pace, needed=not steady)
+    length = mission.run["horizon"] if mission and (lived or not steady) else horizon
+    wanted = [*simulated.measures, *simulated.breakdowns]
+    wanted += requests.request(model, None, (), length).among(names.MISSION)
+    exact = runs.solve(measures=[name for name in wanted if name not in names.STAGE_SHARES], times=(), horizon=length)
     given = () if times is None else tuple(sorted(set(request.times)))
-    span = given or _early_times(model, mission.run["horizon"] if mission and facts.unsteady else horizon)
-    early = runs.curves(request.among(["availability", "production_availability", "profit"]), span, pace)
-    if facts.never_fails:
-        life = Pair()
-    else:
-        life = runs.curves(["reliability"], given, pace) if given else runs.life(Pair(simulated, exact), pace)
-    shown = [result for result in (simulated, mission, early.simulated, life.simulated) if result]
-    found = [*_unsteady(facts), *(notice for result in shown for notice in result.notices), *runs.doubts]
-    notices, unsolved = [*{notice.text: notice for notice in found}.values()], [*dict.fromkeys(runs.unsolved)]
+    runs.most = MOST_BESIDE_A_LIFE if lived else MOST
+    early = reliability = Pair()
+    if given or not (lived and periods.has_dates(model)):  # single times would land on the dates of planned work
+        span = given or _early_times(model, length if facts.unsteady else horizon)
+        early = runs.curves(request.among(["availability", "production_availability", "profit"]), span, pace)
+    if given and not facts.never_fails:
+        reliability = runs.curves(["reliability"], given, pace)
+    elif not facts.never_fails and not (lived and simulated.measures["mtsf"].value is None):
+        reliability = runs.reliability(Pair(simulated, exact), pace)
+    shared = {**options, "max_events": max_events, "max_states": limit}
+    actions = runs.actions(precision, shared) if is_plant(model) and steady else None
+    study = runs.uncertainty(length if lived or not steady else None, shared) if model.uncertain else None
+    shown = (simulated, mission, early.simulated, reliability.simulated, actions, study)
+    found = [*_unsteady(facts), *(notice for one in shown if one is not None for notice in one.notices), *runs.doubts]
     return ReportResults(
-        model,
-        simulated,
-        exact,
-        rare,
-        facts.never_fails,
-        rounds,
-        early,
-        life,
-        log,
-        unsolved,
-        notices,
-        mission,
-        bool(horizon) or not steady,
-        steady,
+        model=model,
+        simulated=simulated,
+        exact=exact,
+        rare=rare,
+        never_fails=facts.never_fails,
+        rounds=rounds,
+        early=early,
+        reliability=reliability,
+        log=log,
+        notices=[*{notice.text: notice for notice in found}.values()],
+        mission=mission,
+        mission_matters=bool(length),
+        steady=steady,
+        actions=actions,
+        uncertainty=study,
     )
 
 
@@ -205,7 +150,7 @@ class _Runs:
         self.model = model
         self.max_states = max_states
         self.options = {"confidence": 0.95, "workers": None, "progress": None, **options}
-        self.unsolved: list[str] = []
+        self.most = MOST  # replications behind a curve
         self.doubts: list[Notice] = []
 
     def simulate(self, **question: Any) -> Result:
@@ -219,10 +164,8 @@ class _Runs:
             self.options["progress"]("exact solution", None)
         try:
             result = solve(self.model, max_states=self.max_states, **question)
-        except OutOfReach as refusal:
-            self.unsolved += refusal.reasons
+        except OutOfReach:
             return None
-        self.unsolved += [notice.text for notice in result.notices if notice.code == "out_of_reach"]
         self.doubts += [notice for notice in result.notices if notice.code != "out_of_reach"]
         return result
 
@@ -254,6 +197,38 @@ class _Runs:
         wanted = requests.request(self.model, None, (), horizon).where(names.is_mission)
         return self.simulate(measures=wanted, horizon=horizon, precision=precision, replications=replications)
 
+    def life(self, horizon: float | None, precision: float | None, pace: float) -> Result | None:
+        """A plant's life by period, with its profit; None without a year, or if the work limit is far too low."""
+        year = one("year", self.model)
+        if not year or not (horizon or self._affordable(pace, LIFE * year) >= FEWEST_LIVES):
+            return None
+        horizon = horizon or LIFE * year
+        by = year if 2 <= horizon / year <= MOST_YEARS else periods.usual_length(self.model, horizon)
+        request = requests.request(self.model, None, (), horizon, by=by)
+        # Each percentile is a goal, so only those that the page shows are asked for.
+        spread = "period_" if by == year else "mission_"
+        wanted = [x for x in request.where(names.is_mission) if not names.percentile(x) or x.startswith(spread)]
+        wanted += request.among(["profit"])
+        return self.simulate(measures=wanted, times=[horizon], horizon=horizon, by=by, precision=precision)
+
+    def actions(self, precision: float | None, options: dict[str, Any]) -> Ranking:
+        """Those of `importance`."""
+        how = Options.of(self.model, precision=precision, **options)
+        return ranked_actions(self.model, how, progress_of({"progress": self.options["progress"]}))
+
+    def uncertainty(self, horizon: float | None, options: dict[str, Any]) -> Study | None:
+        """The leading loss over the uncertain inputs: in a mission if there is a `horizon`, or else in the long run."""
+        loss = leading_loss(isinstance(self.model, System) and self.model.demand is not None)
+        measure = loss.mission if horizon else loss.long_run
+        try:
+            study = uncertainty(self.model, measures=measure, horizon=horizon, **options)
+        except ModelError as error:
+            self.doubts.append(Notice("left_out", f"There is no range for the uncertain inputs: {error}."))
+            return None
+        if study.to_record()["partial"]:
+            raise KeyboardInterrupt
+        return study
+
     def usual_mission(self, pace: float, *, needed: bool) -> Result | None:
         """A year, if the model has one and the work limit allows enough of them; or else a few failures' time."""
         year = one("year", self.model)
@@ -267,7 +242,7 @@ class _Runs:
         return self.options["max_events"] / (SPARING * (pace * time + units) + 100)
 
     def _replications(self, pace: float, time: float) -> int:
-        return int(min(MOST, max(FEWEST, float(f"{self._affordable(pace, time):.1e}"))))
+        return int(min(self.most, max(FEWEST, float(f"{self._affordable(pace, time):.1e}"))))
 
     def curves(self, wanted: list[str], times: Sequence[float], pace: float) -> Pair:
         """`pace` is the number of events in a unit of time."""
@@ -275,7 +250,7 @@ class _Runs:
         simulated = simulate_curves(self.model, wanted, times, replications=replications, **self.options)
         return Pair(simulated, self.solve(measures=wanted, times=times))
 
-    def life(self, measures: Pair, pace: float) -> Pair:
+    def reliability(self, measures: Pair, pace: float) -> Pair:
         """R(t) until most systems have failed: exactly alone, or not so far, if simulation cannot get there."""
         found = [result.measures["mtsf"].value for result in (measures.exact, measures.simulated) if result]
         mtsf = next((value for value in found if value is not None), None)

@@ -6,7 +6,7 @@ from itertools import permutations
 
 from sim.model import Diagram, InspectionChain
 from sim.model.analysis.index import dynamics
-from sim.report.drawing import BOX_HEIGHT, LETTER, Box, Drawing, Label, box_width, short
+from sim.report.drawing import BOX_HEIGHT, Box, Drawing, Label, box_width, short, text_width
 from sim.report.words import number
 
 RING = 8
@@ -33,7 +33,7 @@ def state_diagram(model: Diagram | InspectionChain) -> Drawing | None:
         drawing.arrows.append(path)
         text = short(", ".join(texts)) if len(arrows) <= MOST_LABELS else ""
         drawing.labels += [Label(middle.real, middle.imag, text)] if text else []
-        extent += [middle + side * complex(LETTER * len(text) / 2, 8) for side in (-1, 1)]
+        extent += [middle + side * complex(text_width(text, 12) / 2, 8) for side in (-1, 1)]
     drawing.left, drawing.top = min(p.real for p in extent) - 10, min(p.imag for p in extent) - 10
     drawing.width = max(p.real for p in extent) + 10 - drawing.left
     drawing.height = max(p.imag for p in extent) + 10 - drawing.top

@@ -4,10 +4,10 @@ import math
 from collections.abc import Iterator
 from typing import NamedTuple
 
-from sim.measures import STAGE_SHARES
+from sim.measures import STAGE_SHARES, is_mission
 from sim.model.analysis.index import model_index
 from sim.report.findings import printed_measure
-from sim.report.runs import ReportResults
+from sim.report.outcome import ReportResults
 from sim.report.words import length
 from sim.results import labels
 from sim.results.digits import Estimate, ends, scaled
@@ -47,18 +47,19 @@ def headlines(results: ReportResults) -> list[KeyFigure]:
     return [*(production if results.produces else []), *_as_measured(results, *_MEANINGS)]
 
 
-def _basis(estimate: Estimate, interval: str) -> str:
+def basis(estimate: Estimate, interval: str) -> str:
+    """What stands under a figure: its interval, or the word for having none."""
     return "exact" if estimate.low is None and estimate.value is not None else interval or "simulated"
 
 
 def _kept(results: ReportResults, title: str, loss: str, meaning: str, whole: float = 1) -> KeyFigure:
     value, interval = rest_in_per_cent(scaled(results.best(loss), 1 / whole))
-    return KeyFigure(title, value, "", _basis(results.best(loss), interval), meaning)
+    return KeyFigure(title, value, "", basis(results.best(loss), interval), meaning)
 
 
 def _amount(results: ReportResults, title: str, name: str, factor: float, unit: str, meaning: str) -> KeyFigure:
     value, interval = rounded(scaled(results.best(name), factor))
-    return KeyFigure(title, value, unit, _basis(results.best(name), interval), meaning)
+    return KeyFigure(title, value, unit, basis(results.best(name), interval), meaning)
 
 
 def _first_failure(results: ReportResults) -> KeyFigure:
@@ -104,9 +105,9 @@ def _as_measured(results: ReportResults, *names: str) -> Iterator[KeyFigure]:
         exact = printed_measure(results.exact, name)
         shown = exact or printed_measure(results.simulated, name)
         if shown and shown.value not in ("undefined", "unbounded"):
-            basis = "exact" if exact else f"± {shown.margin}" if shown.margin else shown.interval or "simulated"
+            margin = "exact" if exact else f"± {shown.margin}" if shown.margin else shown.interval or "simulated"
             unit = "" if shown.value == "infinite" else labels.unit(name, results.model.time_unit)
-            yield KeyFigure(labels.title(name), shown.value, unit, basis, _MEANINGS[name])
+            yield KeyFigure(labels.title(name), shown.value, unit, margin, _MEANINGS[name])
 
 
 def period(results: ReportResults) -> str:
@@ -172,8 +173,13 @@ def _long_run_is(results: ReportResults) -> str:
 
 
 def _bears_on_the_answer(results: ReportResults, notice: Notice) -> bool:
-    """Where the first page has exact figures, a shortcoming of their simulation does not concern it."""
+    """Where the first page has exact figures, a shortcoming of their simulation does not concern it.
+
+    Nor does a notice about measures that the page of a life does not have.
+    """
     shown = [name for name in notice.measures if name not in STAGE_SHARES]
+    if results.life and shown and not any(is_mission(name) or name in results.loss for name in shown):
+        return False
     exact = results.exact if notice in results.simulated.notices else None
     solved = {*exact.measures, *exact.breakdowns} - set(exact.run.get("out_of_reach", ())) if exact else set()
     return notice.code not in CAUTIONS and not (shown and solved.issuperset(shown) and notice.code in _OF_SIMULATION)

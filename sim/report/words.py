@@ -4,12 +4,10 @@ import math
 from collections.abc import Iterable, Mapping, Sequence
 
 from sim.model import Component, InspectionChain, Model, Rules, System
-from sim.model.distributions import Distribution
 from sim.model.errors import listed
 from sim.model.expressions.time_units import size_of
 from sim.model.features import RUN_TO_FAILURE, SUPPLY, Scope
 from sim.model.schema.hours import Hours
-from sim.model.schema.maintenance import Calendar
 from sim.model.schema.structure import Gate
 
 # The keys that the assumptions and the tables of parts describe. The page names any other, and claims less.
@@ -32,8 +30,6 @@ WORDED = Scope(
     OwnMeasure="states count cost",
 )
 LONGEST_RULE = 140  # characters of a structure that can be read as a sentence
-_FAMILIES = {"gumbel_hougaard": "Gumbel–Hougaard", "phase_type": "phase-type", "sum": "sum of stages"}
-_FAMILIES |= {name.lower(): name for name in ("Weibull", "Erlang", "Lomax")}
 _DAYS = ("Mon", "Tue", "Wed", "Thu", "Fri", "Sat", "Sun")
 
 
@@ -77,43 +73,6 @@ def _easiest_unit(model: Model, ends: Sequence[float]) -> tuple[float, str | Non
     return 1, model.time_unit
 
 
-def shape(time: Distribution | None) -> str:
-    """All that is said of a distribution but for its mean."""
-    if time is None or time.never:
-        return "never"
-    if time.fixed_value is not None:
-        return "fixed"
-    if time.exponential_rate is not None:
-        return "exponential"
-    family, variance = _FAMILIES.get(time.dist, time.dist), time.variance()
-    if math.isinf(variance):
-        return f"{family}, infinite variance"
-    return f"{family}, CV {number(math.sqrt(variance) / (time.expectation() or 1), 2)}"
-
-
-def duration(model: Model, *times: Distribution | None) -> str:
-    """A distribution by its mean, its family and its spread; or several of one shape, by the range of their means."""
-    kind, means = shape(times[0]), [time.expectation() for time in times if time]
-    if kind == "never":
-        return kind
-    if kind == "fixed":
-        return f"exactly {length(model, *means, digits=10)}"
-    return f"mean {length(model, *means)} ({kind})"
-
-
-def every(model: Model, *periods: float) -> str:
-    """How often something recurs, as in "every year"."""
-    text = length(model, *periods, digits=6)
-    return f"every {text[2:] if text in ('1 year', '1 month', '1 week') else text}"
-
-
-def dates(model: Model, calendar: Calendar) -> str:
-    """When a calendar's dates fall, as in "every 2 years, first at 100 h"."""
-    text = every(model, calendar.every or 0)
-    text += "" if calendar.first is None else f", first at {length(model, calendar.first, digits=6)}"
-    return text + ", one unit after another" * calendar.stagger
-
-
 def shifts(model: Model, hours: Hours) -> str:
     """Working hours by days and clock times where they recur daily or weekly, as in "Mon–Fri 08:00–16:00"."""
     day = one("day", model)
@@ -149,6 +108,8 @@ def chances(targets: Mapping[str, float]) -> str:
 def redundancy(system: System, part: Component) -> str:
     """The engineer's short form: 3×50% for units that carry a share of the demand, and otherwise 2oo3."""
     vote = f"{part.need:,}oo{part.count:,}"
+    if part.impact < 1:
+        return f"{vote}, " * (part.count > 1) + f"impact {number(100 * part.impact)}%"
     if not (system.demand and part.capacity):
         return vote if part.count > 1 else ""
     share = f"{number(100 * part.capacity / system.greatest_demand, 3)}%"
@@ -179,8 +140,11 @@ def overview(model: Model) -> str:
 
 
 def rule(gate: Gate) -> str:
-    """A structure as part of a sentence."""
-    parts = [part if isinstance(part, str) else f"({rule(part)})" for part in gate.inputs]
-    if gate.need == len(parts):
-        return listed(parts, most=math.inf, last="and")
+    """A structure as part of a sentence. A series leaves out the components that have only an impact."""
+    needed = [part for part in gate.inputs if isinstance(part, str) or part.need or gate.need < len(gate.inputs)]
+    parts = [x if isinstance(x, str) else f"({rule(x)})" if len(x.inputs) > 1 else rule(x) for x in needed]
+    if gate.need == len(gate.inputs):
+        return listed(parts, most=math.inf, last="and") or "nothing"
+    if not gate.need:
+        return "nothing"
     return " or ".join(parts) if gate.need == 1 else f"at least {gate.need} of {', '.join(parts)}"
