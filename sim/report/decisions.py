@@ -9,7 +9,7 @@ from sim.results.rounding import last_place, rest_in_per_cent, rounded
 from sim.results.text_tables import Table
 from sim.studies.actions import Action
 
-RANGE_DIGITS = 2  # of the loss at each end
+RANGE_DIGITS = 2  # of the loss at each end; one more if the ends are close
 
 
 def actions(results: ReportResults) -> Table | None:
@@ -44,17 +44,17 @@ def input_range(results: ReportResults, life: Life | None) -> str:
     low, high = (scaled(figures[name], 1 / (results.horizon or 1) if in_time else 1) for name in ("p5", "p95"))
     if low.value is None or high.value is None:
         return ""
+    digits = RANGE_DIGITS + (high.value < 1.2 * low.value)
 
     def kept(loss: Estimate) -> str:
-        return rest_in_per_cent(loss, min(0, last_place([scaled(loss, 100)], RANGE_DIGITS + close))).value
+        return rest_in_per_cent(loss, min(0, last_place([scaled(loss, 100)], digits))).value
 
-    close = high.value < 1.2 * low.value
     what = "production availability" if results.produces else "availability"
     text = f"With a chance of 90%, {what} lies between {kept(high)} and {kept(low)}"
     if life:
         title, factor, unit = [*life.worths()][-1]
         amounts = [scaled(end, factor) for end in (low, high)]
-        least, most = (rounded(x, last_place([x], RANGE_DIGITS + close)).value for x in amounts)
+        least, most = (rounded(x, last_place([x], digits)).value for x in amounts)
         text += f", and the {title.lower()}{life.a_year} between {least} and {most} {unit}".rstrip()
     if len(shares := study[study["figure"] == "share"]) > 1:
         first = shares.iloc[0]

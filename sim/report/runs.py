@@ -34,6 +34,7 @@ MAX_STATES = 2_000
 LIFE = 20  # years
 FEWEST_LIVES = 10  # a plant that cannot afford so many gets a page about its long run
 MOST_YEARS = 200  # a longer life is not cut into years
+RANGE_PRECISION = 0.1  # of the percentiles over the uncertain inputs, which get two digits
 STEPS = 50
 TEETH = 2.5  # A(t) is followed for this many intervals between tests or maintenance
 LIFETIMES = 3  # R(t) is followed for this many MTSFs, by when about 95% of systems have failed
@@ -221,7 +222,7 @@ class _Runs:
         loss = leading_loss(isinstance(self.model, System) and self.model.demand is not None)
         measure = loss.mission if horizon else loss.long_run
         try:
-            study = uncertainty(self.model, measures=measure, horizon=horizon, **options)
+            study = uncertainty(self.model, measures=measure, horizon=horizon, precision=RANGE_PRECISION, **options)
         except ModelError as error:
             self.doubts.append(Notice("left_out", f"There is no range for the uncertain inputs: {error}."))
             return None

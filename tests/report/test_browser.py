@@ -59,7 +59,11 @@ onload = () => {
       bold: [...page.querySelectorAll("b")].map(e => e.textContent).join(""),
       heading: page.querySelector("h1").textContent,
       sections: [...page.querySelectorAll("section")].map(e => e.id),
-      diagrams: [...page.querySelectorAll(".diagram")].filter(e => e.getBoundingClientRect().height > 30).length,
+      diagrams: [...page.querySelectorAll(".drawing > div")].filter(e => e.getBoundingClientRect().height > 30).length,
+      spilling: [...page.querySelectorAll(".diagram g text")]
+        .filter(e => e.getBBox().width > e.parentNode.querySelector("rect").getBBox().width)
+        .concat([...page.querySelectorAll(".figure")].filter(e => e.scrollWidth > e.clientWidth))
+        .map(e => e.textContent),
       lines: [...page.querySelectorAll("#curves .plot :is(.simulated, .speck)")]
         .filter(e => e.getBBox().width > 99).length,
     };
@@ -100,8 +104,9 @@ def seen(folder):
 def test_a_page_is_whole_fits_and_loads_nothing(seen, name, width):
     page = seen[f"{name} {width}"]
     assert page["overflow"] == page["requests"] == page["links"] == page["handlers"] == 0
-    assert {"model", "measures", "curves", "causes", "timeline", "convergence", "reproduce"} <= set(page["sections"])
+    assert {"model", "measures", "curves", "causes", "timeline", "reproduce"} <= set(page["sections"])
     assert page["diagrams"] == 1
+    assert page["spilling"] == []
     assert page["lines"] >= 2
 
 
@@ -118,5 +123,5 @@ def test_the_answer_fits_the_first_printed_page(seen, folder):
     browse(folder / "print.html", f"--print-to-pdf={folder / 'print.pdf'}")
     command = ["pdftotext", "-l", "1", folder / "print.pdf", "-"]
     first = " ".join(subprocess.run(command, capture_output=True, encoding="utf-8", check=True).stdout.split())
-    for part in ("Hours down a year", "Read with care", "largest causes", "Bad (P90)", "by area", "cannot stop the"):
+    for part in ("Production by year", "Read with care", "largest causes", "Bad (P90)", "best actions", "cannot stop"):
         assert part in first

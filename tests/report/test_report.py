@@ -73,7 +73,7 @@ def test_an_interrupted_run_leaves_the_old_page(tmp_path):
 
 def test_one_unit_has_its_known_lifetime_and_the_rounds_end_at_the_result():
     found = gather(system(), **QUICK)
-    exact, simulated = found.life.exact, found.life.simulated
+    exact, simulated = found.reliability.exact, found.reliability.simulated
     assert exact.times[-1] == 30
     shares = [math.exp(-0.3 * i) - math.exp(-0.3 * (i + 1)) for i in range(10)]
     edges, n = range(0, 51, 5), simulated.run["replications"]["curves"]
@@ -96,8 +96,10 @@ def test_only_a_model_that_cannot_fail_is_said_never_to():
 def test_a_rare_failure_gets_importance_sampling_and_an_exact_lifetime():
     found = gather(system(count=4, need=1, failure={"rate": 1e-4}), **QUICK)
     assert found.rare
-    assert found.life.simulated is None
-    assert found.life.exact.curves["reliability"][-1].value == pytest.approx(math.exp(-3), rel=0.15)  # round times
+    assert found.reliability.simulated is None
+    assert found.reliability.exact.curves["reliability"][-1].value == pytest.approx(
+        math.exp(-3), rel=0.15
+    )  # round times
 
 
 def ring(size):

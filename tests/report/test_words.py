@@ -6,7 +6,7 @@ import sim
 from sim.model import Component, build
 from sim.model.features import Scope
 from sim.model.schema.hours import Hours
-from sim.report import assumptions, parts, words
+from sim.report import assumptions, inputs, parts, words
 
 WEARS = {"dist": "weibull", "shape": 2, "mean": 1000}
 PUMP = {"failure": WEARS, "repair": {"mean": 2}}
@@ -37,6 +37,13 @@ def said(model):
         (PUMP | {"count": 3, "need": 1, "run": 2, "capacity": 5}, {"demand": 10}, "3×50%, 2 running", "1oo3"),
         (PUMP | {"count": 2, "need": 1, "load_sharing": [1, 3]}, {}, "age at 1, 3 times", "No common cause"),
         (PUMP | {"standby_for": "fan", "standby": "cold"}, {}, "Stands by while fan works", "age too"),
+        (PUMP | {"impact": 0.3}, {"demand": 10}, "It needs fan to work", "at least 0"),
+        (PUMP | {"initial_age": 50}, {}, "Age at the start: 50 h", "Everything starts new."),
+        (PUMP, {"startup": "90 min"}, "starts up (exactly 90 min)", "1.5"),
+        (PUMP, {"crews": {"day": {"callout": 2, "cost": "9e4/year"}}}, "90,000 per crew and year exactly 2 h", "10.2"),
+        (PUMP, {"policy": "priority"}, "most urgent job", "priority 0"),
+        (PUMP, {"demand": {"step": "3 months", "values": [4, 6]}}, "in turn 4; 6, each for 3 months", "2,190"),
+        (PUMP, {"tanks": {"store": {"fed_by": "pump", "volume": 8, "level": 2}}}, "8 h Starts 25% full", "inflow"),
         (PUMP, {"structure": "fan"}, "leaves out pump, which therefore cannot stop", "leaves out fan"),
         (PUMP, {"crews": 0}, "no job is ever done", "on duty"),
         (PUMP, {"crews": "unlimited"}, "as many as are needed", "queue"),
@@ -54,6 +61,25 @@ def test_the_words_follow_the_model(pump, top, true, false):
     text = said(system(pump, **top))
     assert true in text
     assert false not in text
+
+
+@pytest.mark.parametrize(
+    ("time", "text"),
+    [
+        ({"rate": "7.5/year"}, "rate 7.5 per year"),
+        ({"rate": "2.1/M"}, "rate 2.1 per million h (2.1/M)"),
+        ({"rate": "300 FIT"}, "rate 300 FIT"),
+        ({"rate": "2e-3"}, "rate 0.002 per h"),
+        ({"mean": "d"}, "mean 3 weeks (d)"),
+        ({"dist": "weibull", "shape": 2.5, "mean": "M/45"}, "Weibull, shape 2.5, mean 22,222 h (M/45)"),
+        ({"dist": "lognormal", "mean": "26 weeks", "cv": 0.2}, "lognormal, mean 26 weeks, CV 0.2"),
+        ({"dist": "empirical", "values": [3, 1, 8]}, "empirical, 3 values of 1 to 8 h"),
+        ({"dist": "sum", "parts": [{"mean": 2}, {"rate": 1}]}, "sum of stages, [mean 2 h] and [rate 1 per h]"),
+    ],
+)
+def test_a_time_is_shown_as_it_was_typed(time, text):
+    model = system({"failure": time}, parameters={"M": 1e6, "d": "3 weeks"})
+    assert inputs.duration(model, model.components["pump"].failure) == text
 
 
 def test_a_key_without_words_is_named_and_nothing_is_claimed_against_it(monkeypatch):
@@ -88,10 +114,10 @@ def test_working_hours_read_back(hours, text):
 
 
 def test_like_rows_fold_with_the_range_of_their_means():
-    valves = {f"V{i}": {"description": "Valve", "failure": {"mean": f"{i} years"}} for i in range(1, 31)}
+    valves = {f"V{i}": {"description": "Valve", "failure": {"mean": f"{i} years"}} for i in range(1, 71)}
     [table] = parts.tables(build({"time_unit": "h", "components": valves | {"pump": PUMP}}))
-    assert [row[3] for row in table.rows] == ["mean 1 to 30 years (exponential)", "mean 1,000 h (Weibull, CV 0.52)"]
-    assert table.rows[0][0].endswith("V12 and 18 more")
+    assert [row[3] for row in table.rows] == ["from mean 1 years to mean 70 years", "Weibull, shape 2, mean 1,000 h"]
+    assert table.rows[0][0].endswith("V12 and 58 more")
 
 
 def test_rules_are_told_by_their_events(tmp_path):
