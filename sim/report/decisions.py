@@ -8,6 +8,7 @@ from sim.results.digits import Estimate, scaled
 from sim.results.rounding import last_place, rest_in_per_cent, rounded
 from sim.results.text_tables import Table
 from sim.studies.actions import Action
+from sim.studies.actions.ranking import BEST
 
 RANGE_DIGITS = 2  # of the loss at each end; one more if the ends are close
 
@@ -23,16 +24,22 @@ def actions(results: ReportResults) -> Table | None:
         part = labels.with_unit(action.part, described.get(action.part))
         money = action.yearly or action.profit
         cost = "included" if action.is_priced else "not known"
-        gains = str(rounded(scaled(action.gain, 100))), str(rounded(money)) if money else ""
+        gains = _gain(scaled(action.gain, 100)), _gain(money) if money else ""
         return f"{part}: {action.change}", *gains, cost if money else ""
 
     per = "a year" if results.year else f"per {model.time_unit or 'unit of time'}"
     kept = "Production" if results.produces else "Availability"
     header = "", f"{kept} gained (% points)", labels.with_unit(f"Profit gained {per}", currency), "Its cost"
-    note = f"The best of {tried} tried, each taken alone." if best else f"Of {tried} tried, none is shown to gain."
+    note = f"Of {tried} tried, each on its own, "
+    note += "these are the best." if len(best) == BEST else f"{'only these are' if best else 'none is'} shown to gain."
     if model.economics and not all(action.is_priced for action in best):
         note += " Where the cost is not known, the gain in profit is the most that is worth paying."
     return Table(header, [row(action) for action in best], note)
+
+
+def _gain(gain: Estimate) -> str:
+    """With two digits of its margin, since one would often leave a gain only one of its own."""
+    return str(rounded(gain, max(last_place([gain]) - 1, last_place([Estimate(gain.value)]))))
 
 
 def input_range(results: ReportResults, life: Life | None) -> str:

@@ -7,7 +7,7 @@ from sim.measures import percentile
 from sim.model import System
 from sim.report.assumptions import on_duty
 from sim.report.outcome import ReportResults
-from sim.report.words import number
+from sim.report.words import length, number
 from sim.results import labels
 from sim.results.digits import Printed, scaled
 from sim.results.result import Estimate, Result
@@ -30,22 +30,28 @@ def printed_measure(result: Result | None, name: str) -> Printed | None:
     return labels.shown(name, result.measures | {name: labels.display(name, result.model)(result.measures[name])})
 
 
-def measures(results: ReportResults) -> Table:
+def measures(results: ReportResults) -> Iterator[tuple[str, Table]]:
+    """The measures of the mission, if it matters, and then the others, under their headings."""
+    if results.mission and results.mission_matters:
+        lasts = length(results.model, results.horizon or 0, digits=10)
+        yield f"In a mission of {lasts}", _beside_exact(results, results.mission)
+    title = "In the long run, and until the first failure" if results.steady else "Until the first failure"
+    yield title, _beside_exact(results, results.simulated)
+
+
+def _beside_exact(results: ReportResults, result: Result) -> Table:
     """The simulated measures beside the exact ones, with a mark where an interval misses."""
-    rows, outside, model = [], False, results.model
-    for result in filter(None, (results.simulated, results.mission if results.mission_matters else None)):
-        for name, estimate in result.measures.items():
-            display = labels.display(name, model)
-            simulated, exact = printed_measure(result, name), printed_measure(results.exact, name)
-            if not simulated or percentile(name) or (name in ("idle", "degraded") and estimate.high == 0):
-                continue
-            if results.life and name == "tsf_variance":
-                continue
-            judged = "unavailability" if name == "availability" else name  # which keeps its digits near 1
-            truth = results.exact.measures[judged].value if exact and results.exact else None
-            outside |= (missed := _misses(result.measures[judged], truth))
-            title = labels.with_unit(_NAMES.get(name, labels.title(name)), display.unit)
-            rows.append((title, simulated.value, simulated.interval, exact.value + " †" * missed if exact else ""))
+    rows, outside = [], False
+    for name, estimate in result.measures.items():
+        simulated, exact = printed_measure(result, name), printed_measure(results.exact, name)
+        never = name in ("idle", "degraded") and estimate.high == 0
+        if not simulated or never or percentile(name) or (results.life and name == "tsf_variance"):
+            continue
+        judged = "unavailability" if name == "availability" else name  # which keeps its digits near 1
+        truth = results.exact.measures[judged].value if exact and results.exact else None
+        outside |= (missed := _misses(result.measures[judged], truth))
+        title = labels.with_unit(_NAMES.get(name, labels.title(name)), labels.display(name, results.model).unit)
+        rows.append((title, simulated.value, simulated.interval, exact.value + " †" * missed if exact else ""))
     chance = number(100 * (1 - results.simulated.run["confidence"]))
     note = (
         f"† Outside the simulated interval. Chance alone does this to about {chance}% of intervals, "

@@ -58,7 +58,7 @@ class Life:
             if getattr(self.model, "demand_unit", None):
                 yield self._sized("Production lost", amount * factor, unit.replace(" x ", "·"))
             else:
-                yield Worth("Production lost", time * hours, "h of full output")
+                yield Worth("Full output lost", time * hours, "h")
         if self.model.economics and self.model.economics.revenue > 0:
             title = "Revenue lost" if self.results.produces else "Revenue lost while down"
             yield self._sized(title, time * self.model.economics.revenue, self.currency)
@@ -72,15 +72,15 @@ class Life:
         value, interval = rest_in_per_cent(loss)
         meaning = "The share of the demand that is met." if self.results.produces else "The share of time not down."
         yield KeyFigure(self.kept, value, "", basis(loss, interval), meaning)
-        notes = {"Production lost": self._shortfall(), "Time down": self._planned()}
-        for title, factor, unit in self.worths():
-            yield self._figure(title, scaled(loss, factor), unit, notes.get(title, ""))
+        notes = (self._shortfall() if self.results.produces else self._planned(), "Before any costs.")
+        for (title, factor, unit), note in zip(self.worths(), notes, strict=False):
+            yield self._figure(title, scaled(loss, factor), unit, note)
         stops = scaled(self.results.best("mission_failures"), share)
-        if self.results.produces:
+        if self.results.produces and self.results.stops:
             down = scaled(self.results.best("mission_down_time"), share * self.results.down_time_scale[0])
             note = f"{self._planned()} {stops_name(self.model)}: {rounded(stops).value}."
             yield self._figure("Time down", down, "h", note.strip())
-        else:
+        elif not self.results.produces:
             yield self._figure(stops_name(self.model), stops, "", "")
         if self.model.economics:
             profit, note = self.run.curves["profit"][-1], "Revenue less costs."
@@ -96,8 +96,6 @@ class Life:
         return KeyFigure(title + self.a_year, value, unit, basis(amount, interval), meaning)
 
     def _shortfall(self) -> str:
-        if not self.results.produces:
-            return ""
         mean = float(demanded(self.model, [0, self.horizon])[0]) / self.horizon
         demand = f"{number(mean)} {getattr(self.model, 'demand_unit', None) or ''}".strip()
         return f"On average {rounded(scaled(self.lost(), mean)).value} of a demand of {demand}."
@@ -105,9 +103,9 @@ class Life:
     def _planned(self) -> str:
         if not (column := self.run.periods.get("planned_down_time")):
             return ""
-        total = Estimate(*map(sum, zip(*((float(x), *ends(x)) for x in column), strict=True)))
-        hours = scaled(total, self.results.down_time_scale[0] * self.span / self.horizon)
-        return f"Planned: {rounded(hours).value} h."
+        factor = self.results.down_time_scale[0] * self.span / self.horizon
+        place = last_place([scaled(self.results.best("mission_down_time"), factor)])
+        return f"Planned: {rounded(Estimate(factor * sum(map(float, column))), place).value} h."
 
     def _kept_in(self, *suffixes: str) -> list[str]:
         place = min(0, last_place(scaled(self.lost(suffix), 100) for suffix in ("_p50", "_p90")))
@@ -131,7 +129,7 @@ class Life:
             for title, factor, unit in self.worths():
                 amounts = (scaled(self.lost(suffix), factor * whole) for suffix in suffixes)
                 rows.append((labels.with_unit(title, unit), *(str(rounded(amount)) for amount in amounts)))
-        if results.produces:
+        if results.produces and results.stops:
             name, (factor, unit) = results.spread("mission_down_time"), results.down_time_scale
             times = (scaled(results.best(name + suffix), factor) for suffix in suffixes)
             rows.append((labels.with_unit("Time down", unit), *(str(rounded(time)) for time in times)))

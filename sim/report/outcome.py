@@ -79,6 +79,11 @@ class ReportResults:
         return self.mission if is_life(self.mission) else None
 
     @property
+    def stops(self) -> bool:
+        """Whether the system is known to be down at times in its mission, as a fleet may never be."""
+        return bool(self.best("mission_down_time").value)
+
+    @property
     def by_year(self) -> bool:
         """Whether the life is cut into years."""
         return bool(self.life and self.life.run["by"] == self.year)

@@ -26,7 +26,7 @@ from sim.studies.options import Keywords, shared_options
 from sim.version import __version__
 
 SUFFIXES = (".html", ".htm")
-WIDE, NARROW = 900, 380  # pixels at which a block diagram wraps
+WIDE, NARROW = 1040, 380  # pixels at which a block diagram wraps
 
 
 @dataclass(frozen=True)
@@ -138,7 +138,7 @@ def _render(results: ReportResults, command: str, from_file: bool) -> str:
         assumptions=assumptions.further(model),
         parts=parts.tables(model),
         drawings={screen: drawing for screen, drawing in drawings.items() if drawing},
-        measures=findings.measures(results),
+        measures=list(findings.measures(results)),
         curves=[*(life.further_charts() if life else ()), *charts.over_time(results)],
         causes=list(causes.further(results)),
         timeline=timeline(model, results.log),

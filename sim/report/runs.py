@@ -10,6 +10,7 @@ from sim import measures as names
 from sim.estimate import simulate, trace
 from sim.estimate.running.stopping import Round, recording
 from sim.estimate.simulation import simulate_curves
+from sim.estimate.statistics.intervals import half_width
 from sim.exact import solve
 from sim.exact.space import OutOfReach
 from sim.model import InspectionChain, Model, ModelError, System
@@ -33,6 +34,7 @@ MAX_EVENTS = 60_000_000
 MAX_STATES = 2_000
 LIFE = 20  # years
 FEWEST_LIVES = 10  # a plant that cannot afford so many gets a page about its long run
+FIRST_LIVES, MARGIN = 100, 1.2  # so many show how many more the precision needs, with this margin
 MOST_YEARS = 200  # a longer life is not cut into years
 RANGE_PRECISION = 0.1  # of the percentiles over the uncertain inputs, which get two digits
 STEPS = 50
@@ -64,14 +66,16 @@ def gather(
     steady = not (facts.unsteady or facts.ends_down)
     # With no steady state, a run for the long run would only use up the work limit.
     first = request.where(names.is_first_failure)
-    simulated, rounds, rare = runs.measures(first if facts.unsteady else None, precision)
+    # A limit that is given would be used up on the first failure of a fleet that never wholly stops.
+    own_limit = {"max_events": max_events} if request.among(names.PRODUCTION) else {}
+    simulated, rounds, rare = runs.measures(first if facts.unsteady else None, precision=precision, **own_limit)
     if model.economics and steady:
         simulated = runs.with_costs(simulated)
     # Where wear only grows, events come ever faster, and a long log would overstate the work of a mission.
     logged = max(5 * settling_time(model), one("year", model) or 0) if facts.unsteady else 1e4 * settling_time(model)
     log = trace(model, seed=options["seed"], horizon=min(logged, 1e300), max_events=LOGGED)
     pace = _pace(log)
-    mission = runs.life(horizon, precision, pace) if is_plant(model) and not rare else None
+    mission = runs.life(horizon, simulated.run["precision"], pace) if is_plant(model) and not rare else None
     if not (lived := is_life(mission)):
         mission = runs.mission(horizon, precision) if horizon else runs.usual_mission(pace, needed=not steady)
     length = mission.run["horizon"] if mission and (lived or not steady) else horizon
@@ -149,6 +153,7 @@ def grid(model: Model, end: float, *, stop: bool = False) -> tuple[float, ...]:
 class _Runs:
     def __init__(self, model: Model, max_states: int, **options: Any) -> None:
         self.model = model
+        self.loss = leading_loss(isinstance(model, System) and model.demand is not None)
         self.max_states = max_states
         self.options = {"confidence": 0.95, "workers": None, "progress": None, **options}
         self.most = MOST  # replications behind a curve
@@ -170,15 +175,15 @@ class _Runs:
         self.doubts += [notice for notice in result.notices if notice.code != "out_of_reach"]
         return result
 
-    def measures(self, wanted: list[str] | None, precision: float | None) -> tuple[Result, list[Round], bool]:
+    def measures(self, wanted: list[str] | None, **options: Any) -> tuple[Result, list[Round], bool]:
         """A plain run, replaced by importance sampling where it advises that and the result is no less sound."""
         with recording() as rounds:
-            plain = self.simulate(measures=wanted, times=(), precision=precision)
+            plain = self.simulate(measures=wanted, times=(), **options)
         others = tuple(notice.text for notice in plain.notices if notice.code != "try_rare")
         if others == plain.warnings:
             return plain, rounds, False
         with recording() as weighted_rounds:
-            weighted = self.simulate(measures=wanted, times=(), precision=precision, rare=True)
+            weighted = self.simulate(measures=wanted, times=(), rare=True, **options)
         estimated = all(plain.measures[name].value for name in ("unavailability", "mtsf") if name in plain.measures)
         if estimated and _doubted(weighted) and not _doubted(plain):
             return replace(plain, warnings=others, notices=plain.notices if others else ()), rounds, False
@@ -198,7 +203,7 @@ class _Runs:
         wanted = requests.request(self.model, None, (), horizon).where(names.is_mission)
         return self.simulate(measures=wanted, horizon=horizon, precision=precision, replications=replications)
 
-    def life(self, horizon: float | None, precision: float | None, pace: float) -> Result | None:
+    def life(self, horizon: float | None, precision: float, pace: float) -> Result | None:
         """A plant's life by period, with its profit; None without a year, or if the work limit is far too low."""
         year = one("year", self.model)
         if not year or not (horizon or self._affordable(pace, LIFE * year) >= FEWEST_LIVES):
@@ -206,11 +211,15 @@ class _Runs:
         horizon = horizon or LIFE * year
         by = year if 2 <= horizon / year <= MOST_YEARS else periods.usual_length(self.model, horizon)
         request = requests.request(self.model, None, (), horizon, by=by)
-        # Each percentile is a goal, so only those that the page shows are asked for.
-        spread = "period_" if by == year else "mission_"
-        wanted = [x for x in request.where(names.is_mission) if not names.percentile(x) or x.startswith(spread)]
-        wanted += request.among(["profit"])
-        return self.simulate(measures=wanted, times=[horizon], horizon=horizon, by=by, precision=precision)
+        wanted = [*request.where(names.is_mission), *request.among(["profit"])]
+        question = {"measures": wanted, "times": [horizon], "horizon": horizon, "by": by}
+        # Only the mean loss sets the work. As goals, a fleet's stops or some percentiles would never be reached.
+        first = self.simulate(replications=FIRST_LIVES, **question)
+        loss = first.measures[self.loss.mission]
+        shortfall = half_width(loss) / (precision * loss.value) if loss.value else math.inf if half_width(loss) else 0
+        affordable = self.options["max_events"] / SPARING / max(first.run["events"], FIRST_LIVES)
+        count = int(min(FIRST_LIVES * min(MARGIN * shortfall**2, affordable), MOST))
+        return self.simulate(replications=count, **question) if count > MARGIN * FIRST_LIVES else first
 
     def actions(self, precision: float | None, options: dict[str, Any]) -> Ranking:
         """Those of `importance`."""
@@ -219,8 +228,7 @@ class _Runs:
 
     def uncertainty(self, horizon: float | None, options: dict[str, Any]) -> Study | None:
         """The leading loss over the uncertain inputs: in a mission if there is a `horizon`, or else in the long run."""
-        loss = leading_loss(isinstance(self.model, System) and self.model.demand is not None)
-        measure = loss.mission if horizon else loss.long_run
+        measure = self.loss.mission if horizon else self.loss.long_run
         try:
             study = uncertainty(self.model, measures=measure, horizon=horizon, precision=RANGE_PRECISION, **options)
         except ModelError as error:

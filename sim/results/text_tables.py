@@ -133,6 +133,8 @@ def briefly(result: Record, *, most_times: int, timed: bool) -> Summary:
         if (size := len(table.lines()) + 1) <= room:
             kept.append(table)
             room -= size
+        elif table in others:  # what follows it matters still less
+            break
     missing = [name for name, table in rankings.items() if table not in kept]
     missing += ["the table of measures" if x.header[0] == "measure" else x.header[0] for x in others if x not in kept]
     missing += ["further columns by period"] * (len(columns) < len(result.periods))

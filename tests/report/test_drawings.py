@@ -83,9 +83,10 @@ def test_a_unit_stays_in_service_until_its_maintenance_begins():
     assert shown == {"pump": ["due", "due", "due", "maintenance", "paused", "maintenance", ""]}
 
 
-def test_only_the_events_of_the_whole_system_have_no_lane():
+def test_only_the_events_of_the_system_its_pools_and_its_tanks_have_no_lane():
     named = [event for event in (*EVENTS, *PLAN_EVENTS) if event not in ("shock", "renewal")]
-    assert {event for event in named if not lanes(PUMP, f"pump {event}")} == {"idle", "recall", "transition"}
+    others = {"idle", "recall", "transition", "startup_end", "callout_end", "dry", "full"}
+    assert {event for event in named if not lanes(PUMP, f"pump {event}")} == others
 
 
 def noisy(truth, error, seed):
