@@ -59,18 +59,28 @@ class Bars(NamedTuple):
 
 
 def _ranked(results: ReportResults) -> str:
-    """The breakdown that the first page ranks causes by."""
-    return results.loss.causes if results.steady else "first_failure_share"
+    """The breakdown that the first page ranks causes by: by mode, if there is only one component."""
+    name = results.loss.causes if results.steady else "first_failure_share"
+    return f"{name}_by_mode" if len(results.parts(name)) == 1 and results.parts(f"{name}_by_mode") else name
+
+
+def _described(results: ReportResults, name: str) -> dict[str, str]:
+    """Beside its modes, a component's own name stands for its maintenance."""
+    found, model = labels.descriptions(results.model), results.model
+    if name.endswith("_by_mode") and isinstance(model, System):
+        found |= {title: "maintenance" for title, part in model.components.items() if part.modes and part.tasks}
+    return found
 
 
 def pareto(results: ReportResults) -> Bars | None:
     """The largest causes of lost production, or else of down time, or else of the first failure."""
-    name = _ranked(results)
-    if len(parts := results.parts(name)) < 2:
+    ranked = _ranked(results)
+    if len(parts := results.parts(ranked)) < 2:
         return None
+    name = ranked.removesuffix("_by_mode")
     rule = "A loss is put down to the item whose failure or planned work caused it." * (name == "production_loss_share")
     rule += "A stop is put down to whatever began it." * (name == "down_time_share")
-    title, what = f"The largest causes of {CAUSES_OF[name]}", labels.descriptions(results.model)
+    title, what = f"The largest causes of {CAUSES_OF[name]}", _described(results, ranked)
     if results.life:  # a long-run amount would not add up to that of the life
         bars = _rows(parts, what, None, MOST_BESIDE_A_LIFE, "item")
         return Bars(title + ", in the long run" * results.steady, "", bars, rule) if bars else None
@@ -80,16 +90,17 @@ def pareto(results: ReportResults) -> Bars | None:
 
 def areas(results: ReportResults) -> Bars | None:
     """The same losses, summed by area."""
-    name = _ranked(results)
+    name = _ranked(results).removesuffix("_by_mode")
     title = "First failures by area" if name == "first_failure_share" else f"{CAUSES_OF[name].capitalize()} by area"
     return _bars(results, title, name, results.parts(f"{name}_by_area"), most=MOST_AREAS)
 
 
 def further(results: ReportResults) -> Iterator[Bars]:
     """The breakdowns of causes and states that the first page leaves out."""
-    ranked, what = _ranked(results), labels.descriptions(results.model)
+    ranked = _ranked(results)
     names = (f"{ranked}_by_mode", "down_time_share", "first_failure_share", "state_probability")
     for name in (name for name in names if name != ranked):
+        what = _described(results, name)
         if len(parts := results.parts(name)) > 1 and (bars := _bars(results, labels.title(name), name, parts, what)):
             yield bars
 

@@ -45,6 +45,9 @@ MOST_BESIDE_A_LIFE = 4_000  # the curves are of second interest there
 SPARING = 3  # a curve aims at this many times less work than the limit, since its cost is only a guess
 COST_SPARING = 20  # and the run for the costs may do this many times less
 _SEEN = ("few_failures", "few_replications", "unvisited_states")  # doubts that the main run is the better judge of
+# A fleet loses output but may never wholly stop, which one notice says in place of several.
+_OF_NO_STOPS = ("few_failures", "few_missions", "lower_bound")
+_NO_STOPS = Notice("lower_bound", "The plant was never wholly down, so the measures of stops are rough.", ("mtsf",))
 LOGGED = 20_000  # events searched for a system failure to show
 
 
@@ -97,6 +100,9 @@ def gather(
     study = runs.uncertainty(length if lived or not steady else None, shared) if model.uncertain else None
     shown = (simulated, mission, early.simulated, reliability.simulated, actions, study)
     found = [*_unsteady(facts), *(notice for one in shown if one is not None for notice in one.notices), *runs.doubts]
+    losses = mission.measures if mission and lived else {}
+    if losses and losses[runs.loss.mission].value and not losses["mission_down_time"].value:
+        found = [*(notice for notice in found if notice.code not in _OF_NO_STOPS), _NO_STOPS]
     return ReportResults(
         model=model,
         simulated=simulated,

@@ -178,8 +178,6 @@ def _bears_on_the_answer(results: ReportResults, notice: Notice) -> bool:
     Nor does a notice about measures that the page of a life does not have.
     """
     shown = [name for name in notice.measures if name not in STAGE_SHARES]
-    if results.life and results.produces and not results.stops and notice.code in ("few_failures", "few_missions"):
-        return not results.best(results.loss.mission).value
     if results.life and shown and not any(is_mission(name) or name in results.loss for name in shown):
         return False
     exact = results.exact if notice in results.simulated.notices else None

@@ -106,6 +106,16 @@ def test_a_model_with_no_long_run_gets_a_page_about_its_mission(pump):
     assert "Hours down a year" not in text
 
 
+def test_a_fleet_is_ranked_by_mode_and_has_no_figure_for_stops():
+    modes = {"gear": {"failure": {"mean": 900}}, "blade": {"failure": {"mean": 2700}}}
+    fleet = {"count": 12, "need": 1, "run": 12, "capacity": 1, "modes": modes, "repair": {"mean": 10}}
+    model = build({"time_unit": "days", "demand": 12, "crews": "unlimited", "components": {"mill": fleet}})
+    found = gather(model, **QUICK)
+    assert [bar.name for bar in causes.pareto(found).bars] == ["mill.gear", "mill.blade"]
+    assert not any("down" in line.title for line in Life(found, found.life).headlines())
+    assert not any("--measures" in text for text in found.warnings)
+
+
 def test_uncertain_inputs_give_their_range():
     """The rate's percentiles are 0.011 and 0.029, and the share of time down is rate / (rate + 1)."""
     pump = {"failure": {"rate": 0.02}, "repair": {"mean": 1}}
