@@ -1,5 +1,6 @@
 """What a decision needs beside the answer: the best actions, and the range that the uncertain inputs give."""
 
+from sim.report.drawing import short
 from sim.report.life import Life
 from sim.report.outcome import ReportResults
 from sim.report.words import counted
@@ -18,10 +19,10 @@ def actions(results: ReportResults) -> Table | None:
     if not (results.actions and results.actions.actions):
         return None
     model, best, tried = results.model, results.actions.best, counted(len(results.actions.actions), "action")
-    described, currency = labels.descriptions(model), model.economics and model.economics.currency
+    described, currency = labels.descriptions(model), model.economics.currency if model.economics else None
 
     def row(action: Action) -> tuple[str, ...]:
-        part = labels.with_unit(action.part, described.get(action.part))
+        part = labels.with_unit(action.part, short(described.get(action.part, "")))
         money = action.yearly or action.profit
         cost = "included" if action.is_priced else "not known"
         gains = _gain(scaled(action.gain, 100)), _gain(money) if money else ""

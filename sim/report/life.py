@@ -33,7 +33,7 @@ class Life:
 
     def __init__(self, results: ReportResults, run: Result) -> None:
         self.results, self.run, self.model = results, run, results.model
-        self.horizon, year = run.run["horizon"], results.year or 0
+        self.horizon, year = float(run.run["horizon"]), results.year or 0.0
         self.length = length(self.model, self.horizon, digits=6)
         self.extent = f"{self.length} {labels.beginning(self.model)}"
         self.span, self.a_year = (year, " a year") if self.horizon >= year else (self.horizon, "")

@@ -80,8 +80,8 @@ class ReportResults:
 
     @property
     def stops(self) -> bool:
-        """Whether the system is known to be down at times in its mission, as a fleet may never be."""
-        return bool(self.best("mission_down_time").value)
+        """Whether the system was seen to be down at times in its mission, as a fleet may never be."""
+        return bool(self.mission and self.mission.measures["mission_down_time"].value)
 
     @property
     def by_year(self) -> bool:

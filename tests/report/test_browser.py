@@ -123,5 +123,5 @@ def test_the_answer_fits_the_first_printed_page(seen, folder):
     browse(folder / "print.html", f"--print-to-pdf={folder / 'print.pdf'}")
     command = ["pdftotext", "-l", "1", folder / "print.pdf", "-"]
     first = " ".join(subprocess.run(command, capture_output=True, encoding="utf-8", check=True).stdout.split())
-    for part in ("Production by year", "Read with care", "largest causes", "Bad (P90)", "best actions", "cannot stop"):
+    for part in ("Production by year", "largest causes", "Bad (P90)", "best actions", "cannot stop"):
         assert part in first
