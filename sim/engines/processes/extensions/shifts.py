@@ -14,7 +14,7 @@ from sim.model.schema.hours import Hours
 
 
 class ShiftPool(Pool):
-    """A pool that begins jobs only on duty. Its shifts are events only while it has a job, queued or in hand."""
+    """A pool that begins jobs only on duty. Its shifts are events only where jobs would pause, resume or begin."""
 
     def __init__(self, crews: Crews, number: int, spec: model.Crew) -> None:
         super().__init__(crews, number, spec)
@@ -36,18 +36,26 @@ class ShiftPool(Pool):
                     self._resume(job)
                 else:
                     self._pause(job)
-            if on_duty and self.queue:
+            if self.queue:
                 self.crews.call(self)
-            self._await_change()
+            self._follow_jobs()
 
     def choose(self) -> bool:
         """Off duty, it neither begins a job nor interrupts one."""
-        return self.calendar.is_on(self.plant.env.now) and super().choose()
+        if self.calendar.is_on(self.plant.env.now):
+            return super().choose()
+        has_crew = len(self.under_way) < self.size or (self.size and self.policy.startswith("preempt"))
+        if self.queue and has_crew and not self.on_the_way:
+            self._await_change()
+        return False
 
     def withdraw(self, job: Job) -> None:
         """Take a dropped job from its channel, or out of the queue."""
+        was_queued = job in self.queue
         super().withdraw(job)
-        self._await_change()
+        if was_queued and self.queue:
+            self.crews.call(self)
+        self._follow_jobs()
 
     def time_on_duty(self, since: float) -> float:
         """The crews' time on duty and in overtime, since the time at which this was last asked for."""
@@ -69,13 +77,10 @@ class ShiftPool(Pool):
         job.enter(job.kind)
         self.tally.busy.add(1, self.plant.env.now)
 
-    def _enqueue(self, job: Job) -> None:
-        super()._enqueue(job)
-        self._await_change()
-
     def _begin(self, job: Job) -> None:
         super()._begin(job)
         self.overtime.add(self.works_overtime, self._time_off())
+        self._follow_jobs()
 
     def _end(self, job: Job) -> None:
         if job in self.paused:  # and has been dropped
@@ -83,12 +88,16 @@ class ShiftPool(Pool):
             self.tally.busy.add(1, self.plant.env.now)
         super()._end(job)
         self.overtime.add(-self.works_overtime, self._time_off())
-        self._await_change()
+        self._follow_jobs()
+
+    def _follow_jobs(self) -> None:
+        if self.under_way and not self.works_overtime:
+            self._await_change()
+        elif not (self.queue or self.works_overtime):
+            self.change_of_shift.stop()
 
     def _await_change(self) -> None:
-        if not (self.queue or self.under_way) or not self.size:
-            self.change_of_shift.stop()
-        elif self.change_of_shift.left == math.inf:
+        if self.change_of_shift.left == math.inf:
             self.change_of_shift.start(self.calendar.until_switch(self.plant.env.now))
 
     def _time_off(self) -> float:
