@@ -120,3 +120,32 @@ def test_a_failure_during_the_maintenance_of_a_perfect_partner_is_a_system_failu
     run = sim.simulate(model, measures=["failure_frequency", "mtsf"], seed=1, precision=0.05, confidence=0.999)
     assert run.measures["mtsf"].high < math.inf
     assert run.measures["failure_frequency"].high >= 0.2 * 10 / 11 / 100
+
+
+@pytest.mark.parametrize(("measure", "horizon"), [("cost_rate", None), ("profit_rate", None), ("npv", 8760)])
+def test_a_dear_call_out_that_no_run_has_met_widens_the_interval(measure, horizon):
+    often, seldom = ({"failure": {"mean": life}, "repair": {"mean": 10}} for life in (100, 1e10))
+    parts = {"a": often | {"crew": "own", "repair_cost": 100}, "b": seldom | {"crew": "ship"}}
+    model = sim.System(components=parts, crews={"own": 1, "ship": {"callout_cost": 1e10}}, economics={"revenue": 0})
+    options = {"measures": [measure], "horizon": horizon}
+    found = sim.simulate(model, seed=1, precision=0.05, max_events=300_000, **options).measures[measure]
+    assert near(found, sim.solve(model, **options).measures[measure].value)
+
+
+@pytest.mark.parametrize(
+    ("tasks", "doubted"),
+    [
+        ([{"every": 100, "duration": 20, "modes": ["y"]}, {"every": 100, "first": 110}], True),
+        ([{"every": 100, "duration": 20, "modes": ["y"]}, {"every": 100, "first": 120}], False),
+        ([{"every": 200, "first": 100, "modes": ["y"]}, {"every": 200, "modes": ["y"]}, {"every": 100}], True),
+        ([{"every": 100}, {"every": 100, "modes": ["y"]}], False),
+        ([{"every": 50}, {"age": 500, "crew": "none"}], True),
+    ],
+)
+def test_tasks_that_may_shut_one_another_out_have_no_long_run(tasks, doubted):
+    modes = {"x": {"failure": {"mean": 1e4}}, "y": {"failure": {"mean": 100}, "repair": {"mean": 10}}}
+    part = {"modes": modes, "crew": "own", "maintenance": [{"duration": 1} | task for task in tasks]}
+    model = sim.System(components={"a": part}, crews={"own": 1, "none": 0})
+    run = sim.simulate(model, measures=["unavailability"], seed=1, precision=0.3, max_events=300_000)
+    assert (run.measures["unavailability"].value is None) == doubted
+    assert ("no_long_run" in [notice.code for notice in run.notices]) == doubted

@@ -68,7 +68,10 @@ def test_a_demand_is_read_from_a_table(tmp_path):
     assert with_table(tmp_path, "hour;load\n1;0,5\n2;85%\n").demand.values == (0.5, 0.85)
     (notice,) = about_model(with_table(tmp_path, "load (1000 t)\n2\n", "load (1000 t)"))
     assert "give it as `scale`" in notice.text
+    (notice,) = about_model(with_table(tmp_path, "load\n85%\n90\n"))
+    assert "Only some cells" in notice.text
     for text, words in (
+        ("hour,load\n1,5\n2,6\nTotal,11\n", "line 4: this row looks like a summary"),
         ("load\n1\n\n2\n", "line 3: this row is empty"),
         ("hour,load\n1,5\n2,n/a\n", "line 3: 'load' holds"),
     ):

@@ -91,6 +91,8 @@ class Periods:
         tail, lengths = self.tail, self.edges.lengths
         down, loss = sums["period down"].intervals(tail, lengths), sums["period lost"].intervals(tail, 1)
         paid = sums["period paid"].intervals(tail, self.unseen_cost)
+        unseen = lengths * self.profit.unseen_cost(sums["period paid"].n * lengths, tail)
+        paid = paid._replace(high=np.maximum(paid.high, paid.value + unseen))
         return {
             "availability": down.complement(),
             "production_availability": loss.complement(),

@@ -10,7 +10,7 @@ from sim.estimate.experiments.columns import has_shifts
 from sim.estimate.experiments.experiment import Findings, Question
 from sim.estimate.long_run.sums import LongRunSums, Mean, Share
 from sim.estimate.statistics.intervals import SPARSE, Intervals, Ratios, Shares, certain, poisson_high
-from sim.measures import BY_AREA, BY_MODE, CREWS, OUTAGES, PRODUCTION, SHARES
+from sim.measures import BY_AREA, BY_MODE, COSTS, CREWS, OUTAGES, PRODUCTION, SHARES
 from sim.model import CONDITIONS, System
 from sim.model.analysis.demand import greatest_demand, relative_demand
 from sim.model.analysis.properties import SystemProperties
@@ -106,6 +106,7 @@ class Reader:
         self.found = Findings()
         conditions: Shares = sums["conditions"]
         self.n, self.time = conditions.part.n, conditions.part.denominators[0]
+        self.counts = dict(zip(question.layout.sources, sums["counts"].tolist(), strict=True))
         self.failures = sums["outages"].numerators[0]
         outage_lengths = self.properties.outage_lengths
         # What has never been seen is taken to last as long as the slowest repair, or for good if that can happen.
@@ -194,7 +195,9 @@ class Reader:
 
     def _profit(self) -> None:
         profit = self.ratios.profit
-        rate = profit.rates(self.sums["losses"], self.tail, self.unseen, relative_demand(self.question.model))
+        rate = profit.rates(
+            self.sums["losses"], self.tail, self.unseen, relative_demand(self.question.model), self.counts
+        )
         rate = rate.exact() if self.exact else rate.widen(self.doubt * profit.range)
         unbounded = self.properties.infinite_mean and not self.exact
         self.found.measures["profit_rate"] = Estimate(rate.value[0], -math.inf, profit.best) if unbounded else rate(0)
@@ -217,6 +220,9 @@ class Reader:
         means, sums = self.ratios.means, self.sums["means"]
         flows = np.array([mean.flow for mean in means])
         found = sums.intervals(self.tail, flows * self.unseen + [mean.lump for mean in means])
+        priced = np.array([mean.name in COSTS and mean.lump > 0 and mean.part != "maintenance" for mean in means])
+        unseen = priced * self.ratios.profit.unseen_cost(self.time, self.tail, self.counts)
+        found = found._replace(high=np.maximum(found.high, found.value + unseen))
         found = self._finish(found.widen(self.doubt * flows), math.inf)
         for mean, per, *numbers in zip(means, sums.denominators, *found, strict=True):
             estimate = Estimate(*(mean.least + number for number in numbers)) if per else UNKNOWN

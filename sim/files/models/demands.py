@@ -6,6 +6,7 @@ from typing import Any, NamedTuple
 
 from sim.files.tables.cells import Amount, format_advice
 from sim.files.tables.columns import decimal_mark, normalised, read_number
+from sim.files.tables.durations import refuse_total
 from sim.files.tables.reading import read_table
 from sim.files.tables.titles import has_factor
 from sim.model.errors import ModelError, shown
@@ -43,9 +44,12 @@ def read_demands(folder: Path, given: dict[str, Any]) -> Column:
                 remedy = f"write a number that is not negative, or delete the row{format_advice(cell)}"
                 raise table.error(line, f"{shown(column)} {found}; {remedy}")
             values.append(number * factor)
+        refuse_total(table, values)
     except ModelError as error:
         raise error.under("file") from None
     doubts = [notice.text for notice in table.concealed([column])]
+    if len({_split(cell)[1] for _, cell in cells}) > 1:
+        doubts.append(f"Only some cells of {shown(column)} have a per cent sign: 85% was read as 0.85, and 85 as 85.")
     if has_factor(column) and "scale" not in given:
         doubts.append(f"The title {shown(column)} seems to name a factor, which was not applied; give it as `scale`.")
     return Column(values, [f"{name}: {text}" for text in doubts])

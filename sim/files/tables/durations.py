@@ -139,7 +139,7 @@ def durations(
         _number(table, column, line, cell, mark, remedy) * factor if seconds is None else seconds / per_target
         for (line, cell), seconds in zip(cells, timed, strict=True)
     ]
-    _refuse_total(table, [] if sparse else values)
+    refuse_total(table, [] if sparse else values)
     return Durations(values, target, tuple(Notice("assumed_unit", text) for text in assumptions))
 
 
@@ -208,7 +208,8 @@ def _number(table: Table, column: str, line: int, cell: Any, mark: str, if_missi
     return value
 
 
-def _refuse_total(table: Table, values: list[float]) -> None:
+def refuse_total(table: Table, values: list[float]) -> None:
+    """Raise if a row sums up the others, whose numbers are `values`."""
     cause = "this row looks like a summary of the others, not an observation; delete it"
     line, cells = table.rows[-1]
     alone = sum(cell is not None for cell in cells) == 1 < sum(map(bool, table.header))

@@ -2,11 +2,15 @@
 
 import math
 from collections import defaultdict
+from collections.abc import Iterator
+from fractions import Fraction
 from functools import cached_property
 
 from sim.model import Component, Maintenance, Shock, System
 from sim.model.analysis.index import Job, Life, model_index
-from sim.model.analysis.scales import simplest, size
+from sim.model.analysis.scales import job_time, simplest, size
+
+DATES = 100  # of a task that are looked at, and units likewise
 
 
 def source_name(life: Life) -> str:
@@ -24,6 +28,24 @@ def is_always_skipped(part: Component, number: int) -> bool:
 
     earlier = [other for other in part.tasks[:number] if other.every and task.every]
     return any(all(meets(other, unit) for unit in range(min(part.count, 2))) for other in earlier)
+
+
+def _has_free_date(part: Component, task: Maintenance, others: list[tuple[Maintenance, float]]) -> bool:
+    """Whether some late date of the task lies outside the others' jobs, each of which is open for so long."""
+
+    def lag(other: Maintenance, unit: int, number: int) -> Fraction:
+        date = simplest(task.first_date(unit, part.count)) + number * simplest(task.interval)
+        return (date - simplest(other.first_date(unit, part.count))) % simplest(other.interval)
+
+    def is_free(unit: int, number: int) -> bool:
+        lags = ((other, lag(other, unit, number), length) for other, length in others)
+        return all(gap >= length if gap else part.tasks.index(task) < part.tasks.index(x) for x, gap, length in lags)
+
+    return all(any(is_free(unit, number) for number in range(DATES)) for unit in range(min(part.count, DATES)))
+
+
+def _raises_job(life: Life) -> bool:
+    return bool(life.job) and not (life.test and life.test.detects == 0 and not life.test.when_down)
 
 
 class FailureAnalysis:
@@ -69,9 +91,27 @@ class FailureAnalysis:
         """Whether a unit that fails in this mode can stay failed for ever, short of an overhaul or a renewal."""
         if not self.strikes(life):
             return False
-        if life.job and not (life.test and life.test.detects == 0 and not life.test.when_down):
+        if _raises_job(life):
             return not self.mends(life.job)
         return not any(task.every for task in self.upkeep(life))  # a failed unit with no job is maintained on its date
+
+    def doubtful_tasks(self) -> Iterator[str]:
+        """Where a unit's tasks may shut one another out for good, so that `upkeep` cannot be relied on; in words."""
+        for name, part in self.system.components.items():
+            tasks = self.parts.tasks(name) if len(part.tasks) > 1 else []
+            if any(task.age and not self.mends(job) for task, job in tasks):
+                yield f"a task of {name} that can never be done"
+            for life in (x for x in self.parts.lives[name] if tasks and self.strikes(x) and not _raises_job(x)):
+                mending = [task for task in self.upkeep(life) if task.every]
+                others = [(task, self._open_for(job)) for task, job in tasks if task.every and task not in mending]
+                if mending and not any(_has_free_date(part, task, others) for task in mending):
+                    yield f"the skipping of the tasks that mend {source_name(life)}"
+
+    def _open_for(self, job: Job) -> float:
+        """At least as long as the job is sure to keep a unit's other tasks from falling due."""
+        pool = self.system.pools[job.pool]
+        waits = pool.hours or pool.callout or job.part
+        return job_time(self.system, job) if waits else job.work.support()[0]
 
     def wears_out(self, life: Life) -> bool:
         """True only if, while the component works, a unit comes ever nearer to failing in this mode."""

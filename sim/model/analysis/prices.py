@@ -3,8 +3,8 @@
 import numpy as np
 from numpy.typing import NDArray
 
-from sim.model import Diagram, Economics, Model
-from sim.model.analysis.index import model_index
+from sim.model import Diagram, Economics, Model, System
+from sim.model.analysis.index import Life, model_index
 from sim.model.expressions.time_units import size_of
 
 Incomes = tuple[float, float, float, float]
@@ -39,6 +39,12 @@ def discount_factors(model: Model, edges: tuple[float, ...]) -> NDArray[np.float
 def dearest(model: Model) -> float:
     """The largest cost of one job or transition."""
     return max((cost.amount for cost in model_index(model).costs if cost.per == "event"), default=0.0)
+
+
+def onset_costs(system: System, life: Life) -> float:
+    """The most that one such failure or shock can cost in lump sums: its job, an overhaul, and calling their crews."""
+    jobs = filter(None, (life.job, model_index(system).job(life.owner, "overhaul")))
+    return sum(job.cost + system.pools[job.pool].callout_cost for job in jobs) if system.economics else 0.0
 
 
 def extremes(diagram: Diagram, name: str) -> tuple[float, float]:

@@ -67,7 +67,7 @@ class Properties:
     starts_calmly = False  # nothing can happen at time 0
     may_regenerate = False  # a return to the start begins an independent copy of the whole history
     unsteady: Sequence[str] = ()  # why there is no steady state
-    unproved: Sequence[str] = ()  # the keys that the proofs do not know; any of them might lose something for good
+    unproved: Sequence[str] = ()  # what the proofs do not know, such as a key; it might lose something for good
     loss_time = 0.0  # roughly how long the losses for good take that are not in `spent`
 
     def __init__(self, model: System | Diagram) -> None:
@@ -295,9 +295,12 @@ class DiagramProperties(Properties):
 def properties(model: Model) -> Properties:
     """What is proved of the model; nothing, if it has a feature that the proofs do not know."""
     model = dynamics(model)
-    if not PROOFS.covers(model):
+    doubts = [] if PROOFS.covers(model) else PROOFS.unhandled(model)
+    if not doubts and isinstance(model, System) and any(len(part.tasks) > 1 for part in model.components.values()):
+        doubts = list(FailureAnalysis(model).doubtful_tasks())
+    if doubts:
         unknown = Properties(model)
-        unknown.unproved = PROOFS.unhandled(model)
+        unknown.unproved = doubts
         return unknown
     return SystemProperties(model) if isinstance(model, System) else DiagramProperties(model)
 
