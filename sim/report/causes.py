@@ -4,6 +4,7 @@ from collections.abc import Iterator, Mapping
 from itertools import accumulate
 from typing import NamedTuple
 
+from sim.measures import LOSS_SHARES
 from sim.model import System
 from sim.model.analysis.index import model_index
 from sim.report.outcome import ReportResults
@@ -26,7 +27,6 @@ _STAGES = {
     "no_job": "No job raised",
     "startup": "Starting up",
 }
-_LOSS_SPLITS = ("production_loss_planned_share", "production_loss_stage_share")
 _KINDS = {
     "callout": "Call-outs",
     "holding": "Holding stock",
@@ -109,7 +109,7 @@ def time_and_money(results: ReportResults) -> list[Bars]:
     """The levels of output, planned and unplanned down time, the stages of outages, and the costs by kind."""
     levels = dict(reversed(results.parts("output_level").items()))
     found = [_bars(results, labels.title("output_level"), "output_level", levels, most=None), _planned(results)]
-    for name in (*_LOSS_SPLITS, "down_stage_share", "outage_stage_share"):
+    for name in (*LOSS_SHARES, "down_stage_share", "outage_stage_share"):
         parts = {_STAGES.get(stage, stage.capitalize()): share for stage, share in results.parts(name).items()}
         found.append(_bars(results, labels.title(name), name, parts, most=None))
     return [bars for bars in (*found, _costs(results)) if bars]

@@ -135,7 +135,9 @@ class Life:
             rows.append((labels.with_unit("Time down", unit), *(str(rounded(time)) for time in times)))
         word = results.mission_name
         note = f"Any one year of the {self.length}." if results.by_year else f"Each is {self.extent}."
-        return Table(("", "Typical (P50)", "Bad (P90)"), rows, f"{note} One {word} in ten is worse than the bad one.")
+        return Table(
+            ("", "Typical (P50)", "Bad (P90)"), rows, f"{note} Nine {word}s in ten are no worse than the bad one."
+        )
 
     def chart(self) -> Chart:
         """The mean production in each period, beside the typical and the bad year."""

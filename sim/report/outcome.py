@@ -91,7 +91,8 @@ class ReportResults:
     @property
     def mission_name(self) -> str:
         """What is typical or bad: a year, or a whole mission."""
-        return "year" if self.by_year else mission_name(self.mission or self.simulated)
+        word = mission_name(self.mission or self.simulated)
+        return "year" if self.by_year else "first year" if self.life and word == "year" else word
 
     def spread(self, amount: str) -> str:
         """The name under which an amount of a mission, such as mission_down_time, has those percentiles."""

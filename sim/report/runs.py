@@ -28,7 +28,7 @@ from sim.results.result import Result
 from sim.studies.actions import Ranking, ranked_actions
 from sim.studies.options import Options, progress_of
 from sim.studies.study import Study
-from sim.studies.uncertainty import uncertainty
+from sim.studies.uncertainty.run import USUAL_LEAST, uncertainty
 
 MAX_EVENTS = 60_000_000
 MAX_STATES = 2_000
@@ -98,8 +98,8 @@ def gather(
     shared = {**options, "max_events": max_events, "max_states": limit}
     actions = runs.actions(precision, shared) if is_plant(model) and steady else None
     study = runs.uncertainty(length if lived or not steady else None, shared) if model.uncertain else None
-    shown = (simulated, mission, early.simulated, reliability.simulated, actions, study)
-    found = [*_unsteady(facts), *(notice for one in shown if one is not None for notice in one.notices), *runs.doubts]
+    shown = (simulated, mission, early.simulated, reliability.simulated, actions)
+    found = [*_unsteady(facts), *(notice for one in shown if one for notice in one.notices), *runs.doubts]
     losses = mission.measures if mission and lived else {}
     if losses and losses[runs.loss.mission].value and not losses["mission_down_time"].value:
         found = [*(notice for notice in found if notice.code not in _OF_NO_STOPS), _NO_STOPS]
@@ -240,8 +240,10 @@ class _Runs:
         except ModelError as error:
             self.doubts.append(Notice("left_out", f"There is no range for the uncertain inputs: {error}."))
             return None
-        if study.to_record()["partial"]:
+        if (record := study.to_record())["partial"]:
             raise KeyboardInterrupt
+        enough = record["draws"] >= USUAL_LEAST  # the precision was not the caller's, so missing it is then no news
+        self.doubts += [notice for notice in study.notices if not (enough and notice.code == "work_limit")]
         return study
 
     def usual_mission(self, pace: float, *, needed: bool) -> Result | None:

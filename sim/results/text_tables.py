@@ -6,7 +6,7 @@ from html import escape
 
 from rich.cells import cell_len
 
-from sim.measures import MISSION_AMOUNTS, POOLED, STAGE_SHARES, quantity
+from sim.measures import LOSS_SHARES, MISSION_AMOUNTS, POOLED, STAGE_SHARES, TANKS, quantity
 from sim.model.errors import listed
 from sim.results import headlines, labels, periods
 from sim.results.digits import Estimate, printed
@@ -23,6 +23,7 @@ LEADING = (
     "profit_rate",
 )
 LEADING_COLUMNS = ("production_availability", "lost_amount", "down_time", "profit", "failures", "availability")
+LEADING_BREAKDOWNS = (*LOSS_SHARES, *TANKS, "stockout_share", "crew_utilisation")
 MOST_LINES = 90  # two screens
 MOST_PARTS = 10
 MOST_TIMES = 25
@@ -126,7 +127,8 @@ def briefly(result: Record, *, most_times: int, timed: bool) -> Summary:
     asked = [*_periods(result, columns), *(_curves(result, most_times) if timed else ())]
     rankings = {one.name: _ranking(result, one) for one in headlines.rankings(result)}
     told = {name for name in result.measures if quantity(name) in (*MISSION_AMOUNTS, *POOLED)}
-    others = [*_measures(result, impossible(result) | told), *_breakdowns(result, set(rankings))]
+    breakdowns = sorted(_breakdowns(result, set(rankings)), key=lambda table: table.header[0] not in LEADING_BREAKDOWNS)
+    others = [*_measures(result, impossible(result) | told), *breakdowns]
     room = MOST_LINES - replace(summary, tables=[*opening, *asked]).text().count("\n") - 3
     kept = []
     for table in (*rankings.values(), *others):
