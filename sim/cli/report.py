@@ -28,7 +28,8 @@ def report(
     """Write one self-contained HTML page about a model.
 
     Its first page has the answer: availability or production, a typical and a bad year, the largest causes and the
-    assumptions. For a plant it is about a life of 20 years, or --horizon, and has the best actions too. The model, its measures and curves, and the command that repeats the page follow.
+    assumptions. For a plant it is about a life of 20 years, or --horizon, and has the best actions too. The model,
+    its measures and curves, and the command that repeats the page follow.
     """
     points = parsing.times(times)
     model = sim.load(model_file, set=parsing.settings(settings))
