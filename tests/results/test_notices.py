@@ -73,7 +73,8 @@ def test_notices_are_saved_and_a_file_without_them_loads(tmp_path):
 
 def test_the_codes_of_runs_are_listed_and_in_the_manual():
     root = Path(sim.__file__).parent
-    source = "".join(path.read_text() for part in ("estimate", "exact") for path in (root / part).rglob("*.py"))
+    parts = ("estimate", "exact", "studies/uncertainty")
+    source = "".join(path.read_text() for part in parts for path in (root / part).rglob("*.py"))
     used = set(re.findall(r'(?:warn|Notice)\(\s*"(\w+)"', source))
     listed = notices.CAUTIONS | notices.DOUBTS | notices.LIMITS
     assert notices.DOUBTS < used <= listed

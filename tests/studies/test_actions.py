@@ -26,7 +26,7 @@ def test_an_action_gains_what_the_changed_model_does():
         (("seal", "one more part"), {"seal.stock": 2}, True),
         (("crew", "one more crew"), {"crews": 2}, True),
         (("valve", "one more unit"), {"valve.count": 2, "valve.need": 1}, False),
-        (("pump", "one more unit"), {"pump.count": 3, "pump.run": 3}, False),
+        (("pump", "one more unit, which can carry 60"), {"pump.count": 3, "pump.run": 3}, False),
     ]:
         action = found.pop(key)
         assert action.yearly.value == pytest.approx(8760 * (profit(STATION.with_values(values)) - profit(STATION)))

@@ -33,7 +33,9 @@ def changes(system: System, shares: Mapping[str, Estimate]) -> Iterator[Change]:
     yield from _of_maintenance(system)
     losing = [name for name in system.components if name in shares and shares[name].value]
     for name in sorted(losing, key=lambda name: -float(shares[name]))[:LARGEST_LOSSES]:
-        yield Change(name, "one more unit", _one_more_unit(system, name), False)
+        capacity = system.components[name].capacity if system.demand else None
+        words = "one more unit" + f", which can carry {capacity or 0:g}" * bool(capacity)
+        yield Change(name, words, _one_more_unit(system, name), False)
     for name, tank in system.tanks.items():
         yield Change(name, f"{STEP:g} times the volume", {("tanks", name, "volume"): STEP * tank.volume}, False)
 
