@@ -149,3 +149,18 @@ def test_tasks_that_may_shut_one_another_out_have_no_long_run(tasks, doubted):
     run = sim.simulate(model, measures=["unavailability"], seed=1, precision=0.3, max_events=300_000)
     assert (run.measures["unavailability"].value is None) == doubted
     assert ("no_long_run" in [notice.code for notice in run.notices]) == doubted
+
+
+def test_a_tank_is_printed_in_tonnes_and_a_bare_volume_is_announced():
+    def plant(volume):
+        crusher = {"capacity": 48, "failure": {"rate": 0}, "maintenance": {"every": 1e6, "duration": 1}}
+        tanks = {"pile": {"fed_by": "crusher", "volume": volume}}
+        return sim.System(time_unit="h", demand=24, demand_unit="t/day", tanks=tanks, components={"crusher": crusher})
+
+    options = {"measures": ["mean_level"], "seed": 1, "replications": 40}
+    (warning,) = sim.simulate(plant(720), **options).warnings
+    assert "so it holds 30 t. For 720 t, write 720 * 1 day." in warning
+    run = sim.simulate(plant("720 * 1 day"), **options)
+    assert run.warnings == ()
+    (row,) = (line.split() for line in str(run).splitlines() if line.startswith("pile"))
+    assert float(row[1]) == pytest.approx(720, rel=1e-3)

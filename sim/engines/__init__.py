@@ -15,7 +15,7 @@ from sim.model import Model, ModelError
 from sim.model.analysis.index import dynamics
 
 
-def create(name: str, model: Model, process: Callable[..., Any] | None = None) -> Engine:
+def create(name: str, model: Model, process: Callable[..., Any] | None = None, *, paired: bool = False) -> Engine:
     """The engine called `name`, set up for the model. Only the chosen engine's libraries are imported."""
     if name == "simpy":
         from sim.engines.processes import ProcessEngine
@@ -27,4 +27,4 @@ def create(name: str, model: Model, process: Callable[..., Any] | None = None) -
         raise ModelError("process: a process of your own runs in SimPy only; add engine='simpy'")
     from sim.engines.kernel import KernelEngine
 
-    return KernelEngine(dynamics(model))
+    return KernelEngine(dynamics(model), paired=paired)

@@ -48,6 +48,10 @@ _SEEN = ("few_failures", "few_replications", "unvisited_states")  # doubts that 
 # A fleet loses output but may never wholly stop, which one notice says in place of several.
 _OF_NO_STOPS = ("few_failures", "few_missions", "lower_bound")
 _NO_STOPS = Notice("lower_bound", "The plant was never wholly down, so the measures of stops are rough.", ("mtsf",))
+_NOISY_RANGE = (
+    "The noise of simulation may widen the range that the uncertain inputs give. "
+    "`repairsim uncertainty` says by how much, and can run for longer."
+)
 LOGGED = 20_000  # events searched for a system failure to show
 
 
@@ -100,6 +104,7 @@ def gather(
     study = runs.uncertainty(length if lived or not steady else None, shared) if model.uncertain else None
     shown = (simulated, mission, early.simulated, reliability.simulated, actions)
     found = [*_unsteady(facts), *(notice for one in shown if one for notice in one.notices), *runs.doubts]
+    found = [notice._replace(text=_NOISY_RANGE) if notice.code == "noisy_draws" else notice for notice in found]
     losses = mission.measures if mission and lived else {}
     if losses and losses[runs.loss.mission].value and not losses["mission_down_time"].value:
         found = [*(notice for notice in found if notice.code not in _OF_NO_STOPS), _NO_STOPS]

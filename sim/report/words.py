@@ -114,7 +114,7 @@ def redundancy(system: System, part: Component) -> str:
         return vote if part.count > 1 else ""
     share = f"{number(100 * part.capacity / system.greatest_demand, 3)}%"
     if part.count == 1:
-        return share if part.capacity < system.greatest_demand else ""
+        return share if part.capacity < system.greatest_demand or system.tanks else ""
     return f"{part.count:,}×{share}" + (f", {vote}" if part.need > 1 else "")
 
 

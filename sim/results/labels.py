@@ -1,12 +1,11 @@
 """What each measure is: its description, its unit, and whether it is a probability."""
 
-import re
 from collections.abc import Iterable, Mapping
 from typing import NamedTuple
 
 from sim.measures import PERIOD_PERCENTILES, percentile, quantity
 from sim.model import Diagram, Model, System
-from sim.model.expressions.time_units import recognised, size_of
+from sim.model.analysis.demand import rate_unit
 from sim.results.digits import Estimate, Printed, printed, printed_count, scaled
 from sim.results.record import Record
 
@@ -54,7 +53,6 @@ _UNITS = {
 }
 _MONEY = ("profit_rate", "cost_rate", "cost_by_kind", "npv", "cost", "profit")
 _AMOUNTS = ("lost_amount", "mission_lost_amount", "mean_level")  # of product
-_RATE = re.compile(r"(.*\S)\s*(?:/|\sper\s)\s*(\S+)")  # such as t/day
 
 _TITLES = {
     "first_failure_share": "Share of first system failures",
@@ -128,10 +126,8 @@ class Display(NamedTuple):
 
 def display(name: str, model: Model) -> Display:
     """A lost amount is in tonnes if the demand is in tonnes a day. All else is in the model's own units."""
-    rate = _RATE.fullmatch((getattr(model, "demand_unit", None) or "").strip())
-    length = size_of(rate[2], model.time_unit) if rate and recognised(rate[2]) else None
-    if rate and length and quantity(name) in _AMOUNTS:
-        return Display(rate[1], float(1 / length))
+    if (rate := rate_unit(model)) and quantity(name) in _AMOUNTS:
+        return Display(rate.amount, 1 / rate.length)
     return Display(unit(name, model.time_unit, model=model))
 
 

@@ -195,8 +195,9 @@ def _breakdowns(result: Record, left_out: set[str], *, whole: bool = False) -> I
         if name in STAGE_SHARES:  # most models have only some of the stages
             parts = {stage: share for stage, share in parts.items() if share.value}
         shown = labels.largest(parts, len(parts) if whole else MOST_PARTS)
-        rows = [(part, *printed(shown[part], probability=name in labels.PROBABILITIES)[:2]) for part in shown]
-        value = labels.with_unit("value", labels.display(name, result.model).unit)
+        display = labels.display(name, result.model)
+        rows = [(part, *printed(display(x), probability=name in labels.PROBABILITIES)[:2]) for part, x in shown.items()]
+        value = labels.with_unit("value", display.unit)
         if rows:
             yield Table((name, value, labels.interval_name(result)), rows, _largest(len(shown), len(parts)))
 

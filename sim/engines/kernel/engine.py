@@ -50,13 +50,19 @@ class KernelEngine:
     batch_events = 2_000_000
     threads = True
 
-    def __init__(self, model: System | Diagram) -> None:
+    def __init__(self, model: System | Diagram, *, paired: bool = False) -> None:
+        """`paired` says which tables to fill now. The others are filled if a plan needs them."""
         SCOPE.require(model, "the fast engine")
         self.model = model
-        ticks = ticks_of(model)
-        self.tables = system_tables(model, *ticks) if isinstance(model, System) else diagram_tables(model, *ticks)
-        self.layout = self.tables.layout
+        first = self._paired_tables if paired else self.tables
+        self.layout, self._ticks_per_unit = first.layout, first.ticks_per_unit
         self.start_events = 2 + self.layout.units // 4
+
+    @cached_property
+    def tables(self) -> Tables:
+        """The model as the kernel reads it."""
+        model, ticks = self.model, ticks_of(self.model)
+        return system_tables(model, *ticks) if isinstance(model, System) else diagram_tables(model, *ticks)
 
     @cached_property
     def _paired_tables(self) -> Tables:
@@ -86,7 +92,7 @@ class KernelEngine:
             max_events=plan.max_events,
             instant_limit=self.layout.instant_limit,
         )
-        ticks, finished = self.tables.ticks_per_unit, header["finished"]
+        ticks, finished = self._ticks_per_unit, header["finished"]
         unfinished = (
             0.0 if finished == plan.replications else (header["elapsed"] + header["now"]) / ticks or math.ulp(0)
         )

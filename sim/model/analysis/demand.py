@@ -1,11 +1,31 @@
 """A system's demand in its own unit. The methods count lost output in shares of the greatest demand."""
 
+import re
+from typing import NamedTuple
+
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from sim.model import Demand, Model, System
+from sim.model.expressions.time_units import recognised, size_of
 
 ROUNDING = 1e-12  # of the time since 0
+_RATE = re.compile(r"(.*\S)\s*(?:/|\sper\s)\s*(\S+)")  # such as t/day
+
+
+class RateUnit(NamedTuple):
+    """A `demand_unit` such as t/day: its amount, its time, and the length of that in the model's unit."""
+
+    amount: str
+    time: str
+    length: float
+
+
+def rate_unit(model: Model) -> RateUnit | None:
+    """The parts of the demand's unit, if it ends in a known time."""
+    rate = _RATE.fullmatch((getattr(model, "demand_unit", None) or "").strip())
+    length = size_of(rate[2], model.time_unit) if rate and recognised(rate[2]) else None
+    return RateUnit(rate[1], rate[2], float(length)) if rate and length else None
 
 
 def greatest_demand(model: Model) -> float:

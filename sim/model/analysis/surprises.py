@@ -5,6 +5,7 @@ from contextlib import suppress
 from typing import Any
 
 from sim.model import Model, Rules, System
+from sim.model.analysis.demand import rate_unit
 from sim.model.analysis.index import model_index
 from sim.model.errors import ModelError, listed, shown
 from sim.model.expressions.arithmetic import hidden_units
@@ -23,6 +24,12 @@ def surprises(model: Model) -> Iterator[tuple[str, str]]:
     if isinstance(model, System) and (names := listed(_unnoticed(model), most=6, last="or")):
         text = f"When a hidden failure of {names} stops production, the plant stands unnoticed until the next test."
         yield "unnoticed_stop", f"{text} If the stop would reveal the failure, add `when_down: true` to the `test`."
+    if isinstance(model, System) and (rate := rate_unit(model)) and rate.length != 1:
+        for name, tank in model.tanks.items():
+            if not isinstance(tank._description()["volume"], str):
+                text = f"The volume of {name} is in {model.demand_unit} times {model.time_unit}"
+                remedy = f"For {tank.volume:g} {rate.amount}, write {tank.volume:g} * 1 {rate.time}."
+                yield "assumed", f"{text}, so it holds {tank.volume / rate.length:.6g} {rate.amount}. {remedy}"
 
 
 def _hidden_units(model: Model) -> dict[str, str]:

@@ -28,7 +28,8 @@ class Change(NamedTuple):
 def changes(system: System, shares: Mapping[str, Estimate]) -> Iterator[Change]:
     """Every action. `shares` holds each component's share of the loss."""
     for name, store in system.stores.items():
-        yield Change(name, "one more part", one_more_part(system, name), bool(store.holding_cost))
+        words = "one more part" + ("" if store.reorder_at is None else f", and reorder_at {store.reorder_at + 1}")
+        yield Change(name, words, one_more_part(system, name), bool(store.holding_cost))
     yield from _of_crews(system)
     yield from _of_maintenance(system)
     losing = [name for name in system.components if name in shares and shares[name].value]
@@ -56,7 +57,7 @@ def _of_crews(system: System) -> Iterator[Change]:
     for name, pool in system.pools.items():
         served = [owner for owner, jobs in model_index(system).jobs.items() if any(job.pool == name for job in jobs)]
         units = sum(system.components[owner].count if owner in system.components else 1 for owner in served)
-        priced = bool(system.crew_cost(name))
+        priced = pool.cost is not None or bool(system.crew_cost(name))
         if pool.size < units:
             yield Change(name, "one more crew", with_keys(name, size=pool.size + 1), priced)
         if units and pool.hours and pool.hours.share < 1:

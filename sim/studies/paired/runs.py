@@ -129,7 +129,7 @@ class Run:
         if not (wanted and self.is_usable):
             return
         shared, experiment, how = self.shared, self.experiment, self.shared.how
-        self._engine = engine = self._engine or engines.create("fast", experiment.question.model)
+        self._engine = engine = self._engine or engines.create("fast", experiment.question.model, paired=True)
         design, allowed = _Paired(experiment.design), int(LONGEST * shared.cost * self.size) + LEAST_EVENTS
         batches = (Batch(design, self.size, allowed, how.seed, (SECTIONS, number)) for number in wanted)
         runner = open_runner(engine, how.settings.workers, how.scheduler, report)
