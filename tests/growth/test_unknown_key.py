@@ -126,11 +126,13 @@ def grown(tmp_path_factory):
 
 def test_the_methods_refuse_it_by_name_in_every_class(grown):
     assert {"Rules", "Event", "Outcome", "RuleMeasure", "Weibull", "Store"} < grown["classes"].keys()
+    # A method that takes no part of some class names the key that holds them.
+    whole = {("Tank", "solve"): "tanks", ("Tank", "states"): "tanks", ("Demand", "states"): "demand"}
     silent = [
         (name, method, said)
         for name, answers in grown["classes"].items()
         for method, said in answers.items()
-        if not re.search(rf"does not handle .*\b{key_of(name)}\b", said or "")
+        if not re.search(rf"does not handle .*\b{whole.get((name, method), key_of(name))}\b", said or "")
     ]
     assert silent == []
 

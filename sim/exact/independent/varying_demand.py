@@ -17,6 +17,7 @@ from sim.model import System
 from sim.model.analysis.index import model_index
 from sim.model.analysis.production import production
 from sim.model.errors import listed
+from sim.model.features import SUPPLY
 from sim.model.schema.kinds import edited
 
 MOMENT = 1e-60  # an imaginary time, so short that its square counts for nothing
@@ -31,6 +32,8 @@ def depends(system: System, name: str) -> bool:
 
 def at_greatest_demand(system: System) -> System:
     """The system with a constant demand. All but its output, and what that earns, are the same."""
+    if keys := SUPPLY.unhandled(system.varying_demand or system):
+        raise OutOfReach(f"The exact solver does not handle {listed(f'demand.{key}' for key in keys)}.")
     constant = edited(system, {("demand",): system.greatest_demand})
     assert isinstance(constant, System)
     return constant

@@ -31,6 +31,7 @@ from sim.studies.paired.runs import Kind, Run, SharedDesign, kind_of, numbers
 LEAST_SECTIONS = 10  # half as many at a rough precision
 GROWTH = 3  # a round multiplies the sections by this at most, since the first ones know their spread poorly
 MARGIN = 1.1
+TIE = 1e-8  # relative; two models count time in different ticks, so values this close are the same
 CLEAR = 10  # a difference that is known to this multiple of the precision, relative to itself, is resolved
 OF_STOPS = ("availability", "unavailability", "mtsf")
 
@@ -134,7 +135,7 @@ class Pairing:
             for key in sides[0] | sides[1]
         }
         # Sections that agree exactly never met what sets the models apart, so their spread understates its effect.
-        tied = {key: np.isclose(both[0], both[1], rtol=1e-12, atol=0).any() for key, both in values.items()}
+        tied = {key: np.isclose(both[0], both[1], rtol=TIE, atol=0).any() for key, both in values.items()}
         unseen = any(tied[key] and values[key].std() > 0 for key in names if key in values)
         # In n first failures that all agree, a different one can still shift the mean by about 2 / √n half-widths.
         n = count * first.shared.size
