@@ -212,3 +212,9 @@ def test_a_description_keeps_its_signs(read):
 def test_names_that_differ_only_in_punctuation_draw_a_warning(read):
     found = read("Tag,Stage,Train,MTBF (h),MTTR (h)\nK1,Gas lift,A,900,8\nK2,Gas-lift,B,900,8\n")
     assert any("stages 'Gas lift' and 'Gas-lift' were taken for different" in text for text in found.warnings)
+
+
+@pytest.mark.parametrize(("third", "warns"), [("Common", True), ("A/B", True), ("Train A", True), ("C", False)])
+def test_a_train_that_may_be_shared_is_announced(read, third, warns):
+    found = read(f"Tag,Stage,Train,MTBF (years),MTTR (h)\nK,Gas,A,1,5\nL,Gas,B,2,5\nM,Gas,{third},3,5\n")
+    assert any(f"{third} was read as one more train" in text for text in found.warnings) == warns

@@ -95,3 +95,17 @@ def test_two_plans_have_their_costs_split_by_kind(method):
     assert rows["difference"].filter(like="cost_by_kind").sum() == pytest.approx(rows["difference"]["cost_rate"])
     assert "holding costs 4." in study.summary
     assert study.plot().axes[-1].get_title() == "Cost by kind"
+
+
+@pytest.mark.parametrize(
+    ("measure", "change"), [("unavailability", {"v.repair.mean": 10}), ("cost_rate", {"v.repair_cost": 0})]
+)
+def test_a_change_to_a_failure_that_was_never_drawn_widens_a_paired_difference(measure, change):
+    often = {"failure": {"mean": 100}, "repair": {"mean": 10}}
+    seldom = {"failure": {"mean": 1e9}, "repair": {"mean": 1e6}, "repair_cost": 1e7}
+    a = sim.System(components={"u": often, "v": seldom}, economics={"repair_cost": 1})
+    b = a.with_values(change | {"u.repair.mean": 10.05})
+    truth = sim.compare(a, b, measures=[measure])["difference"].iloc[0]
+    options = {"method": "simulation", "precision": 0.05, "max_events": 1_000_000, "seed": 1}
+    row = sim.compare(a, b, measures=[measure], **options).iloc[0]
+    assert row["low"] <= truth <= row["high"]

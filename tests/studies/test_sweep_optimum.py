@@ -196,3 +196,10 @@ def test_one_of_several_tasks_is_judged_with_the_others_kept():
     study = sim.sweep(model, {"gap": [2, 4]}, measures=["unavailability"], minimise="unavailability", seed=1)
     assert line(study)["maintenance_pays"] is False
     assert "none for pump.inspection" in str(study)
+
+
+@pytest.mark.parametrize("target", [{"availability": 1}, {"unavailability": 0}, {"mtsf": 1e30}])
+def test_the_best_point_comes_nearest_to_a_goal_beyond_reach(target):
+    units = {"count": "n", "need": 1, "failure": {"rate": 1}, "repair": {"rate": 9}}
+    model = sim.System(parameters={"n": 1}, crews="unlimited", components={"a": units})
+    assert "n=3 comes nearest" in str(sim.sweep(model, {"n": [1, 2, 3]}, target=target))

@@ -163,3 +163,12 @@ def test_a_fitted_model_has_each_count_and_exposure(tmp_path):
         "P[1].failure": {"failures": 2, "exposure": 960},
         "fan.failure": {"failures": 1, "exposure": 950},
     }
+
+
+@pytest.mark.parametrize("seed", range(3))
+def test_an_infinite_mean_is_not_given_without_a_warning(seed):
+    """MTSF grows as 1 / rate², and the rate is gamma with the shape 1.5."""
+    pair = {"count": 2, "need": 1, "standby": "cold", "failure": {"mean": 500}, "repair": {"mean": 1}}
+    model = sim.System(components={"u": pair}, uncertain={"u.failure": {"failures": 1, "exposure": 1000}})
+    study = sim.uncertainty(model, measures=["mtsf"], draws=1000, seed=seed)
+    assert [notice.code for notice in study.notices] == ["heavy_tail"]

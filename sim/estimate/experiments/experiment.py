@@ -55,6 +55,8 @@ class Findings:
     breakdowns: dict[str, dict[str, Estimate]] = field(default_factory=dict)
     notices: list[Notice] = field(default_factory=list)
     periods: dict[str, tuple[Estimate, ...]] = field(default_factory=dict)
+    # By measure and source: what the intervals allow for trouble that the run seldom or never met.
+    unseen: dict[str, dict[str, float]] = field(default_factory=dict)
 
     @property
     def names(self) -> tuple[str, ...]:

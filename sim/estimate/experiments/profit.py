@@ -30,15 +30,19 @@ class Profit:
         self.dear = list(_dear_sources(model)) if isinstance(model, System) and self.dearest else []
 
     def unseen_cost(self, time: Floats | float, tail: float, counts: Mapping[str, float] | None = None) -> Floats:
-        """The rate of cost that a seldom seen source could add, after so much time in all.
+        """The greatest of the `unseen_costs`."""
+        return np.max([np.zeros_like(time, dtype=float), *self.unseen_costs(time, tail, counts).values()], axis=0)
+
+    def unseen_costs(self, time: Floats | float, tail: float, counts: Mapping[str, float] | None) -> dict[str, Floats]:
+        """The rate of cost that each seldom seen source could add, after so much time in all.
 
         Without the `counts` of their failures, the sources are taken to have failed as their rates suggest.
         """
-        found = np.zeros_like(time, dtype=float)
+        found = {}
         for name, cost, rate in self.dear:
             seen = counts[name] if counts else 0
             missed = np.minimum((poisson_high(seen, tail) - seen) / time, rate)
-            found = np.maximum(found, np.where((seen if counts else rate * time) < SPARSE, cost * missed, 0))
+            found[name] = np.where((seen if counts else rate * time) < SPARSE, cost * missed, 0)
         return found
 
     def losses(self, rows: Floats) -> Floats:

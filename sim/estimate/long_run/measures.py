@@ -113,8 +113,9 @@ class Reader:
         self.unseen = (
             min(max(outage_lengths.values(), default=0), 1e300) if self.properties.reversible else self.time / self.n
         )
+        self.doubts = {} if exact else self._doubts(outage_lengths)
         self.doubt = (
-            0.0 if exact else max(self._doubt(outage_lengths), self._duty_doubt()) + drift + lost / (self.time + lost)
+            0.0 if exact else max([self._duty_doubt(), *self.doubts.values()]) + drift + lost / (self.time + lost)
         )
 
     def findings(self) -> Findings:
@@ -127,11 +128,12 @@ class Reader:
         self._profit()
         if isinstance(self.question.model, System):
             self._crews(self.question.model)
+        self._note_unseen()
         self._warn()
         return self.found
 
-    def _doubt(self, outage_lengths: dict[str, float]) -> float:
-        """The share of time that the longest-lasting of the seldom seen sources could still account for.
+    def _doubts(self, outage_lengths: dict[str, float]) -> dict[str, float]:
+        """The share of time that each of the seldom seen sources could still account for.
 
         A redundant component may fail often, and yet the overlap that lets it stop the system may never have been seen.
         """
@@ -144,13 +146,21 @@ class Reader:
             for name, count in zip(layout.sources, counts.tolist(), strict=True)
             if count < SPARSE and name in outage_lengths and self.properties.lasting(name)
         }
-        if not seldom:
-            return 0.0
         missed = {count: float(poisson_high(count, self.tail)) - count for count in set(seldom.values())}
         rates = self.properties.onset_rates
-        doubts = [outage_lengths[s] * min(missed[n] / self.time, rates.get(s, math.inf)) for s, n in seldom.items()]
-        cascades = [(found, seldom[s]) for s, found in self.properties.cascades.items() if s in seldom]
-        return max(doubts + [min(found.length * missed[n] / self.time, found.share) for found, n in cascades])
+        doubts = {s: outage_lengths[s] * min(missed[n] / self.time, rates.get(s, math.inf)) for s, n in seldom.items()}
+        for name, found in self.properties.cascades.items() if seldom else ():
+            if name in seldom:
+                doubts[name] = max(doubts[name], min(found.length * missed[seldom[name]] / self.time, found.share))
+        return doubts
+
+    def _note_unseen(self) -> None:
+        profit, prices = self.ratios.profit, self.question.model.economics
+        self.found.unseen = dict.fromkeys((*SHARES, *PRODUCTION), self.doubts)
+        costs = {} if self.exact else profit.unseen_costs(self.time, self.tail, self.counts)
+        for name, flow in (("profit_rate", profit.range), ("cost_rate", prices.down_cost if prices else 0)):
+            each = {s: flow * self.doubts.get(s, 0) + float(costs.get(s, 0)) for s in self.doubts.keys() | costs.keys()}
+            self.found.unseen[name] = each
 
     def _duty_doubt(self) -> float:
         """The same for idle periods, which are no source, so that their number is judged from the time spent idle."""

@@ -13,6 +13,7 @@ from sim.results.notices import Notice
 
 _TOTAL = re.compile(r"^(?:sub-?|grand )?totals?\b|\b(?:sub-?)?totals?$|^(?:overall|gesamt|summe)$")
 _ONE_OF_A_SET = re.compile(r"(.*\d)(?:[-. ]?[a-h]|[-./]\d)|(.*[^\W\d])[-. ][a-h]")
+_SHARED = {"common", "shared", "both", "all", "ab"}
 _LARGEST_REPAIR_CV = 3  # under a title that does not say whose cv it is
 
 
@@ -38,7 +39,13 @@ def notices(items: list[Item]) -> Iterator[Notice]:
     for item in (item for item in items if "train" in item.labels):
         stages[item.labels["stage"]].append(item)
     for stage, rows in stages.items():
-        trains = len({item.labels["train"] for item in rows})
+        names = list(dict.fromkeys(item.labels["train"] for item in rows))
+        if (trains := len(names)) > 1 and (odd := [name for name in names if _is_no_train(name, names)]):
+            yield Notice(
+                "assumed",
+                f"In the stage {stage}, {listed(odd)} was read as one more train, in parallel with the others. "
+                "If its rows serve all the trains, empty their stage and train; if they belong to one, name it alike.",
+            )
         if trains > 1 and {_count(item) for item in rows if item.config or _count(item) > 1} == {trains}:
             config = next((item.config for item in rows if item.config), "the count")
             yield Notice(
@@ -58,6 +65,12 @@ def notices(items: list[Item]) -> Iterator[Notice]:
             f"These rows look like the units of one set, but are in series: {listed(sets, most=6)}. If they back one "
             "another up, keep one row for each set, with a Config such as 2x100%. If all are needed, give each 1oo1.",
         )
+
+
+def _is_no_train(name: str, names: list[str]) -> bool:
+    """Whether it says that it is shared, or holds the name of another train, as "A/B" and "Train A" do."""
+    words = set(re.findall(r"[^\W_]+", name.casefold()))
+    return bool(words & _SHARED) or any(other != name and other.casefold() in words for other in names)
 
 
 def _like_rows(items: list[Item]) -> list[list[str]]:

@@ -3,9 +3,11 @@
 import datetime as dt
 import math
 import os
+import re
 import warnings
 from collections.abc import Mapping
 from dataclasses import dataclass, replace
+from itertools import pairwise
 from typing import Any
 
 from sim.files.tables import spelled_times, time_units
@@ -20,6 +22,8 @@ from sim.results.notices import Notice
 _CLOCK_FORMS = {"h:mm": "h:mm", "hh:mm": "h:mm", "mm:ss": "mm:ss", "m:ss": "mm:ss"}
 # What a number format may show for a unit, and is understood only where the column is known to be in that unit.
 _SHORT_FORMS = {"minutes": "m", "hours": "std", "months": "m", "years": "a"}
+_DAY_CLOCK = re.compile(r"\b(?:d{1,3}|days?)\]? ?[:.] ?h")
+_UNIT_TITLE = re.compile(r"\b(?:units?|uom|u/m|einheit|unité|unidad)\b|^$")
 
 
 @dataclass(frozen=True)
@@ -113,6 +117,8 @@ def durations(
     plain = None in timed
     has_times = any(seconds is not None for seconds in timed)
     source, target = _units(table, column, unit, time_unit, timed=has_times)
+    if plain and not time_units.named_in(column):
+        _refuse_unit_column(table, column, source)
     if plain and has_times and not (unit or time_units.named_in(column)):
         assumptions.append(f"Plain numbers stand among clock times and were read as {target}; if not, give `unit`.")
     if strict:  # the manual says how a model reads clock times
@@ -161,8 +167,25 @@ def _units(
     return source or titled or target, target
 
 
+def _refuse_unit_column(table: Table, column: str, source: str | None) -> None:
+    """Raise if another column gives the rows units of time that differ from one another, or from the `source`."""
+    for place, title in enumerate(table.header):
+        if _UNIT_TITLE.search((title or "").casefold()):
+            cells = {row[place] for _, row in table.rows if place < len(row)} - {None}
+            units = {time_units.recognised(cell) if isinstance(cell, str) else None for cell in cells}
+            if None not in units and len(units | ({source} if source else set())) > 1:
+                cause = (
+                    f"the column {shown(title or '')} gives units other than the one in which {shown(column)} is read"
+                )
+                remedy = "write each time with its unit, as in 30 min"
+                raise table.error(None, f"{cause}; {remedy}" + ", or give that unit as `unit`" * (len(units) == 1))
+
+
 def _clock_form(table: Table, column: str, cells: Cells, clock: str | None) -> tuple[str, list[str]]:
     """Whether 1:30 is h:mm or mm:ss, and the assumption made, if the log leaves it open."""
+    if _DAY_CLOCK.search(column.casefold()) and any(isinstance(cell, str) and ":" in cell for _, cell in cells):
+        cause = f"the title {shown(column)} says that its clock times begin with days, which cannot be read"
+        raise table.error(None, f"{cause}; write each time as in 1 d 2 h 30 min")
     if clock is not None:
         if (form := _CLOCK_FORMS.get(str(clock).strip().casefold())) is None:
             raise ModelError(f"`clock` is h:mm or mm:ss, not {shown(clock)}")
@@ -219,6 +242,11 @@ def refuse_total(table: Table, values: list[float]) -> None:
     for line, cells in table.rows:
         if _is_summary(cells[:1]) and any(cell is None for cell in cells[: len(table.header)]):
             raise table.error(line, cause)
+    # A spreadsheet's subtotal is labelled with the name of the group above it, as in "Pump A Total".
+    for (_, above), (line, cells) in pairwise(table.rows):
+        for name, label in zip(above, cells, strict=False):
+            if isinstance(label, str) and label.startswith(f"{name} ") and _is_summary([label[len(f"{name} ") :]]):
+                raise table.error(line, f"{cause}, and every such row")
 
 
 def _is_summary(cells: Any) -> bool:

@@ -6,7 +6,7 @@ independent, so the interval holds whether or not the two runs of a section stay
 """
 
 import math
-from collections.abc import Callable, Iterable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from itertools import product
 from typing import NamedTuple
 
@@ -144,7 +144,8 @@ class Pairing:
             one, other = (side.get(key, nothing) for side in sides)
             if np.isfinite(both).all() and math.isfinite(half_width(one) + half_width(other)):
                 doubt = share if unseen or tied[key] or not np.ptp(both[1] - both[0]) else 0
-                yield key, _gap(key, one, other, both, doubt, self.how.settings.tail, self._tolerance(key, first, a, b))
+                gap = _gap(key, one, other, both, doubt, self.how.settings.tail, self._tolerance(key, first, a, b))
+                yield key, _allowing_for(gap, a.unseen.get(key, {}), b.unseen.get(key, {}))
 
     def looseness(self, name: str) -> float:
         """The factor on the precision of a measure. Beside lost production, full stops are of second interest."""
@@ -178,6 +179,20 @@ def _gap(
     apart, together = values.var(axis=1).sum(), (values[1] - values[0]).var()
     gain = math.nan if apart <= 1e-24 * (a**2 + b**2) else 1.0 if doubt == 1 or not together else apart / together
     return Gap(name, first, second, difference, log_ratio, float(gain), tolerance)
+
+
+def _allowing_for(gap: Gap, first: Mapping[str, float], second: Mapping[str, float]) -> Gap:
+    """Trouble that the runs seldom met cancels only as far as it is alike in the two models."""
+    margin = max((abs(first.get(name, 0) - second.get(name, 0)) for name in first.keys() | second.keys()), default=0)
+
+    def widened(estimate: Estimate, by: float) -> Estimate:
+        _, low, high = ends(estimate)
+        return Estimate(estimate.value, low - by, high + by)
+
+    if not margin:
+        return gap
+    relative = margin / size if (size := min(float(gap.first), float(gap.second))) > 0 else 0
+    return gap._replace(difference=widened(gap.difference, margin), log_ratio=widened(gap.log_ratio, relative))
 
 
 def _interval(value: float, sections: Floats, unpaired: Estimate, doubt: float, tail: float) -> Estimate:

@@ -62,6 +62,11 @@ class Goal:
         worst, best = map(margin, ends(estimate)[::sign])
         return Margins(worst, margin(estimate.value), best)
 
+    def nearness(self, found: Evaluation) -> float:
+        """Rises as an answer that misses the goal comes nearer to it. Margins cannot tell, if the level is 0."""
+        value = found.measures[COMPLEMENTS.get(self.measure, self.measure)].value
+        return -math.inf if value is None else value if self.least != (self.measure in COMPLEMENTS) else -value
+
     def met(self, found: Evaluation) -> bool | None:
         """None if the interval allows both."""
         worst, _, best = self.margins(found)
@@ -157,7 +162,7 @@ class Search:
             return f"is {'missed at no' if None in verdicts else 'met at every'} point {where}"
         if None in verdicts:
             return f"is not shown to be met at any point {where}"
-        nearest = max(self.values, key=lambda value: self.goal.margins(self.at(value)).best)
+        nearest = max(self.values, key=lambda value: self.goal.nearness(self.at(value)))
         return f"is not met at any point {where}; {self.name}={text(nearest)} comes nearest"
 
     def _edge(self, found: Crossing) -> str:

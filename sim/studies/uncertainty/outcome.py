@@ -33,6 +33,7 @@ if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
 MOST_SHOWN = 8  # inputs for each measure
+HEAVY = 0.7  # a tail index beyond which no affordable number of draws pins a mean down
 NOISY = 0.15  # the share of the variance, above which what the correction leaves of the noise matters
 _OPPOSITE = {"mean": "mean", "p5": "p95", "p50": "p50", "p95": "p5"}
 
@@ -166,8 +167,9 @@ class Outcome:
                 yield Notice("noisy_draws", f"{text} Raise --max-events, or any --replications.", (name,))
             elif np.isfinite(spread.whole).all() and len(spread.whole) >= 100:
                 squares = (spread.whole - spread.whole.mean()) ** 2
-                if spread.whole.std() > abs(spread.whole.mean()) and squares.max() > 0.7 * squares.sum():
-                    text = f"One draw holds most of the variance of {name}, so its mean and the shares are rough."
+                lone = squares.max() > 0.7 * squares.sum()
+                if spread.whole.std() > abs(spread.whole.mean()) and (lone or _tail_index(spread.whole) > HEAVY):
+                    text = f"Rare draws rule the mean of {name}, which may be far higher or infinite, and its shares."
                     yield Notice("heavy_tail", f"{text} The percentiles hold.", (name,))
 
     def _is_unseen(self, name: str, spread: Spread) -> bool:
@@ -207,3 +209,9 @@ def _figure(model: Model, spreads: dict[str, Spread], by_input: dict[str, dict[s
                 )
             )
     return figure(panels, title=printable(model.name or ""), note=note)
+
+
+def _tail_index(values: Floats) -> float:
+    """Hill's estimate (Annals of Statistics 3, 1975). The mean is infinite if the true index is 1 or more."""
+    largest = np.sort(abs(values))[-int(3 * len(values) ** 0.5) :]
+    return float(np.log(largest[1:] / largest[0]).mean()) if largest[0] else 0.0
