@@ -106,7 +106,7 @@ class Reader:
         self.found = Findings()
         conditions: Shares = sums["conditions"]
         self.n, self.time = conditions.part.n, conditions.part.denominators[0]
-        self.counts = dict(zip(question.layout.sources, sums["counts"].tolist(), strict=True))
+        self.counts = self._counts()
         self.failures = sums["outages"].numerators[0]
         outage_lengths = self.properties.outage_lengths
         # What has never been seen is taken to last as long as the slowest repair, or for good if that can happen.
@@ -131,6 +131,10 @@ class Reader:
         self._note_unseen()
         self._warn()
         return self.found
+
+    def _counts(self) -> dict[str, float]:
+        """How often each source was seen to strike."""
+        return dict(zip(self.question.layout.sources, self.sums["counts"].tolist(), strict=True))
 
     def _doubts(self, outage_lengths: dict[str, float]) -> dict[str, float]:
         """The share of time that each of the seldom seen sources could still account for.

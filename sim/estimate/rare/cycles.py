@@ -17,7 +17,7 @@ from sim.estimate.long_run import measures as long_run_measures
 from sim.estimate.long_run.goals import long_run_goals
 from sim.estimate.long_run.measures import UNKNOWN, UNKNOWN_SHARE
 from sim.estimate.long_run.sums import LongRunSums
-from sim.estimate.statistics.intervals import Ratios, Shares, certain
+from sim.estimate.statistics.intervals import SPARSE, Ratios, Shares, certain
 from sim.measures import BREAKDOWNS, FIRST_FAILURE
 from sim.model import CONDITIONS
 from sim.model.errors import listed
@@ -169,8 +169,11 @@ class RareEvents(Experiment):
 class _Reader(long_run_measures.Reader):
     """Weighted tallies are not counts, so the plain run's allowances for what it seldom saw do not carry over."""
 
-    def _doubt(self, outage_lengths: dict[str, float]) -> float:
-        return 0.0
+    def _counts(self) -> dict[str, float]:
+        return dict.fromkeys(self.question.layout.sources, SPARSE)
+
+    def _doubts(self, outage_lengths: dict[str, float]) -> dict[str, float]:
+        return {}
 
     def _warn(self) -> None:
         """The experiment watches the weights instead."""
