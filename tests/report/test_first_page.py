@@ -69,7 +69,7 @@ def test_two_trains_have_their_known_life():
         "Time down a year": ("87.4", "h"),
     }
     assert (found.horizon, len(found.life.periods["production_loss"])) == (7300, 20)
-    assert decisions.actions(found).rows[0][0].endswith("one more unit")
+    assert decisions.actions(found).rows[0][0].endswith("one more unit, which can carry 50")
     assert {(bar.name, bar.description) for bar in causes.pareto(found).bars} == {("a", "First"), ("b", "")}
     assert {bar.name for bar in causes.areas(found).bars} == {"East", "West"}
     levels = causes.time_and_money(found)[0].bars

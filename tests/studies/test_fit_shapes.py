@@ -67,8 +67,9 @@ def test_fits_agree_with_surpyval(fit, late, inspected):
     }
     kinds = np.select([~sample.ended, left, sample.lower < sample.upper], [1, -1, 2], 0)
     truncation = {"tl": np.where(sample.entries > 0, sample.entries - 1e-9, -math.inf)} if late else {}
+    times = np.column_stack([*data.values()]) if inspected else data["xl"]  # older peers take pairs only for intervals
     for family, peer in (("weibull", surpyval.Weibull), ("lognormal", surpyval.LogNormal)):
-        theirs = peer.fit(x=np.column_stack([*data.values()]), c=kinds, n=sample.counts.astype(int), **truncation)
+        theirs = peer.fit(x=times, c=kinds, n=sample.counts.astype(int), **truncation)
         assert ours.loc[family, "mean"] == pytest.approx(theirs.mean(), rel=1e-3)
         assert ours.loc[family, "log_likelihood"] == pytest.approx(-theirs.neg_ll(), abs=1e-4)
 
